@@ -1,0 +1,202 @@
+#include "host/reference.hpp"
+
+#include <boost/math/special_functions/erf.hpp>
+#include <limits>
+
+#include "config/grid.hpp"
+#include "physics/splitting.hpp"
+#include "physics/sudakov.hpp"
+
+namespace ccfm::reference {
+namespace {
+
+using std::numbers::pi;
+
+constexpr double kHardTrials = 0.7;  // Per unit of ln q².
+
+double kappa(const State& parent, double q, double nx, double ny) {
+  const double x = parent.kx + q * nx;
+  const double y = parent.ky + q * ny;
+  return std::sqrt(x * x + y * y);
+}
+
+}  // namespace
+
+Evolution::Evolution(const Settings& settings, const Cascade& cascade)
+    : settings_(settings.evolution),
+      coupling_(settings_),
+      non_sudakov_(coupling_, settings_.non_sudakov),
+      source_(cascade, settings_.first_scale(), make_axes(settings).x_edges.front()),
+      valence_(cascade.valence()),
+      updfevolv_(settings_.scheme == Scheme::updfevolv && !valence_),
+      x_min_(make_axes(settings).x_edges.front()),
+      p_max_(make_axes(settings).p.back()),
+      largest_coupling_(coupling_.alpha_bar(settings_.q0)) {
+  for (const double threshold : coupling_.thresholds()) {  // The coupling may step up a little there.
+    if (threshold >= settings_.q0)
+      largest_coupling_ = std::max(largest_coupling_, coupling_.alpha_bar(threshold * (1 + 1e-12)));
+  }
+}
+
+std::uint64_t Evolution::evolve_family(Random& random, const Count& count) const {
+  const State first = source_(random);
+  if (first.weight == 0) return 0;
+  Family family{random, {first}, first.x, first.weight};
+  std::uint64_t trials = 0;
+  while (!family.waiting.empty()) {
+    State state = family.waiting.back();
+    family.waiting.pop_back();
+    const double counts_from = state.front;
+    for (bool lost = false; !lost && state.s <= p_max_; ++trials) {
+      const double soft_q = next_soft_scale(state.s, random);
+      const double hard_q = valence_ ? soft_q : state.s * std::pow(random(), -0.5 / kHardTrials);
+      state.s = std::min(soft_q, hard_q);
+      state.front = std::max(state.front, state.s);
+      if (state.s > p_max_) continue;
+      if (hard_q < soft_q) {
+        try_hard(state, hard_q, family);
+      } else {
+        lost = try_soft(state, soft_q, family);
+      }
+    }
+    count(state, counts_from, std::max(state.front, state.s));
+  }
+  return trials;
+}
+
+// Soft trials come at the rate largest_coupling dy/y, which no true rate of loss exceeds.
+double Evolution::next_soft_scale(double s, Random& random) const {
+  const double wait = -std::log(random()) / largest_coupling_;
+  if (settings_.z_max) return s * std::exp(-wait / (2 * std::log(min_y(settings_, s))));
+  const double t = std::log(s / settings_.q0);
+  return settings_.q0 * std::exp(std::sqrt(t * t + wait));
+}
+
+Evolution::Trial Evolution::make_trial(double q, double z, double y, Random& random) {
+  const double phi = 2 * pi * random();
+  return {q, z, y, std::cos(phi), std::sin(phi)};
+}
+
+State Evolution::branched(const State& parent, const Trial& trial) const {
+  State child = parent;
+  child.x *= trial.z;
+  child.kx += trial.y * trial.q * trial.nx;
+  child.ky += trial.y * trial.q * trial.ny;
+  child.s = settings_.ordering == Ordering::angular ? std::max(trial.z * trial.q, settings_.q0) : trial.q;
+  if (settings_.scale_rule == ScaleRule::last_emission) child.front = child.s;
+  return child;
+}
+
+bool Evolution::allowed(const State& parent, const Trial& trial) const {
+  return is_allowed(settings_, trial.z, trial.y, parent.k(), branched(parent, trial).k(), trial.y * trial.q);
+}
+
+double Evolution::soft_coupling(const Trial& trial) const {
+  return coupling_.alpha_bar(settings_.soft_coupling_scale == SoftScale::q ? trial.q : trial.y * trial.q);
+}
+
+double Evolution::hard_gluon_rate(const Trial& trial, double k) const {
+  return coupling_.alpha_bar(settings_.hard_coupling_scale == HardScale::kt ? k : trial.q) *
+         gluon_term(settings_.splitting, trial.z) *
+         (settings_.ordering == Ordering::angular ? non_sudakov_(trial.z, k, trial.q) : 1);
+}
+
+bool Evolution::try_soft(const State& parent, double q, Family& family) const {
+  const double y = std::pow(min_y(settings_, q), family.random());
+  const Trial trial = make_trial(q, 1 - y, y, family.random);
+  const double proposed = largest_coupling_ / y;
+  return updfevolv_ ? soft_updfevolv(parent, trial, proposed, family)
+                    : soft_standard(parent, trial, proposed, family);
+}
+
+bool Evolution::soft_standard(const State& parent, const Trial& trial, double proposed,
+                              Family& family) const {
+  const bool gluon = parent.parton == Parton::gluon;
+  const double stays = gluon ? gluon_term(settings_.splitting, trial.y) : quark_to_quark(trial.z, trial.y);
+  const double to_sea =
+      gluon && settings_.sea != Sea::off ? gluon_to_sea(settings_.sea_flavours, trial.z, trial.y) : 0;
+  const double drawn = family.random() * proposed / soft_coupling(trial);
+  if (drawn >= stays + to_sea / 2 || !allowed(parent, trial)) return false;
+  if (drawn < stays)
+    add_child(branched(parent, trial), parent.parton, 1, family);  // Hard trials make the sea.
+  return true;
+}
+
+bool Evolution::soft_updfevolv(const State& parent, const Trial& trial, double proposed,
+                               Family& family) const {
+  // The trials that pass this veto come at the rate Gamma(q), with y distributed as alpha_bar(y q) S(z).
+  const double alpha_bar = soft_coupling(trial);
+  if (family.random() * proposed >= alpha_bar * gluon_term(settings_.splitting, trial.y)) return false;
+  const double k = kappa(parent, trial.q, trial.nx, trial.ny);
+  if (k <= settings_.q0) return false;
+  if (allowed(parent, trial)) {
+    const double below = settings_.ordering == Ordering::angular ? coupling_.a1(trial.q) : alpha_bar;
+    add_child(branched(parent, trial), Parton::gluon, coupling_.a1(trial.y * trial.q) / below, family);
+  }
+  const double z = draw_fortran_z(parent, trial.q, k, family.random);
+  return allowed(parent, {trial.q, z, 1 - z, trial.nx, trial.ny});
+}
+
+// From a1(y q)/y + a1(kappa) D(z)/z. In ln z, D is flat above `knee` and a Gaussian around it below.
+double Evolution::draw_fortran_z(const State& parent, double q, double kappa, Random& random) const {
+  const double t0 = std::log(settings_.q0 / coupling_.pole());
+  const double t = std::log(q / coupling_.pole());
+  const double soft = 0.72 * std::log(t / t0);
+  const double a1 = coupling_.a1(kappa);
+  const double top = std::log(1 - settings_.q0 / q);
+  const bool angular = settings_.ordering == Ordering::angular;
+  const double knee = std::log(angular ? kappa / q : x_min_ / parent.x);
+  const double flat = a1 * std::max(0.0, top - knee);
+  const double tail = std::erfc(std::sqrt(a1) * std::max(0.0, knee - top));
+  const double gaussian =
+      angular ? std::sqrt(pi * a1) / 2 * tail * std::exp(a1 * std::pow(std::max(0.0, knee), 2)) : 0;
+
+  const double part = random() * (soft + flat + gaussian);
+  if (part <= soft) return 1 - coupling_.pole() * std::exp(t0 * std::pow(t / t0, random())) / q;
+  if (part <= soft + flat) return std::exp(std::lerp(knee, top, random()));
+  return std::exp(knee - boost::math::erfc_inv(random() * tail) / std::sqrt(a1));
+}
+
+void Evolution::try_hard(const State& parent, double q, Family& family) const {
+  const double z_max = 1 - min_y(settings_, q);
+  const double range = std::log(z_max * parent.x / x_min_);
+  if (range <= 0) return;
+  // The depth ln(z_max/z) is exponential in half of the trials, and flat in the others.
+  const double reached = -std::expm1(-range);
+  const double depth =
+      family.random() < 0.5 ? -std::log1p(-reached * family.random()) : range * family.random();
+  const double z = z_max * std::exp(-depth);
+  const double proposed = kHardTrials * (std::exp(-depth) / reached + 1 / range) / (2 * z);
+  const Trial trial = make_trial(q, z, 1 - z, family.random);
+  if (!allowed(parent, trial)) return;
+
+  const State child = branched(parent, trial);
+  if (updfevolv_) {
+    const double k = kappa(parent, q, trial.nx, trial.ny);
+    if (k > settings_.q0) add_child(child, Parton::gluon, hard_gluon_rate(trial, k) / proposed, family);
+  } else if (parent.parton == Parton::sea) {
+    add_child(child, Parton::gluon, soft_coupling(trial) * quark_to_gluon(z, trial.y) / proposed, family);
+  } else {
+    add_child(child, Parton::gluon, hard_gluon_rate(trial, std::max(child.k(), settings_.q0)) / proposed,
+              family);
+    if (settings_.sea == Sea::off) return;
+    const double t2 = std::pow(child.kx - z * parent.kx, 2) + std::pow(child.ky - z * parent.ky, 2);
+    const double splitting = settings_.sea == Sea::tmd ? gluon_to_sea_tmd(settings_.sea_flavours, z, trial.y,
+                                                                          std::pow(parent.k(), 2), t2)
+                                                       : gluon_to_sea(settings_.sea_flavours, z, trial.y);
+    add_child(child, Parton::sea, soft_coupling(trial) * splitting / proposed, family);
+  }
+}
+
+// The roulette's threshold rises towards small x, and with the parent's weight where that has grown.
+void Evolution::add_child(State child, Parton parton, double factor, Family& family) const {
+  if (child.x <= x_min_) return;
+  const double usual = family.start_weight * std::pow(child.x / family.start_x, -0.3);
+  const double least = valence_ ? 0 : 0.3 * std::max(usual, child.weight);
+  child.parton = parton;
+  child.weight *= factor;
+  if (child.weight < least) child.weight = family.random() * least < child.weight ? least : 0;
+  if (child.weight > 0) family.waiting.push_back(child);
+}
+
+}  // namespace ccfm::reference

@@ -1,0 +1,64 @@
+// The reference evolution: the equations of docs/physics.md, one chain at a time, in double precision.
+//
+// It shares no sampling code and no table with kernels/, so that each can catch the other's mistakes. Scales
+// come from the veto algorithm, and the only variance reduction is a fixed roulette.
+#pragma once
+
+#include <functional>
+#include <vector>
+
+#include "host/reference_random.hpp"
+#include "host/reference_source.hpp"
+#include "physics/non_sudakov.hpp"
+
+namespace ccfm::reference {
+
+class Evolution {
+ public:
+  /// Receives a state that counts at every p from `from`, included, to `to`, excluded.
+  using Count = std::function<void(const State& state, double from, double to)>;
+
+  Evolution(const Settings& settings, const Cascade& cascade);
+
+  /// Evolves one source chain and all that descend from it. Returns the number of trial branchings.
+  std::uint64_t evolve_family(Random& random, const Count& count) const;
+
+ private:
+  struct Trial {
+    double q, z, y;
+    double nx, ny;  ///< The azimuth.
+  };
+  struct Family {
+    Random& random;
+    std::vector<State> waiting;
+    double start_x, start_weight;
+  };
+
+  [[nodiscard]] double next_soft_scale(double s, Random& random) const;
+  static Trial make_trial(double q, double z, double y, Random& random);
+  [[nodiscard]] State branched(const State& parent, const Trial& trial) const;
+  [[nodiscard]] bool allowed(const State& parent, const Trial& trial) const;
+  [[nodiscard]] double soft_coupling(const Trial& trial) const;
+  [[nodiscard]] double hard_gluon_rate(const Trial& trial, double k) const;
+  [[nodiscard]] double draw_fortran_z(const State& parent, double q, double kappa, Random& random) const;
+
+  /// These return whether the parent is lost.
+  bool try_soft(const State& parent, double q, Family& family) const;
+  bool soft_standard(const State& parent, const Trial& trial, double proposed, Family& family) const;
+  bool soft_updfevolv(const State& parent, const Trial& trial, double proposed, Family& family) const;
+
+  void try_hard(const State& parent, double q, Family& family) const;
+  void add_child(State child, Parton parton, double factor, Family& family) const;
+
+  EvolutionSettings settings_;
+  Coupling coupling_;
+  NonSudakov non_sudakov_;
+  Source source_;
+  bool valence_;
+  bool updfevolv_;
+  double x_min_;
+  double p_max_;
+  double largest_coupling_;
+};
+
+}  // namespace ccfm::reference

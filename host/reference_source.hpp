@@ -1,0 +1,65 @@
+#pragma once
+
+#include <cmath>
+#include <numbers>
+
+#include "host/reference_random.hpp"
+#include "physics/start.hpp"
+
+namespace ccfm::reference {
+
+struct State {
+  Parton parton;
+  double x;
+  double kx, ky;  ///< GeV
+  double s;       ///< The scale from which it evolves.
+  double front;   ///< It has counted at every p below this.
+  double weight;
+
+  [[nodiscard]] double k() const { return std::sqrt(kx * kx + ky * ky); }
+};
+
+/// Draws starting states, whose weights average to 1.
+class Source {
+ public:
+  Source(Cascade cascade, double scale, double x_min)
+      : cascade_(std::move(cascade)), scale_(scale), x_min_(x_min) {}
+
+  State operator()(Random& random) const {
+    State state{random() < cascade_.quark_share ? cascade_.species.back() : Parton::gluon,
+                cascade_.top_x,
+                0,
+                0,
+                scale_,
+                0,
+                1};
+    if (!cascade_.is_kernel()) {  // Half of the chains are even in x, and half in ln x.
+      state.x = random() < 0.5 ? std::lerp(x_min_, 1.0, random()) : std::pow(x_min_, random());
+      const double per_ln_x = (state.x / (1 - x_min_) - 1 / std::log(x_min_)) / 2;
+      state.weight = cascade_.x_density(state.x) / (cascade_.number * per_ln_x);
+    }
+    const double width = cascade_.kt_width * std::pow(state.x, cascade_.kt_power);
+    if (cascade_.kt_shape == KtShape::sum_of_12) {
+      state.kx = width * sum_of_12(random);
+      state.ky = width * sum_of_12(random);
+    } else {  // kt²/width² is the sum of one or two exponential numbers. Its direction does not matter.
+      const double first = random();
+      state.kx =
+          width * std::sqrt(-std::log(cascade_.kt_shape == KtShape::saturation ? first * random() : first));
+    }
+    return state;
+  }
+
+ private:
+  static double sum_of_12(Random& random) {
+    double sum = -6;
+    for (int i = 0; i < 12; ++i) sum += random();
+    return sum;
+  }
+
+  Cascade cascade_;
+  double scale_;
+  double x_min_;
+};
+
+}  // namespace ccfm::reference

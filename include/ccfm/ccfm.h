@@ -1,0 +1,89 @@
+/* The C interface. docs/library.md is its guide.
+ *
+ * A function that can fail returns CCFM_OK or an error code, and ccfm_last_error() then has the message. An
+ * object comes back through the last argument, which is null after a failure. Free each object with its own
+ * function, which accepts null. Objects do not depend on those that they were made from. */
+#ifndef CCFM_H
+#define CCFM_H
+
+/* NOLINTBEGIN(modernize-*): this is C. */
+#include <stddef.h>
+
+#include "ccfm/export.h"
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+enum {
+  CCFM_OK = 0,
+  CCFM_INVALID_INPUT = 1,
+  CCFM_IO = 2,
+  CCFM_UNAVAILABLE = 3,
+  CCFM_OUT_OF_RANGE = 4,
+  CCFM_OVERFLOW = 5,
+  CCFM_INTERNAL = 6 /* Anything else, such as a lack of memory. */
+};
+enum { CCFM_GLUON = 0, CCFM_SEA = 1, CCFM_U_VALENCE = 2, CCFM_D_VALENCE = 3 };
+enum { CCFM_OUTSIDE_ERROR = 0, CCFM_OUTSIDE_CLAMP = 1, CCFM_OUTSIDE_ZERO = 2 };
+enum { CCFM_KT_UP_TO_P = 0, CCFM_KT_ALL = 1 };
+
+typedef struct ccfm_config ccfm_config;
+typedef struct ccfm_result ccfm_result;
+typedef struct ccfm_density ccfm_density;
+typedef struct ccfm_kernel ccfm_kernel;
+typedef struct ccfm_prepared ccfm_prepared;
+
+/* Receives the share of the run that is done. Returning 0 cancels the run. */
+typedef int (*ccfm_progress)(double share, double seconds_left, void* user);
+
+/* xA0(x) */
+typedef double (*ccfm_start)(double x, void* user);
+
+CCFM_API const char* ccfm_version(void);
+
+/* The message of this thread's last failure. It lasts until the next one. */
+CCFM_API const char* ccfm_last_error(void);
+
+CCFM_API int ccfm_config_new(ccfm_config** config);
+CCFM_API int ccfm_config_load(const char* path, ccfm_config** config);
+CCFM_API int ccfm_config_set(ccfm_config* config, const char* key, const char* value);
+CCFM_API void ccfm_config_free(ccfm_config* config);
+
+/* `threads` is 0 for all cores, and `progress` may be null. A cancelled run returns the chains so far. */
+CCFM_API int ccfm_evolve(const ccfm_config* config, int threads, ccfm_progress progress, void* user,
+                         ccfm_result** result);
+CCFM_API int ccfm_result_load(const char* path, ccfm_result** result);
+CCFM_API int ccfm_result_save(const ccfm_result* result, const char* path);
+/* One warning a line, or an empty string. It lasts as long as the result. */
+CCFM_API const char* ccfm_result_warnings(const ccfm_result* result);
+CCFM_API void ccfm_result_free(ccfm_result* result);
+
+CCFM_API int ccfm_density_new(const ccfm_result* result, int parton, int outside, ccfm_density** density);
+/* `error` may be null, which is faster. */
+CCFM_API int ccfm_density_value(const ccfm_density* density, double x, double kt2, double p, double* value,
+                                double* error);
+CCFM_API int ccfm_density_integrated(const ccfm_density* density, double x, double p, int kt_range,
+                                     double* value, double* error);
+CCFM_API void ccfm_density_free(ccfm_density* density);
+
+CCFM_API int ccfm_kernel_new(const ccfm_result* result, int parton, ccfm_kernel** kernel);
+/* `a` holds A1 ... A6 of the standard form. */
+CCFM_API int ccfm_kernel_fold(const ccfm_kernel* kernel, const double* a, ccfm_result** result);
+CCFM_API int ccfm_kernel_fold_function(const ccfm_kernel* kernel, ccfm_start start, void* user,
+                                       ccfm_result** result);
+CCFM_API int ccfm_kernel_prepare(const ccfm_kernel* kernel, size_t count, const double* x, const double* kt2,
+                                 const double* p, ccfm_prepared** prepared);
+CCFM_API void ccfm_kernel_free(ccfm_kernel* kernel);
+
+/* `count` is the number of prepared points. `gradients` is null, or has room for 6 numbers a point. */
+CCFM_API int ccfm_prepared_evaluate(const ccfm_prepared* prepared, const double* a, size_t count,
+                                    double* values, double* gradients);
+CCFM_API void ccfm_prepared_free(ccfm_prepared* prepared);
+
+#ifdef __cplusplus
+}
+#endif
+/* NOLINTEND(modernize-*) */
+
+#endif

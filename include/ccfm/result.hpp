@@ -1,0 +1,62 @@
+#pragma once
+
+#include <functional>
+#include <span>
+#include <vector>
+
+#include "ccfm/config.hpp"
+#include "ccfm/types.hpp"
+
+namespace ccfm {
+
+/// A kernel or a density on a grid. It never changes, so copies are cheap and threads can share it. A span
+/// stays valid as long as any copy lives.
+class CCFM_API Result {
+ public:
+  /// Reads an HDF5 result or a uPDFevolv text grid.
+  static Result load(const std::filesystem::path& path);
+
+  /// Writes HDF5. An existing file is replaced only once the new one is complete.
+  void save(const std::filesystem::path& path) const;
+
+  void export_to(const std::filesystem::path& path, ExportFormat format) const;
+
+  [[nodiscard]] Config config() const;
+  [[nodiscard]] std::vector<Parton> partons() const;
+  [[nodiscard]] std::uint64_t chains() const;
+
+  /// False if the evolution was cancelled. The result then holds the chains that were finished.
+  [[nodiscard]] bool complete() const;
+
+  /// What arose while it was made, such as slices whose errors cannot be trusted.
+  [[nodiscard]] std::vector<std::string> warnings() const;
+
+  [[nodiscard]] std::span<const double> x_edges() const;
+  [[nodiscard]] std::span<const double> kt2_edges() const;
+  [[nodiscard]] std::span<const double> p() const;
+
+  /// The bin averages of kt² xA, and their standard errors, as [p][kt2][x].
+  [[nodiscard]] std::span<const double> values(Parton parton = Parton::gluon) const;
+  [[nodiscard]] std::span<const double> errors(Parton parton = Parton::gluon) const;
+
+ private:
+  friend struct Access;
+  struct Data;
+  explicit Result(std::shared_ptr<const Data> data) : data_(std::move(data)) {}
+  std::shared_ptr<const Data> data_;
+};
+
+struct EvolveOptions {
+  unsigned threads = 0;  ///< 0 for all cores.
+
+  /// Called on the calling thread, about once a second. Returning false cancels the run.
+  std::function<bool(const Progress&)> progress;
+};
+
+/// Runs the evolution. The keys of [run] choose the chains or the precision, the seed and the back end.
+CCFM_API Result evolve(const Config& config, const EvolveOptions& options = {});
+
+/// Adds up shards and independent seeds.
+CCFM_API Result merge(std::span<const Result> parts);
+
+}  // namespace ccfm

@@ -1,0 +1,44 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+
+namespace ccfm {
+
+/// The sea is the sum over all quarks and antiquarks that the gluon makes.
+enum class Parton { gluon = 0, sea = 1, u_valence = 2, d_valence = 3 };
+
+/// A momentum fraction, a squared transverse momentum (GeV²) and an evolution scale (GeV).
+struct Point {
+  double x = 0;
+  double kt2 = 0;
+  double p = 0;
+};
+
+/// A Monte Carlo value and its standard error.
+struct Estimate {
+  double value = 0;
+  double error = 0;
+};
+
+/// What evaluation does with a point outside the grid.
+enum class Outside { error = 0, clamp = 1, zero = 2 };
+
+/// The range of an integral over kt.
+enum class KtRange { up_to_p = 0, all = 1 };
+
+/// The text grid that CASCADE and xFitter read, or a set for TMDlib and PDFxTMD.
+enum class ExportFormat { updfevolv = 0, tmdlib = 1 };
+
+/// A1 ... A6 of xA0(x) = A1 x^(-A2) (1 - x)^A3 (1 - A4 x + A5 sqrt(x) + A6 x²).
+using Parameters = std::array<double, 6>;
+
+/// The state of a running evolution.
+struct Progress {
+  std::uint64_t chains = 0;  ///< Source chains finished.
+  std::uint64_t target = 0;  ///< Chains wanted. A forecast when the run aims at a precision.
+  double seconds_left = 0;   ///< A forecast.
+  double error = 0;          ///< The precision reached, or 0 if the run does not aim at one.
+};
+
+}  // namespace ccfm

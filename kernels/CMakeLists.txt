@@ -1,0 +1,48 @@
+add_library(ccfm_kernels STATIC cpu_launcher.cpp)
+target_link_libraries(ccfm_kernels PUBLIC ccfm_internal PRIVATE ccfm_warnings hwy::hwy)
+
+# simd_target.cpp, once for each instruction set. cpu_launcher.cpp chooses among them at run time.
+function(ccfm_simd_target name symbol)
+  add_library(ccfm_${name} OBJECT simd_target.cpp)
+  target_link_libraries(ccfm_${name} PRIVATE ccfm_internal ccfm_warnings hwy::hwy)
+  target_compile_definitions(ccfm_${name} PRIVATE CCFM_TARGET_NAME="${name}" CCFM_TARGET_SYMBOL=${symbol})
+  target_compile_options(ccfm_${name} PRIVATE ${ARGN})
+  target_sources(ccfm_kernels PRIVATE $<TARGET_OBJECTS:ccfm_${name}>)
+endfunction()
+
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
+  set(sse4 -msse4.2 -maes -mpclmul)
+  set(avx2 ${sse4} -mavx2 -mfma -mf16c -mbmi -mbmi2)
+  ccfm_simd_target(avx512 kAvx512Target ${avx2} -mavx512f -mavx512vl -mavx512dq -mavx512bw)
+  ccfm_simd_target(avx2 kAvx2Target ${avx2} -mtune=haswell)
+  ccfm_simd_target(sse4 kSse4Target ${sse4})
+  ccfm_simd_target(portable kPortableTarget -march=x86-64)
+else()
+  ccfm_simd_target(portable kPortableTarget)
+endif()
+
+if(NOT CCFM_HAS_CUDA)
+  target_sources(ccfm_kernels PRIVATE cuda_absent.cpp)
+  return()
+endif()
+
+# cuda_launcher.cu for GPUs. The PTX is kept for tests/check_kernels.py.
+add_library(ccfm_cuda OBJECT cuda_launcher.cu)
+target_link_libraries(ccfm_cuda PRIVATE ccfm_internal ccfm_warnings)
+file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/ptx)
+target_compile_options(ccfm_cuda PRIVATE
+  --use_fast_math --threads=0 --keep --keep-dir=${PROJECT_BINARY_DIR}/ptx)
+
+# The same file for Thrust's OpenMP system.
+file(CONFIGURE OUTPUT cuda_host_launcher.cpp CONTENT "#include \"kernels/cuda_launcher.cu\"\n")
+add_library(ccfm_cuda_host OBJECT ${CMAKE_CURRENT_BINARY_DIR}/cuda_host_launcher.cpp)
+target_link_libraries(ccfm_cuda_host PRIVATE ccfm_internal ccfm_warnings OpenMP::OpenMP_CXX)
+target_compile_definitions(ccfm_cuda_host PRIVATE
+  THRUST_DEVICE_SYSTEM=THRUST_DEVICE_SYSTEM_OMP THRUST_CUB_WRAPPED_NAMESPACE=ccfm_on_host)
+foreach(directory ${CMAKE_CUDA_TOOLKIT_INCLUDE_DIRECTORIES})
+  target_include_directories(ccfm_cuda_host SYSTEM PRIVATE ${directory} ${directory}/cccl)
+endforeach()
+
+# The static runtime looks for the driver only when asked, so programs start on machines without one.
+target_sources(ccfm_kernels PRIVATE $<TARGET_OBJECTS:ccfm_cuda> $<TARGET_OBJECTS:ccfm_cuda_host>)
+target_link_libraries(ccfm_kernels PRIVATE ${CCFM_CUDART} ${CMAKE_DL_LIBS} rt OpenMP::OpenMP_CXX)

@@ -1,0 +1,101 @@
+#include "kernels/cpu_launcher.hpp"
+
+#include <hwy/targets.h>
+
+#include <algorithm>
+
+#include "kernels/chain.hpp"
+
+namespace ccfm::kernels {
+
+extern const SimdTarget kPortableTarget;
+#ifdef __x86_64__
+extern const SimdTarget kAvx512Target;
+extern const SimdTarget kAvx2Target;
+extern const SimdTarget kSse4Target;
+#endif
+
+namespace {
+
+constexpr std::size_t kQueueTarget = 512;  // Chains. Fills the lanes, and stays in the nearest caches.
+constexpr std::uint32_t kFamiliesPerTopUp = 64;
+constexpr std::uint64_t kFamiliesPerRun = 1 << 16;
+
+}  // namespace
+
+std::vector<const SimdTarget*> simd_targets() {
+  std::vector<const SimdTarget*> targets;
+#ifdef __x86_64__
+  for (const SimdTarget* target : {&kAvx512Target, &kAvx2Target, &kSse4Target}) {
+    if ((hwy::SupportedTargets() & target->highway_target) != 0) targets.push_back(target);
+  }
+#endif
+  targets.push_back(&kPortableTarget);
+  return targets;
+}
+
+void CpuLauncher::Buffer::reset(std::size_t chains) {
+  if (queue.stride < chains + Queue::kSlack) {
+    // Columns start 9 cache lines apart in a page, so that they do not evict each other.
+    queue.stride = ((2 * chains + Queue::kSlack) / 1024 + 1) * 1024 + 144;
+    words.assign(queue.stride * Queue::kColumns, 0);
+    queue.words = words.data();
+  }
+  queue.size = 0;
+}
+
+double CpuLauncher::run(const Model& model, std::uint64_t seed, std::uint32_t batch, Rows rows, Cell* cells,
+                        Effort& effort) {
+  double sum = 0;
+  while (rows.count > 0) {
+    const auto low = static_cast<std::uint32_t>(rows.first);
+    const std::uint64_t before_carry =
+        std::uint64_t{~low / rows.stride} + 1;  // Rows that share one high word.
+    const std::uint64_t families = std::min({rows.count, before_carry, kFamiliesPerRun});
+    const Stream stream{seed, low, rows.stride, stream_word(rows.first, batch, model.cascade)};
+    sum += run_families(model, stream, static_cast<std::uint32_t>(families), cells, effort);
+    rows.first += families * rows.stride;
+    rows.count -= families;
+  }
+  return sum;
+}
+
+double CpuLauncher::run_families(const Model& model, const Stream& stream, std::uint32_t families,
+                                 Cell* cells, Effort& effort) {
+  constexpr std::size_t kTopUpRoom = kQueueTarget + kFamiliesPerTopUp;
+  work_.assign(families, 0);
+  now_.reset(kTopUpRoom);
+  double sum = 0;
+  for (std::uint32_t started = 0; started < families || now_.queue.size > 0;) {
+    if (started < families && now_.queue.size < kQueueTarget) {
+      const std::uint32_t count = std::min(kFamiliesPerTopUp, families - started);
+      target_->start(model, stream, started, count, now_.queue);
+      started += count;
+      continue;
+    }
+    account(now_.queue, model.windows.work_limit, effort);
+    next_.reset(std::max(3 * now_.queue.size, kTopUpRoom));
+    sum += target_->advance(model, stream, now_.queue, next_.queue, cells);
+    std::swap(now_, next_);
+  }
+  return sum;
+}
+
+// A family's whole generation is counted before any of it is frozen, so the outcome does not depend on the
+// order of the queue, nor on which other families share it.
+void CpuLauncher::account(const Queue& queue, std::uint32_t limit, Effort& effort) {
+  const std::uint32_t* family = queue.words + Queue::kFamily * queue.stride;
+  std::uint32_t* work = work_.data();
+  std::uint32_t most = 0;
+  for (std::size_t i = 0; i < queue.size; ++i) most = std::max(most, ++work[family[i]]);
+  effort.steps += queue.size;
+  if (most <= limit) return;
+  std::uint32_t* tag = queue.words + Queue::kTag * queue.stride;
+  for (std::size_t i = 0; i < queue.size; ++i) {
+    if (work[family[i]] <= limit) continue;
+    tag[i] |= FrozenField::kMask;
+    ++effort.frozen_steps;
+  }
+}
+
+}  // namespace ccfm::kernels

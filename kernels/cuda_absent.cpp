@@ -1,0 +1,22 @@
+// Takes the place of cuda_launcher.cu in a build without the CUDA toolkit.
+#include <stdexcept>
+
+#include "kernels/cuda_launcher.hpp"
+
+namespace ccfm::kernels {
+
+constexpr const char* kAbsent = "this build was made without the CUDA toolkit";
+
+std::vector<Gpu> usable_gpus(std::string& problem) {
+  problem = kAbsent;
+  return {};
+}
+
+std::unique_ptr<CudaLauncher> make_gpu_launcher(const CudaSetup& /*setup*/) {
+  throw std::runtime_error(kAbsent);
+}
+std::unique_ptr<CudaLauncher> make_host_launcher(const CudaSetup& /*setup*/) {
+  throw std::runtime_error(kAbsent);
+}
+
+}  // namespace ccfm::kernels

@@ -1,0 +1,153 @@
+// The number type of one CPU core: several Highway vectors side by side, with the operations of scalar.hpp.
+//
+// A step is one long chain of dependent instructions. Carrying several vectors through it at once gives the
+// processor independent work to overlap.
+#pragma once
+
+#include <hwy/highway.h>
+
+#include <concepts>
+
+#include "kernels/scalar.hpp"
+
+namespace ccfm::kernels::HWY_NAMESPACE {
+
+namespace hn = hwy::HWY_NAMESPACE;
+
+using RealTag = hn::CappedTag<float, 16>;
+using WordTag = hn::RebindToUnsigned<RealTag>;
+using IndexTag = hn::RebindToSigned<RealTag>;
+
+#ifndef CCFM_PARTS
+#define CCFM_PARTS 4
+#endif
+constexpr std::size_t kParts = CCFM_PARTS;
+constexpr std::size_t kPartLanes = hn::MaxLanes(RealTag());
+constexpr std::size_t kLanes = kParts * kPartLanes;
+
+/// Runs the statement that follows for each part i.
+#define CCFM_EACH_PART _Pragma("GCC unroll 8") for (std::size_t i = 0; i < kParts; ++i)
+
+/// The body of a function that returns `Type`, with `expression` as its part i.
+#define CCFM_BY_PARTS(Type, expression)         \
+  {                                             \
+    Type result;                                \
+    CCFM_EACH_PART result.part[i] = expression; \
+    return result;                              \
+  }
+
+struct Mask {
+  hn::Mask<RealTag> part[kParts];
+};
+
+struct Word {
+  hn::Vec<WordTag> part[kParts];
+
+  Word() = default;
+  template <std::same_as<std::uint32_t> T>
+  CCFM_INLINE Word(T value) {
+    CCFM_EACH_PART part[i] = hn::Set(WordTag(), value);
+  }
+};
+
+struct Real {
+  using Word = HWY_NAMESPACE::Word;
+  using Mask = HWY_NAMESPACE::Mask;
+  hn::Vec<RealTag> part[kParts];
+
+  Real() = default;
+  template <std::same_as<float> T>
+  CCFM_INLINE Real(T value) {
+    CCFM_EACH_PART part[i] = hn::Set(RealTag(), value);
+  }
+};
+
+// clang-format off
+CCFM_INLINE Mask operator&&(const Mask& a, const Mask& b) CCFM_BY_PARTS(Mask, hn::And(a.part[i], b.part[i]))
+CCFM_INLINE Mask operator||(const Mask& a, const Mask& b) CCFM_BY_PARTS(Mask, hn::Or(a.part[i], b.part[i]))
+CCFM_INLINE Mask operator!(const Mask& a) CCFM_BY_PARTS(Mask, hn::Not(a.part[i]))
+
+CCFM_INLINE Real operator+(const Real& a, const Real& b) CCFM_BY_PARTS(Real, hn::Add(a.part[i], b.part[i]))
+CCFM_INLINE Real operator-(const Real& a, const Real& b) CCFM_BY_PARTS(Real, hn::Sub(a.part[i], b.part[i]))
+CCFM_INLINE Real operator*(const Real& a, const Real& b) CCFM_BY_PARTS(Real, hn::Mul(a.part[i], b.part[i]))
+CCFM_INLINE Real operator/(const Real& a, const Real& b) CCFM_BY_PARTS(Real, hn::Div(a.part[i], b.part[i]))
+CCFM_INLINE Real operator-(const Real& a) CCFM_BY_PARTS(Real, hn::Neg(a.part[i]))
+CCFM_INLINE Mask operator<(const Real& a, const Real& b) CCFM_BY_PARTS(Mask, hn::Lt(a.part[i], b.part[i]))
+CCFM_INLINE Mask operator>(const Real& a, const Real& b) CCFM_BY_PARTS(Mask, hn::Gt(a.part[i], b.part[i]))
+CCFM_INLINE Mask operator>=(const Real& a, const Real& b) CCFM_BY_PARTS(Mask, hn::Ge(a.part[i], b.part[i]))
+CCFM_INLINE Real min(const Real& a, const Real& b) CCFM_BY_PARTS(Real, hn::Min(a.part[i], b.part[i]))
+CCFM_INLINE Real max(const Real& a, const Real& b) CCFM_BY_PARTS(Real, hn::Max(a.part[i], b.part[i]))
+CCFM_INLINE Real mul_add(const Real& a, const Real& b, const Real& c)
+    CCFM_BY_PARTS(Real, hn::MulAdd(a.part[i], b.part[i], c.part[i]))
+CCFM_INLINE Real sqrt(const Real& a) CCFM_BY_PARTS(Real, hn::Sqrt(a.part[i]))
+
+CCFM_INLINE Word operator+(const Word& a, const Word& b) CCFM_BY_PARTS(Word, hn::Add(a.part[i], b.part[i]))
+CCFM_INLINE Word operator-(const Word& a, const Word& b) CCFM_BY_PARTS(Word, hn::Sub(a.part[i], b.part[i]))
+CCFM_INLINE Word operator*(const Word& a, const Word& b) CCFM_BY_PARTS(Word, hn::Mul(a.part[i], b.part[i]))
+CCFM_INLINE Word operator&(const Word& a, const Word& b) CCFM_BY_PARTS(Word, hn::And(a.part[i], b.part[i]))
+CCFM_INLINE Word operator|(const Word& a, const Word& b) CCFM_BY_PARTS(Word, hn::Or(a.part[i], b.part[i]))
+CCFM_INLINE Word operator^(const Word& a, const Word& b) CCFM_BY_PARTS(Word, hn::Xor(a.part[i], b.part[i]))
+CCFM_INLINE Word operator<<(const Word& a, int bits) CCFM_BY_PARTS(Word, hn::ShiftLeftSame(a.part[i], bits))
+CCFM_INLINE Word operator>>(const Word& a, int bits) CCFM_BY_PARTS(Word, hn::ShiftRightSame(a.part[i], bits))
+
+/// For words below 2^31.
+CCFM_INLINE Mask operator>(const Word& a, const Word& b)
+    CCFM_BY_PARTS(Mask, hn::RebindMask(RealTag(), hn::Gt(hn::BitCast(IndexTag(), a.part[i]),
+                                                         hn::BitCast(IndexTag(), b.part[i]))))
+
+CCFM_INLINE Real select(const Mask& mask, const Real& yes, const Real& no)
+    CCFM_BY_PARTS(Real, hn::IfThenElse(mask.part[i], yes.part[i], no.part[i]))
+CCFM_INLINE Word select(const Mask& mask, const Word& yes, const Word& no)
+    CCFM_BY_PARTS(Word, hn::IfThenElse(hn::RebindMask(WordTag(), mask.part[i]), yes.part[i], no.part[i]))
+
+CCFM_INLINE Word to_word(const Real& x)
+    CCFM_BY_PARTS(Word, hn::BitCast(WordTag(), hn::ConvertTo(IndexTag(), x.part[i])))
+CCFM_INLINE Real to_real(const Word& word)
+    CCFM_BY_PARTS(Real, hn::ConvertTo(RealTag(), hn::BitCast(IndexTag(), word.part[i])))
+CCFM_INLINE Real as_real(const Word& word) CCFM_BY_PARTS(Real, hn::BitCast(RealTag(), word.part[i]))
+CCFM_INLINE Word as_word(const Real& x) CCFM_BY_PARTS(Word, hn::BitCast(WordTag(), x.part[i]))
+CCFM_INLINE Word shift_right_signed(const Word& a, int bits)
+    CCFM_BY_PARTS(Word, hn::BitCast(WordTag(), hn::ShiftRightSame(hn::BitCast(IndexTag(), a.part[i]), bits)))
+
+CCFM_INLINE Word load(const std::uint32_t* from) CCFM_BY_PARTS(Word, hn::LoadU(WordTag(), from + i * kPartLanes))
+CCFM_INLINE Word lane_numbers() CCFM_BY_PARTS(Word, hn::Iota(WordTag(), static_cast<std::uint32_t>(i * kPartLanes)))
+CCFM_INLINE Word gather(const std::uint32_t* table, const Word& index)
+    CCFM_BY_PARTS(Word, hn::GatherIndex(WordTag(), table, hn::BitCast(IndexTag(), index.part[i])))
+CCFM_INLINE Real gather(const float* table, const Word& index)
+    CCFM_BY_PARTS(Real, hn::GatherIndex(RealTag(), table, hn::BitCast(IndexTag(), index.part[i])))
+    // clang-format on
+
+    CCFM_INLINE Segment<Real> gather(const Segment<float>* table, const Word& index) {
+  const Word twice = index + index;
+  return {gather(&table->value, twice), gather(&table->slope, twice)};
+}
+
+CCFM_INLINE void store(const Word& word, std::uint32_t* to) {
+  CCFM_EACH_PART hn::StoreU(word.part[i], WordTag(), to + i * kPartLanes);
+}
+
+CCFM_INLINE bool any(const Mask& mask) {
+  auto all = mask.part[0];
+  CCFM_EACH_PART all = hn::Or(all, mask.part[i]);
+  return !hn::AllFalse(RealTag(), all);
+}
+
+/// Appends the chosen lanes of each field to its column. Column c starts at `to + c * stride`, and needs
+/// room for kLanes words. Returns the number of lanes chosen.
+template <std::size_t N>
+CCFM_INLINE std::size_t append(const Word (&fields)[N], const Mask& chosen, std::uint32_t* to,
+                               std::size_t stride) {
+  std::size_t count = 0;
+  CCFM_EACH_PART {
+    const auto mask = hn::RebindMask(WordTag(), chosen.part[i]);
+    const auto order = hn::IndicesFromVec(WordTag(), hn::Compress(hn::Iota(WordTag(), 0), mask));
+#pragma GCC unroll 8
+    for (std::size_t c = 0; c < N; ++c) {
+      hn::StoreU(hn::TableLookupLanes(fields[c].part[i], order), WordTag(), to + c * stride + count);
+    }
+    count += hn::CountTrue(WordTag(), mask);
+  }
+  return count;
+}
+
+}  // namespace ccfm::kernels::HWY_NAMESPACE

@@ -1,0 +1,145 @@
+// Runs the step on a queue of chains, for the instruction set that this file is compiled for.
+//
+// Nothing here may use an inline function of the standard library: the linker could hand this file's copy,
+// with its wider instructions, to code that runs on any processor.
+#include "kernels/simd_target.hpp"
+
+#include "kernels/deposit.hpp"
+#include "kernels/simd_math.hpp"
+#include "kernels/step.hpp"
+
+namespace ccfm::kernels {
+namespace HWY_NAMESPACE {
+namespace {
+
+static_assert(kLanes <= Queue::kSlack);
+
+CCFM_INLINE Mask first_lanes(std::size_t count) {
+  return Word(static_cast<std::uint32_t>(count)) > lane_numbers();
+}
+
+CCFM_INLINE Uniforms<Real> draw(const Stream& stream, const Word& family, const Word& path,
+                                const Word& count) {
+  return uniforms<Real>(
+      philox({family * stream.row_stride + stream.first_row, stream.word, path, count}, stream.seed));
+}
+
+CCFM_INLINE void push(Queue& queue, const Chain<Real>& chain, const Word& family, const Mask& chosen) {
+  const Word fields[] = {as_word(chain.ln_x), as_word(chain.ln_k), as_word(chain.ln_s), as_word(chain.weight),
+                         chain.tag,           chain.path,          chain.count,         family};
+  queue.size += append(fields, chosen, queue.words + queue.size, queue.stride);
+}
+
+/// Fewer than half of the steps count in any slice. Those are packed here, so that all lanes work on them.
+class PendingDeposits {
+ public:
+  CCFM_INLINE void add(const Chain<Real>& chain, const Word& end_slice, const Real& dither,
+                       const Mask& used) {
+    const Word fields[] = {as_word(chain.ln_x), as_word(chain.ln_k), as_word(chain.weight),
+                           chain.tag,           end_slice,           as_word(dither)};
+    size_ += append(fields, used && end_slice > SliceField::get(chain.tag), &columns_[0][size_], kRoom);
+  }
+
+  [[nodiscard]] bool empty() const { return size_ == 0; }
+  [[nodiscard]] bool full() const { return size_ + 2 * kLanes > kRoom; }
+
+  /// Runs that cross into another stretch stay pending. Returns the sum of the weights, in tally units.
+  __attribute__((noinline, flatten)) double flush(const TallyGrid& grid, Cell* cells) {
+    const std::size_t count = size_;
+    size_ = 0;
+    for (std::size_t at = 0; at < count; at += kLanes) {
+      const Mask used = first_lanes(count - at);
+      const auto column = [&](int c) { return select(used, load(&columns_[c][at]), 0U); };
+      Chain<Real> chain{as_real(column(0)), as_real(column(1)), 0.0F, as_real(column(2)), column(3), 0U, 0U};
+      const Word end_slice = column(4);
+      const Real dither = as_real(column(5));
+      const auto amounts = deposit(grid, chain.ln_x, chain.ln_k, chain.weight, QuarkField::get(chain.tag),
+                                   SliceField::get(chain.tag), end_slice, dither);
+      store(amounts.begin, &begin_[at]);
+      store(amounts.end, &end_[at]);
+      store(as_word(amounts.weight), &weight_[at]);
+      store(as_word(amounts.moment), &moment_[at]);
+      chain.tag = (chain.tag & std::uint32_t{QuarkField::kMask}) | SliceField::put(amounts.end_slice);
+      if (any(end_slice > amounts.end_slice)) add(chain, end_slice, dither, used);
+    }
+    return scatter(count, cells);
+  }
+
+ private:
+  CCFM_INLINE double scatter(std::size_t count, Cell* cells) const {
+    // Unsigned, so that an overflow wraps around harmlessly until the caller sees the sum.
+    using Pair = std::uint64_t __attribute__((vector_size(16), may_alias));
+    const auto whole = [](std::uint32_t bits) {
+      return static_cast<std::uint64_t>(static_cast<std::int64_t>(kernels::as_real(bits)));
+    };
+    float sum = 0;
+    for (std::size_t i = 0; i < count; ++i) {
+      const Pair amounts = {whole(weight_[i]), whole(moment_[i])};
+      *reinterpret_cast<Pair*>(cells + begin_[i]) += amounts;
+      *reinterpret_cast<Pair*>(cells + end_[i]) -= amounts;
+      sum += kernels::as_real(weight_[i]);
+    }
+    return sum;
+  }
+
+  static constexpr std::size_t kRoom = 400;
+  std::uint32_t columns_[6][kRoom];
+  std::uint32_t begin_[kRoom], end_[kRoom], weight_[kRoom], moment_[kRoom];
+  std::size_t size_ = 0;
+};
+
+__attribute__((flatten)) void start(const Model& model, const Stream& stream, std::uint32_t first_family,
+                                    std::uint32_t count, Queue& out) {
+  for (std::uint32_t at = 0; at < count; at += kLanes) {
+    const Word family = lane_numbers() + (first_family + at);
+    const auto chain = start_chain(model, draw(stream, family, 0U, 0U));
+    push(out, chain, family, first_lanes(count - at) && chain.alive());
+  }
+}
+
+__attribute__((flatten)) double advance(const Model& model, const Stream& stream, const Queue& in, Queue& out,
+                                        Cell* cells) {
+  PendingDeposits deposits;
+  double sum = 0;
+  for (std::size_t at = 0; at < in.size; at += kLanes) {
+    const Mask used = first_lanes(in.size - at);
+    const auto column = [&](Queue::Column c) { return load(in.words + c * in.stride + at); };
+    const Chain<Real> chain{as_real(column(Queue::kLnX)),
+                            as_real(column(Queue::kLnK)),
+                            as_real(column(Queue::kLnS)),
+                            as_real(column(Queue::kWeight)),
+                            select(used, column(Queue::kTag), 0U),
+                            column(Queue::kPath),
+                            column(Queue::kCount)};
+    const Word family = column(Queue::kFamily);
+    push(out, chain.next_copy(), family, used && chain.has_copies());
+
+    const auto u = draw(stream, family, chain.path, chain.count);
+    const auto outcome = step(model, chain, u, FrozenField::get(chain.tag) > 0U);
+    push(out, outcome.parent, family, used && outcome.parent.alive());
+    push(out, outcome.child, family, used && outcome.child.alive());
+    deposits.add(chain, outcome.end_slice, u.roulette, used);
+    while (deposits.full()) sum += deposits.flush(model.grid, cells);
+  }
+  while (!deposits.empty()) sum += deposits.flush(model.grid, cells);
+  return sum;
+}
+
+Block<std::uint32_t> one_philox(const Block<std::uint32_t>& counter, std::uint64_t seed) {
+  const auto bits = philox({counter.a, counter.b, counter.c, counter.d}, seed);
+  const auto lane = [](const Word& word, std::size_t index) {
+    std::uint32_t lanes[kLanes];
+    store(word, lanes);
+    return lanes[index];
+  };
+  return {lane(bits.a, 0), lane(bits.b, 1), lane(bits.c, kLanes - 2), lane(bits.d, kLanes - 1)};
+}
+
+}  // namespace
+}  // namespace HWY_NAMESPACE
+
+extern const SimdTarget CCFM_TARGET_SYMBOL;
+const SimdTarget CCFM_TARGET_SYMBOL = {CCFM_TARGET_NAME, HWY_TARGET, HWY_NAMESPACE::start,
+                                       HWY_NAMESPACE::advance, HWY_NAMESPACE::one_philox};
+
+}  // namespace ccfm::kernels

@@ -1,0 +1,6 @@
+find_package(Python REQUIRED COMPONENTS Interpreter Development.Module)
+find_package(pybind11 CONFIG REQUIRED)
+pybind11_add_module(_core NO_EXTRAS bindings.cpp $<TARGET_OBJECTS:ccfm_api>)
+target_link_libraries(_core PRIVATE ccfm_cli ccfm_warnings)
+target_link_options(_core PRIVATE LINKER:--exclude-libs,ALL)
+install(TARGETS _core DESTINATION ccfm)

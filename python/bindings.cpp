@@ -1,0 +1,313 @@
+// The Python interface. ccfm/_core.pyi gives its types.
+#include <pybind11/numpy.h>
+#include <pybind11/pybind11.h>
+#include <pybind11/stl.h>
+#include <pybind11/stl/filesystem.h>
+
+#include "ccfm/ccfm.hpp"
+#include "cli/programs.hpp"
+#include "formats/export.hpp"
+
+namespace py = pybind11;
+using namespace py::literals;
+
+namespace ccfm {
+namespace {
+
+using Array = py::array_t<double, py::array::c_style | py::array::forcecast>;
+using Unlocked = py::call_guard<py::gil_scoped_release>;
+
+Parton parton_named(const std::string& name) { return from_name<Parton>(name, "parton"); }
+
+template <class Work>
+auto without_gil(const Work& work) {
+  const py::gil_scoped_release release;
+  return work();
+}
+
+/// Lets Ctrl-C through. Needs the GIL.
+void check_signals() {
+  if (PyErr_CheckSignals() != 0) throw py::error_already_set();
+}
+
+Result warn_about(Result result) {
+  for (const std::string& warning : result.warnings()) {
+    if (PyErr_WarnEx(PyExc_UserWarning, warning.substr(warning.find(' ') + 1).c_str(), 1) != 0)
+      throw py::error_already_set();
+  }
+  return result;
+}
+
+Array to_array(std::span<const double> values) {
+  return Array(static_cast<py::ssize_t>(values.size()), values.data());
+}
+
+Array on_grid(const Result& result, std::span<const double> values) {
+  return Array({std::ssize(result.p()), std::ssize(result.kt2_edges()) - 1, std::ssize(result.x_edges()) - 1},
+               values.data());
+}
+
+/// Three coordinates, broadcast against each other as NumPy does.
+struct Points {
+  std::vector<Point> list;
+  std::vector<py::ssize_t> shape;
+
+  Points(const Array& x, const Array& kt2, const Array& p) {
+    const auto arrays =
+        py::module_::import("numpy").attr("broadcast_arrays")(x, kt2, p).cast<std::array<Array, 3>>();
+    shape.assign(arrays[0].shape(), arrays[0].shape() + arrays[0].ndim());
+    list.resize(static_cast<std::size_t>(arrays[0].size()));
+    for (std::size_t i = 0; i < list.size(); ++i)
+      list[i] = {arrays[0].data()[i], arrays[1].data()[i], arrays[2].data()[i]};
+  }
+
+  /// The values and errors of `evaluate` at each point. A single point gives numbers.
+  template <class Evaluate>
+  [[nodiscard]] std::pair<py::object, py::object> map(const Evaluate& evaluate) const {
+    constexpr std::size_t kBetweenChecks = 1 << 16;
+    Array values(shape);
+    Array errors(shape);
+    double* value = values.mutable_data();
+    double* error = errors.mutable_data();
+    for (std::size_t first = 0; first < list.size(); first += kBetweenChecks) {
+      check_signals();
+      const py::gil_scoped_release release;
+      for (std::size_t i = first; i < std::min(first + kBetweenChecks, list.size()); ++i) {
+        const Estimate estimate = evaluate(list[i]);
+        value[i] = estimate.value;
+        error[i] = estimate.error;
+      }
+    }
+    if (shape.empty()) return {py::float_(*value), py::float_(*error)};
+    return {values, errors};
+  }
+};
+
+/// The TOML spelling of a Python value. A string on its own needs no quotes.
+std::string spelled(const py::handle& value) {
+  if (py::isinstance<py::str>(value)) return value.cast<std::string>();
+  const auto plain = py::module_::import("numpy").attr("asarray")(value).attr("tolist")();
+  return py::module_::import("json").attr("dumps")(plain).cast<std::string>();
+}
+
+/// Holds a Python callable for use without the GIL.
+StartFunction start_function(const py::object& start) {
+  return [&start](double x) {
+    const py::gil_scoped_acquire acquire;
+    return py::float_(start(x)).cast<double>();
+  };
+}
+
+Parameters parameters_of(const py::object& start) {
+  const Array array(start);
+  Parameters a{};
+  if (array.ndim() != 1 || array.size() != std::ssize(a))
+    reject("the standard form needs the 6 numbers A1 to A6");
+  std::copy_n(array.data(), a.size(), a.begin());
+  return a;
+}
+
+Result evolve_with_options(Config config, const py::object& chains, const py::object& precision,
+                           const py::object& seed, const py::object& backend, unsigned threads,
+                           const py::object& progress) {
+  for (const auto& [key, value] : {std::pair{"run.chains", chains},
+                                   {"run.precision", precision},
+                                   {"run.seed", seed},
+                                   {"run.backend", backend}}) {
+    if (!value.is_none()) config.set(key, spelled(value));
+  }
+  const auto report = [&](const Progress& state) {
+    const py::gil_scoped_acquire acquire;
+    check_signals();
+    if (progress.is_none()) return true;
+    const py::object answer = progress(state);
+    return answer.is_none() || py::bool_(answer).cast<bool>();
+  };
+  return warn_about(without_gil([&] { return evolve(config, {threads, report}); }));
+}
+
+void bind_evolution(py::module_& module) {
+  py::class_<Config>(module, "Config", "The settings of an evolution. Config() has the manual's.")
+      .def(py::init<>())
+      .def_static("load", &Config::load, "path"_a, "Reads a TOML or steering file.")
+      .def_static("parse", &Config::parse, "text"_a, "Reads TOML or steering text.")
+      .def(
+          "set",
+          [](Config& config, const std::string& key, const py::object& value) -> Config& {
+            return config.set(key, spelled(value));
+          },
+          "key"_a, "value"_a, py::return_value_policy::reference,
+          "Sets a key, such as 'evolution.q0', and returns the configuration.")
+      .def("to_toml", &Config::to_toml);
+
+  py::class_<Progress>(module, "Progress", "The state of a running evolution.")
+      .def_readonly("chains", &Progress::chains)
+      .def_readonly("target", &Progress::target)
+      .def_readonly("seconds_left", &Progress::seconds_left)
+      .def_readonly("error", &Progress::error);
+
+  py::class_<Result>(module, "Result", "A kernel or a density on a grid.")
+      .def_static("load", &Result::load, "path"_a, Unlocked(),
+                  "Reads an HDF5 result or a uPDFevolv text grid.")
+      .def("save", &Result::save, "path"_a, Unlocked())
+      .def(
+          "export_to",
+          [](const Result& result, const Path& path, const std::string& format) {
+            result.export_to(path, from_name<ExportFormat>(format, "format"));
+          },
+          "path"_a, "format"_a, Unlocked())
+      .def_property_readonly("config", &Result::config)
+      .def_property_readonly("partons",
+                             [](const Result& result) {
+                               Names partons;
+                               for (const Parton parton : result.partons())
+                                 partons.push_back(name_of(parton));
+                               return partons;
+                             })
+      .def_property_readonly("chains", &Result::chains)
+      .def_property_readonly("complete", &Result::complete)
+      .def_property_readonly("warnings", &Result::warnings)
+      .def_property_readonly("x_edges", [](const Result& result) { return to_array(result.x_edges()); })
+      .def_property_readonly("kt2_edges", [](const Result& result) { return to_array(result.kt2_edges()); })
+      .def_property_readonly("p", [](const Result& result) { return to_array(result.p()); })
+      .def(
+          "values",
+          [](const Result& result, const std::string& parton) {
+            return on_grid(result, result.values(parton_named(parton)));
+          },
+          "parton"_a = "gluon", "The bin averages of kt^2 xA, as [p, kt2, x].")
+      .def(
+          "errors",
+          [](const Result& result, const std::string& parton) {
+            return on_grid(result, result.errors(parton_named(parton)));
+          },
+          "parton"_a = "gluon");
+
+  module.def("evolve", evolve_with_options, "config"_a = Config(), py::kw_only(), "chains"_a = py::none(),
+             "precision"_a = py::none(), "seed"_a = py::none(), "backend"_a = py::none(), "threads"_a = 0,
+             "progress"_a = py::none(),
+             "Runs an evolution. If progress(state) returns False, the chains so far are returned.");
+  module.def(
+      "merge",
+      [](const std::vector<Result>& parts) { return warn_about(without_gil([&] { return merge(parts); })); },
+      "parts"_a, "Adds up shards and independent seeds.");
+}
+
+void bind_density(py::module_& module) {
+  py::class_<Density>(module, "Density",
+                      "Smooth point values of one species. Arguments broadcast as in NumPy.")
+      .def(py::init([](const Result& result, const std::string& parton, const std::string& outside) {
+             return without_gil([&] {
+               return Density(result, parton_named(parton), from_name<Outside>(outside, "outside"));
+             });
+           }),
+           "result"_a, "parton"_a = "gluon", "outside"_a = "error")
+      .def(
+          "__call__",
+          [](const Density& density, const Array& x, const Array& kt2, const Array& p) {
+            return Points(x, kt2, p)
+                .map([&](const Point& at) {
+                  return Estimate{density(at.x, at.kt2, at.p), 0};
+                })
+                .first;
+          },
+          "x"_a, "kt2"_a, "p"_a, "xA(x, kt^2, p), per GeV^2.")
+      .def(
+          "estimate",
+          [](const Density& density, const Array& x, const Array& kt2, const Array& p) {
+            return Points(x, kt2, p).map(
+                [&](const Point& at) { return density.estimate(at.x, at.kt2, at.p); });
+          },
+          "x"_a, "kt2"_a, "p"_a, "The values and their errors.")
+      .def(
+          "integrated",
+          [](const Density& density, const Array& x, const Array& p, const std::string& kt_range) {
+            const auto range = from_name<KtRange>(kt_range, "kt_range");
+            return Points(x, p, p).map(
+                [&](const Point& at) { return density.integrated(at.x, at.p, range); });
+          },
+          "x"_a, "p"_a, "kt_range"_a = "p",
+          "The integrals over kt^2, up to p^2 or over 'all', and their errors.");
+}
+
+/// A prepared fold, with the shape of its points.
+struct ShapedFold {
+  PreparedFold fold;
+  std::vector<py::ssize_t> shape;
+
+  [[nodiscard]] Array values(const py::object& start) const {
+    Array result(shape);
+    const std::span out(result.mutable_data(), fold.size());
+    if (PyCallable_Check(start.ptr()) != 0) {
+      fold.evaluate(start_function(start), out);
+    } else {
+      without_gil([&, a = parameters_of(start)] { fold.evaluate(a, out); });
+    }
+    return result;
+  }
+
+  [[nodiscard]] std::pair<Array, Array> with_gradients(const py::object& start) const {
+    const Parameters a = parameters_of(start);
+    auto gradient_shape = shape;
+    gradient_shape.push_back(std::ssize(a));
+    Array result(shape);
+    Array gradients(gradient_shape);
+    without_gil([&, out = result.mutable_data(), slopes = gradients.mutable_data()] {
+      fold.evaluate(a, {out, fold.size()}, {slopes, fold.size() * a.size()});
+    });
+    return {result, gradients};
+  }
+};
+
+void bind_folds(py::module_& module) {
+  py::class_<ShapedFold>(module, "PreparedFold", "The fold of a kernel at fixed points.")
+      .def("__call__", &ShapedFold::values, "start"_a, "xA at the points, for A1 ... A6 or a function of x.")
+      .def("with_gradients", &ShapedFold::with_gradients, "a"_a,
+           "xA, and its derivatives by A1 ... A6 along a last axis.");
+
+  py::class_<Kernel>(module, "Kernel", "A kernel, ready to be folded many times.")
+      .def(py::init([](const Result& result, const std::string& parton) {
+             return without_gil([&] { return Kernel(result, parton_named(parton)); });
+           }),
+           "result"_a, "parton"_a = "gluon")
+      .def(
+          "fold",
+          [](const Kernel& kernel, const py::object& start) {
+            if (PyCallable_Check(start.ptr()) != 0) return kernel.fold(start_function(start));
+            return without_gil([&, a = parameters_of(start)] { return kernel.fold(a); });
+          },
+          "start"_a, "Folds with A1 ... A6 of the standard form, or with a function xA0(x).")
+      .def(
+          "prepare",
+          [](const Kernel& kernel, const Array& x, const Array& kt2, const Array& p) {
+            const Points points(x, kt2, p);
+            return without_gil([&] { return ShapedFold{kernel.prepare(points.list), points.shape}; });
+          },
+          "x"_a, "kt2"_a, "p"_a);
+}
+
+void bind_program(py::module_& module, const char* name, int (*program)(int, const char* const*)) {
+  module.def(
+      name,
+      [program](const std::vector<std::string>& arguments) {
+        std::vector<const char*> pointers;
+        pointers.reserve(arguments.size());
+        for (const auto& argument : arguments) pointers.push_back(argument.c_str());
+        return program(static_cast<int>(pointers.size()), pointers.data());
+      },
+      Unlocked());
+}
+
+}  // namespace
+}  // namespace ccfm
+
+PYBIND11_MODULE(_core, module) {
+  module.attr("__version__") = ccfm::version();
+  py::register_local_exception<ccfm::Error>(module, "Error", PyExc_RuntimeError);
+  ccfm::bind_evolution(module);
+  ccfm::bind_density(module);
+  ccfm::bind_folds(module);
+  ccfm::bind_program(module, "_ccfm", ccfm::cli::ccfm_main);
+  ccfm::bind_program(module, "_updf_evolve", ccfm::cli::updf_evolve_main);
+  ccfm::bind_program(module, "_updfread", ccfm::cli::updfread_main);
+}

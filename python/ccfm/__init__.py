@@ -1,0 +1,5 @@
+"""Monte Carlo evolution of transverse-momentum-dependent parton densities with the CCFM equation."""
+
+from ccfm._core import Config, Density, Error, Kernel, PreparedFold, Progress, Result, __version__, evolve, merge
+
+__all__ = ["Config", "Density", "Error", "Kernel", "PreparedFold", "Progress", "Result", "__version__", "evolve", "merge"]

@@ -1,0 +1,71 @@
+#include "ccfm/kernel.hpp"
+
+#include "api/access.hpp"
+#include "density/fold.hpp"
+#include "density/point_fold.hpp"
+#include "util/fail.hpp"
+
+namespace ccfm {
+
+struct Kernel::Data {
+  KernelMoments moments;
+  ResultData header;  ///< Of a fold: all but its species.
+  Parton parton;
+  double form_factor;
+  std::vector<std::string> warnings;
+};
+
+struct PreparedFold::Data {
+  PointFold fold;
+  double form_factor;
+};
+
+Kernel::Kernel(const Result& result, Parton parton) {
+  const ResultData& kernel = Access::of(result);
+  Data data{kernel_moments(kernel, parton), folded_result(kernel, {}), parton,
+            is_valence(parton) ? 1 : form_factor(kernel.settings.evolution.scheme), result.warnings()};
+  auto& start = data.header.settings.start;
+  std::erase_if(start.partons,
+                [&](Parton other) { return other != parton && (is_valence(other) || is_valence(parton)); });
+  start.form = Form::kernel;
+  start.a.reset();
+  start.valence_form.reset();
+  data_ = std::make_shared<const Data>(std::move(data));
+}
+
+Result Kernel::fold(const Parameters& a) const {
+  const std::string problem = parameter_problem(Form::standard, a);
+  if (!problem.empty()) reject("{}", problem);
+  ResultData folded = data_->header;
+  folded.species =
+      ccfm::fold(data_->moments, [&](double x) { return data_->form_factor * standard_form(a, x); });
+  if (!is_valence(data_->parton)) {
+    folded.settings.start.form = Form::standard;
+    folded.settings.start.a = a;
+  }
+  return Access::wrap(std::move(folded), data_->warnings);
+}
+
+Result Kernel::fold(const StartFunction& start) const {
+  ResultData folded = data_->header;
+  folded.species = ccfm::fold(data_->moments, start);
+  return Access::wrap(std::move(folded), data_->warnings);
+}
+
+PreparedFold Kernel::prepare(std::span<const Point> points) const {
+  return PreparedFold(std::make_shared<const PreparedFold::Data>(
+      PreparedFold::Data{PointFold(data_->moments, data_->parton, points), data_->form_factor}));
+}
+
+std::size_t PreparedFold::size() const { return data_->fold.size(); }
+
+void PreparedFold::evaluate(const Parameters& a, std::span<double> values,
+                            std::span<double> gradients) const {
+  data_->fold.evaluate(a, data_->form_factor, values, gradients);
+}
+
+void PreparedFold::evaluate(const StartFunction& start, std::span<double> values) const {
+  data_->fold.evaluate(start, values);
+}
+
+}  // namespace ccfm

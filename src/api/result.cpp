@@ -1,0 +1,75 @@
+#include "api/access.hpp"
+#include "config/validate.hpp"
+#include "formats/export.hpp"
+#include "formats/result_file.hpp"
+#include "results/merge.hpp"
+#include "results/precision.hpp"
+#include "run/evolve.hpp"
+
+namespace ccfm {
+namespace {
+
+Result with_warnings(ResultData result, std::vector<std::string> warnings,
+                     const std::vector<std::string>& more) {
+  warnings.insert(warnings.end(), more.begin(), more.end());
+  return Access::wrap(std::move(result), std::move(warnings));
+}
+
+}  // namespace
+
+Result Result::load(const std::filesystem::path& path) {
+  ResultData result = load_result(path, true);
+  auto warnings = dominance_warnings(result);
+  return Access::wrap(std::move(result), std::move(warnings));
+}
+
+void Result::save(const std::filesystem::path& path) const {
+  if (data_->result.provenance == Provenance::text_grid)
+    reject("a text grid lacks the configuration and errors of an HDF5 result; export it instead");
+  save_result(data_->result, path);
+}
+
+void Result::export_to(const std::filesystem::path& path, ExportFormat format) const {
+  export_result(data_->result, format, path);
+}
+
+Config Result::config() const { return Access::wrap(data_->result.settings); }
+
+std::vector<Parton> Result::partons() const {
+  std::vector<Parton> partons;
+  for (const Species& species : data_->result.species) partons.push_back(species.parton);
+  return partons;
+}
+
+std::uint64_t Result::chains() const { return data_->result.chains(); }
+bool Result::complete() const { return data_->result.target == 0; }
+std::vector<std::string> Result::warnings() const { return data_->warnings; }
+std::span<const double> Result::x_edges() const { return data_->result.axes.x_edges; }
+std::span<const double> Result::kt2_edges() const { return data_->result.axes.kt2_edges; }
+std::span<const double> Result::p() const { return data_->result.axes.p; }
+std::span<const double> Result::values(Parton parton) const { return data_->result.at(parton).value; }
+std::span<const double> Result::errors(Parton parton) const { return data_->result.at(parton).error; }
+
+Result evolve(const Config& config, const EvolveOptions& options) {
+  const auto& [settings, warnings] = Access::of(config);
+  validate(settings);
+  RunControl control;
+  control.hardware = choose_hardware({settings.run.backend, options.threads, {}, "", {}});
+  control.progress = options.progress;
+  control.with_deviations = true;
+  RunOutcome outcome = evolve(settings, control);
+  const auto more = warnings_of(outcome);
+  return with_warnings(std::move(outcome.result), warnings, more);
+}
+
+Result merge(std::span<const Result> parts) {
+  Merger merger;
+  for (std::size_t i = 0; i < parts.size(); ++i)
+    merger.add(Access::of(parts[i]), fmt::format("result {}", i));
+  std::vector<std::string> warnings;
+  ResultData total = merger.finish([&](const std::string& warning) { warnings.push_back(warning); }, true);
+  const auto more = dominance_warnings(total);
+  return with_warnings(std::move(total), std::move(warnings), more);
+}
+
+}  // namespace ccfm

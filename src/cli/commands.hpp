@@ -1,0 +1,64 @@
+// The commands of the programs. Each takes its parsed options, and returns an exit status or throws.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "plot/figure.hpp"
+#include "results/compare.hpp"
+#include "util/files.hpp"
+
+namespace ccfm::cli {
+
+constexpr int kSuccess = 0;
+constexpr int kCheckFailed = 1;  ///< The command ran, and its verdict is "no".
+constexpr int kFailure = 2;      ///< The command could not do its job.
+
+/// Prints a remark on standard error.
+void note(const std::string& message);
+
+/// Prints on standard output. Throws if that fails.
+void print(const std::string& text);
+
+struct RunOptions {
+  std::string config;
+  std::string output;
+  std::optional<std::string> chains, seed, backend, precision, shard;
+  std::vector<std::string> assignments;  ///< KEY=VALUE
+  std::size_t threads = 0;
+  std::vector<int> gpus;
+  std::string simd;
+  bool resume = false;
+  double checkpoint_seconds = 600;
+  bool quiet = false;
+};
+
+int evolve_command(const RunOptions& options);
+int scan_command(const RunOptions& options, const std::string& parameter,
+                 const std::vector<std::string>& values);
+int updf_evolve_command(const RunOptions& options);
+int config_command(const RunOptions& options);
+
+int fold_command(const Path& kernel, const Path& config, const Path& output);
+int merge_command(const std::vector<std::string>& inputs, const Path& output);
+int export_command(const Path& input, ExportFormat format, const Path& output,
+                   const std::string& description);
+
+struct EvalOptions {
+  std::string file;
+  std::optional<double> x, kt2, p;
+  std::string points;
+  std::optional<Parton> parton;
+  std::optional<KtRange> integrate;
+  Outside outside = Outside::error;
+};
+
+int eval_command(const EvalOptions& options);
+int plot_command(const std::vector<std::string>& files, const std::vector<std::string>& labels,
+                 const PlotOptions& options, const Path& output);
+int info_command(const Path& file);
+int compare_command(const Path& first, const Path& second, const Criteria& criteria);
+int selftest_command(std::size_t threads);
+
+}  // namespace ccfm::cli

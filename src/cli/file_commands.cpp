@@ -1,0 +1,92 @@
+// The commands that turn results into other files.
+#include "cli/commands.hpp"
+#include "config/toml_writer.hpp"
+#include "density/fold.hpp"
+#include "formats/config_file.hpp"
+#include "formats/export.hpp"
+#include "formats/result_file.hpp"
+#include "plot/renderer.hpp"
+#include "results/merge.hpp"
+#include "results/precision.hpp"
+
+namespace ccfm::cli {
+namespace {
+
+/// Warns of the keys outside [start] that a fold's configuration sets differently from the kernel.
+void warn_of_ignored_keys(const Settings& kernel, Settings config) {
+  config.start = kernel.start;
+  const auto differences = physics_differences(kernel, config);
+  if (!differences.empty())
+    note(fmt::format(
+        "warning: a fold keeps the kernel's settings, which differ from the configuration's in {}",
+        join(differences)));
+}
+
+}  // namespace
+
+int fold_command(const Path& kernel_path, const Path& config, const Path& output) {
+  check_not_an_input(output, {kernel_path, config});
+  check_writable(output);
+  const ResultData kernel = load_result(kernel_path, true);
+  const bool foldable = std::any_of(kernel.species.begin(), kernel.species.end(),
+                                    [&](const Species& one) { return kernel.is_kernel(one.parton); });
+  if (!foldable)
+    reject(R"({} is a density, not a kernel, so it cannot be folded; evolve with form = "kernel")",
+           kernel_path.string());
+  Settings base = kernel.settings;
+  base.start = {};
+  base.start.partons = kernel.settings.start.partons;
+  const Settings settings = load_config(config, note, base);
+  const ResultData folded = fold(kernel, settings.start);
+  warn_of_ignored_keys(kernel.settings, settings);
+  if (kernel.provenance == Provenance::text_grid)
+    note("warning: a text grid has bin averages only, so this fold is approximate and has no errors");
+  for (const auto& warning : dominance_warnings(kernel)) note(warning);
+  save_result(folded, output);
+  return kSuccess;
+}
+
+int merge_command(const std::vector<std::string>& inputs, const Path& output) {
+  check_writable(output);
+  Merger merger;
+  for (const auto& input : inputs) merger.add(load_result(input), input);
+  const ResultData total = merger.finish(note, false);
+  // An input may be replaced by the sum that contains it.
+  save_result(total, output);
+  for (const auto& warning : dominance_warnings(total)) note(warning);
+  note(fmt::format("wrote {}: {} chains from {} file(s)", output.string(), total.chains(), inputs.size()));
+  return kSuccess;
+}
+
+int export_command(const Path& input, ExportFormat format, const Path& output,
+                   const std::string& description) {
+  check_not_an_input(output, {input});
+  if (format == ExportFormat::updfevolv) check_writable(output);
+  const ResultData result = load_result(input);
+  export_result(result, format, output, description);
+  if (result.is_kernel(result.species.front().parton) &&
+      (format == ExportFormat::tmdlib || result.settings.evolution.scheme == Scheme::standard)) {
+    note(
+        "warning: this is a kernel, and point values cannot hold its delta function at x = 1; fold it first "
+        "for a density");
+  }
+  return kSuccess;
+}
+
+int plot_command(const std::vector<std::string>& files, const std::vector<std::string>& labels,
+                 const PlotOptions& options, const Path& output) {
+  const std::string ending = lower_case(output.extension().string());
+  if (ending != ".pdf" && ending != ".png" && ending != ".svg")
+    reject("{}: a plot's name must end in .pdf, .png or .svg", output.string());
+  if (labels.size() > files.size()) reject("there are {} labels for {} file(s)", labels.size(), files.size());
+  check_not_an_input(output, {files.begin(), files.end()});
+  check_writable(output);
+  Figure figure(options);
+  for (std::size_t i = 0; i < files.size(); ++i)
+    figure.add(load_result(files[i], true), i < labels.size() ? labels[i] : files[i]);
+  write_file(output, render(figure.to_json(ending.substr(1))));
+  note(fmt::format("wrote {}", output.string()));
+  return kSuccess;
+}
+
+}  // namespace ccfm::cli

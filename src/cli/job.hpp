@@ -1,0 +1,16 @@
+// One evolution as the command line runs it: with progress, signals, checkpoints and a file at the end.
+#pragma once
+
+#include "cli/commands.hpp"
+#include "run/evolve.hpp"
+
+namespace ccfm::cli {
+
+/// Writes a finished result to a path.
+using Save = std::function<void(const ResultData& result, const Path& path)>;
+
+/// Returns the exit status. `save` replaces the HDF5 output, and then there are no checkpoints.
+int run_job(const Settings& settings, const Path& output, const RunOptions& options, Ranks& ranks,
+            const Save& save = {});
+
+}  // namespace ccfm::cli

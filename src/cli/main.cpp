@@ -1,0 +1,3 @@
+#include "cli/programs.hpp"
+
+int main(int argc, char** argv) { return ccfm::cli::CCFM_PROGRAM(argc, argv); }

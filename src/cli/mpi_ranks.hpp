@@ -1,0 +1,13 @@
+#pragma once
+
+#include <functional>
+
+#include "run/ranks.hpp"
+
+namespace ccfm::cli {
+
+/// Runs `job` with the MPI ranks if a launcher started this process, and alone otherwise. An exception on one
+/// rank is reported, and ends them all.
+int with_ranks(const std::function<int(Ranks&)>& job);
+
+}  // namespace ccfm::cli

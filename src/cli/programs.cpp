@@ -1,0 +1,294 @@
+// The options and help of every command.
+#include "cli/programs.hpp"
+
+#include <CLI/CLI.hpp>
+#include <csignal>
+#include <cstdio>
+
+#include "cli/commands.hpp"
+#include "formats/export.hpp"
+#include "run/hardware.hpp"
+#include "util/build_info.hpp"
+
+namespace ccfm::cli {
+namespace {
+
+/// An option whose text `convert` turns into a value.
+template <class Convert>
+CLI::Option* add_converted(CLI::App& app, const std::string& name, const std::string& type,
+                           const std::string& help, Convert convert) {
+  return app.add_option_function<std::string>(name, convert, help)->type_name(type);
+}
+
+template <class Enum, class Field>
+CLI::Option* add_choice(CLI::App& app, const std::string& name, Field& field, const std::string& help) {
+  return add_converted(app, name, join(names(Enum{}), "|"), help,
+                       [&field, name](const std::string& text) { field = from_name<Enum>(text, name); });
+}
+
+template <class Field>
+CLI::Option* add_number(CLI::App& app, const std::string& name, Field& field, const std::string& help) {
+  return add_converted(app, name, "NUMBER", help, [&field, name](const std::string& text) {
+    const auto value = parse_number(text);
+    if (!value || *value < 0) reject("{}: '{}' is not a finite number from 0 up", name, excerpt(text));
+    field = *value;
+  });
+}
+
+void add_text(CLI::App& app, const std::string& name, const std::string& type,
+              std::optional<std::string>& field, const std::string& help) {
+  add_converted(app, name, type, help, [&field](const std::string& text) { field = text; });
+}
+
+void add_threads(CLI::App& app, std::size_t& threads) {
+  add_converted(app, "--threads", "T", "CPU threads [all cores]", [&threads](const std::string& text) {
+    threads = parse_count(text).value_or(0);
+    if (threads < 1 || threads > kMaxThreads)
+      reject("--threads: '{}' is not a whole number from 1 to {}", excerpt(text), kMaxThreads);
+  });
+}
+
+void add_assignments(CLI::App& app, RunOptions& options) {
+  app.add_option("--set", options.assignments, "Override a key, as in --set evolution.q0=1.8")
+      ->type_name("KEY=VALUE")
+      ->allow_extra_args(false);
+}
+
+void add_run_options(CLI::App& app, RunOptions& options) {
+  add_text(app, "--chains", "N", options.chains,
+           "Source chains, such as 1e9 [5e6]. With --precision, a limit");
+  add_text(app, "--precision", "E", options.precision,
+           "Run until 90% of the bins in [region] have a relative error of E or less");
+  add_text(app, "--seed", "S", options.seed, "Seed of the random numbers [1]");
+  add_text(app, "--backend", join(names(BackendKind{}), "|"), options.backend,
+           "auto takes a usable GPU, or else cpu [auto]");
+  add_threads(app, options.threads);
+  app.add_option("--gpus", options.gpus, "GPUs to use, such as 0,2 [all]")
+      ->type_name("LIST")
+      ->delimiter(',')
+      ->allow_extra_args(false);
+  app.add_option("--simd", options.simd, "Instruction set of cpu [the fastest]")
+      ->type_name("avx512|avx2|sse4|portable");
+  app.add_flag("-q,--quiet", options.quiet, "Print warnings and errors only");
+}
+
+void add_job_options(CLI::App& app, RunOptions& options, const std::string& output_help) {
+  app.add_option("CONFIG", options.config, "A TOML or steering file, or - for standard input")->required();
+  app.add_option("-o,--output", options.output, output_help)->type_name("FILE")->required();
+  add_run_options(app, options);
+  add_assignments(app, options);
+  add_text(app, "--shard", "I/N", options.shard, "Run part I of N of the chains (I from 0), for ccfm merge");
+  app.add_flag("--resume", options.resume, "Continue from the checkpoint or the output, if there is one");
+  add_number(app, "--checkpoint-every", options.checkpoint_seconds, "Seconds between checkpoints [600]");
+}
+
+struct PlotRequest {
+  std::vector<std::string> files;
+  std::vector<std::string> labels;
+  std::vector<std::string> partons;
+  std::string output;
+  PlotOptions options;
+
+  void add_to(CLI::App& app) {
+    add_choice<View>(app, "--view", options.view,
+                     "The density against x, kt or p, a map in x and kt, or all four [all]");
+    add_number(app, "--x", options.x, "x of the curves [1e-3]");
+    add_number(app, "--kt2", options.kt2, "kt^2 of the curves, in GeV^2 [25]");
+    add_number(app, "--p", options.p, "p of the curves and the map, in GeV [100]");
+    app.add_option("--parton", partons, "Species, such as gluon,sea [all in the first file]")
+        ->type_name("LIST")
+        ->delimiter(',')
+        ->allow_extra_args(false);
+    app.add_option("--label", labels, "A name for each file in turn [its file name]")
+        ->allow_extra_args(false);
+    app.add_option("--title", options.title, "A title");
+    app.add_flag("--envelope", options.envelope,
+                 "Draw the first file, with the range of all the files as a band");
+  }
+
+  int run() {
+    for (const auto& name : partons) options.partons.push_back(from_name<Parton>(name, "--parton"));
+    return plot_command(files, labels, options, output);
+  }
+};
+
+/// Holds the options of `ccfm` while they are parsed, and the chosen command after.
+class Commands {
+ public:
+  explicit Commands(CLI::App& app) : app_(app) {
+    add_runs();
+    add_conversions();
+    add_views();
+    add_checks();
+  }
+
+  int run() { return chosen_ ? chosen_() : (print(app_.help()), kFailure); }
+
+ private:
+  CLI::App& add(const std::string& name, const std::string& help, std::function<int()> action) {
+    return *app_.add_subcommand(name, help)->callback([this, action = std::move(action)] {
+      chosen_ = action;
+    });
+  }
+
+  void add_runs() {
+    auto& evolve = add("evolve", "Evolve a kernel or a density", [this] { return evolve_command(run_); });
+    add_job_options(evolve, run_, "The HDF5 result");
+    evolve.footer(
+        "Example: ccfm evolve manual.toml -o kernel.h5 --precision 0.02\n"
+        "SIGINT, SIGTERM and SIGUSR1 write OUTPUT.checkpoint and stop. Under mpirun, the ranks share the "
+        "work.");
+
+    auto& scan = add("scan", "Evolve for several values of a parameter, with shared random numbers",
+                     [this] { return scan_command(run_, text_, list_); });
+    add_job_options(scan, run_, "STEM.h5 gives the files STEM-PARAMETER-VALUE.h5");
+    scan.add_option("--vary", text_, "The parameter")
+        ->type_name("q0|lambda_qcd|coupling_scale_factor")
+        ->required();
+    scan.add_option("--values", list_, "Its values, such as 1,0.5,2")
+        ->type_name("LIST")
+        ->delimiter(',')
+        ->required();
+
+    auto& config = add("config", "Print a configuration or a steering file as complete TOML",
+                       [this] { return config_command(run_); });
+    config.add_option("CONFIG", run_.config, "A TOML or steering file [the defaults]");
+    add_assignments(config, run_);
+  }
+
+  void add_conversions() {
+    auto& fold = add("fold", "Fold a kernel with a starting distribution",
+                     [this] { return fold_command(input_, second_, output_); });
+    fold.add_option("KERNEL", input_, "An HDF5 kernel or a text grid")->required();
+    fold.add_option("CONFIG", second_, "A TOML file, of which [start] is used, or a steering file")
+        ->required();
+    fold.add_option("-o,--output", output_, "The HDF5 result")->required();
+
+    auto& merge =
+        add("merge", "Add up shards or independent seeds", [this] { return merge_command(list_, output_); });
+    merge.add_option("FILE", list_, "Results of ccfm evolve or merge")->required();
+    merge.add_option("-o,--output", output_, "The HDF5 result")->required();
+
+    auto& convert = add("export", "Write a grid for CASCADE, xFitter or TMD libraries",
+                        [this] { return export_command(input_, format_, output_, text_); });
+    convert.add_option("FILE", input_, "A result")->required();
+    add_choice<ExportFormat>(convert, "--format", format_, "A text grid, or a set in a directory")
+        ->required();
+    convert.add_option("-o,--output", output_, "The text grid (.gz packs it), or the directory of the set")
+        ->required();
+    convert.add_option("--description", text_, "SetDesc of a TMDlib set");
+  }
+
+  void add_views() {
+    auto& eval = add("eval", "Print xA(x, kt^2, p) and its error", [this] { return eval_command(eval_); });
+    eval.add_option("FILE", eval_.file, "A result or a text grid")->required();
+    add_number(eval, "--x", eval_.x, "Momentum fraction");
+    add_number(eval, "--kt2", eval_.kt2, "Squared transverse momentum, in GeV^2");
+    add_number(eval, "--p", eval_.p, "Evolution scale, in GeV");
+    eval.add_option("--points", eval_.points,
+                    "A file of lines 'x kt2 p', or - for standard input. Prints 'x kt2 p xA error'")
+        ->type_name("FILE");
+    add_choice<Parton>(eval, "--parton", eval_.parton, "Species [the first in the file]");
+    add_choice<KtRange>(eval, "--integrate", eval_.integrate,
+                        "Integrate over kt^2, up to p^2 or over all. Points are then 'x p'");
+    add_choice<Outside>(eval, "--outside", eval_.outside, "What a point outside the grid gives [error]");
+
+    auto& plot =
+        add("plot", "Draw densities, with ratios if there are several", [this] { return plot_.run(); });
+    plot.add_option("FILE", plot_.files, "Results or text grids")->required();
+    plot.add_option("-o,--output", plot_.output, "A .pdf, .png or .svg file")->required();
+    plot_.add_to(plot);
+
+    add("info", "Describe a result", [this] { return info_command(input_); })
+        .add_option("FILE", input_, "A result or a text grid")
+        ->required();
+  }
+
+  void add_checks() {
+    auto& compare = add("compare", "Compare two results bin by bin",
+                        [this] { return compare_command(input_, second_, criteria_); });
+    compare.add_option("FIRST", input_, "A result or a text grid")->required();
+    compare.add_option("SECOND", second_, "Another, on the same grid")->required();
+    add_number(compare, "--tolerance", criteria_.tolerance,
+               "A relative difference to allow, such as the noise of a text grid [0]");
+    add_number(compare, "--max-error", criteria_.max_relative_error,
+               "Leave out bins with a larger relative error [0.1]");
+    add_number(compare, "--max-chi2", criteria_.max_chi2_per_bin,
+               "The largest chi-squared per bin that agrees [1.6]");
+    add_number(compare, "--max-pull", criteria_.max_pull, "The largest pull that agrees [10]");
+    compare.footer("Exit status: 0 if they agree, 1 if they differ, 2 if they cannot be compared.");
+
+    add_threads(add("selftest", "Check each back end against the reference, and time it",
+                    [this] { return selftest_command(run_.threads); }),
+                run_.threads);
+  }
+
+  CLI::App& app_;
+  std::function<int()> chosen_;
+  RunOptions run_;
+  EvalOptions eval_;
+  PlotRequest plot_;
+  Criteria criteria_;
+  ExportFormat format_{};
+  std::string input_, second_, output_, text_;
+  std::vector<std::string> list_;
+};
+
+int guarded(CLI::App& app, int argc, const char* const* argv, const std::function<int()>& run) {
+  std::signal(SIGXFSZ, SIG_IGN);  // A write past a size limit then fails like one to a full disk.
+  app.set_version_flag("--version", std::string("ccfm ") + kVersion);
+  try {
+    app.parse(argc, argv);
+    return run();
+  } catch (const CLI::ParseError& error) {
+    return app.exit(error) == 0 ? kSuccess : kFailure;
+  } catch (const std::bad_alloc&) {
+    note("error: there is not enough memory");
+  } catch (const std::exception& error) {
+    note(std::string("error: ") + error.what());
+  }
+  return kFailure;
+}
+
+}  // namespace
+
+void note(const std::string& message) { std::fputs((message + "\n").c_str(), stderr); }
+
+void print(const std::string& text) {
+  if (std::fputs(text.c_str(), stdout) < 0 || std::fflush(stdout) != 0)
+    fail(ErrorKind::io, "cannot write to standard output");
+}
+
+int ccfm_main(int argc, const char* const* argv) {
+  CLI::App app("Solves the CCFM equation for transverse-momentum-dependent parton densities.", "ccfm");
+  app.require_subcommand(0, 1);
+  app.footer("ccfm COMMAND --help describes a command.");
+  Commands commands(app);
+  return guarded(app, argc, argv, [&] { return commands.run(); });
+}
+
+int updf_evolve_main(int argc, const char* const* argv) {
+  CLI::App app("Reads a uPDFevolv steering file from standard input, and writes its text grid.",
+               "updf_evolve");
+  RunOptions options;
+  options.config = "-";
+  app.add_option("-o,--output", options.output,
+                 "The text grid [the name in the steering file, or ccfm-grid.dat]")
+      ->type_name("FILE");
+  add_run_options(app, options);
+  return guarded(app, argc, argv, [&] { return updf_evolve_command(options); });
+}
+
+int updfread_main(int argc, const char* const* argv) {
+  CLI::App app("Plots uPDFevolv text grids or ccfm results.", "updfread");
+  PlotRequest plot{{"updf-grid.dat"}, {}, {}, "", {}};
+  app.add_option("FILE", plot.files, "Grids [updf-grid.dat]");
+  app.add_option("-o,--output", plot.output, "A .pdf, .png or .svg file [the first grid's name, with .pdf]");
+  plot.add_to(app);
+  return guarded(app, argc, argv, [&] {
+    if (plot.output.empty()) plot.output = Path(plot.files.front()).filename().replace_extension(".pdf");
+    return plot.run();
+  });
+}
+
+}  // namespace ccfm::cli

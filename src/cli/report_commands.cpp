@@ -1,0 +1,126 @@
+// The commands that print what is in results.
+#include <unistd.h>
+
+#include "cli/commands.hpp"
+#include "config/toml_writer.hpp"
+#include "formats/point_list.hpp"
+#include "formats/result_file.hpp"
+#include "formats/steering.hpp"
+#include "physics/coupling.hpp"
+#include "results/precision.hpp"
+
+namespace ccfm::cli {
+namespace {
+
+std::vector<ListedPoint> points_of(const EvalOptions& options) {
+  const bool any_coordinate = options.x || options.kt2 || options.p;
+  if (options.integrate && options.kt2) reject("--integrate sums over kt, so it takes no --kt2");
+  if (options.points.empty() && (any_coordinate || isatty(STDIN_FILENO) != 0)) {
+    if (!options.x || !options.p || (!options.kt2 && !options.integrate))
+      reject("give --x, --kt2 and --p, or --points FILE; with --integrate, leave out --kt2");
+    return {{{*options.x, options.kt2.value_or(0), *options.p}, 0}};
+  }
+  if (any_coordinate) reject("give either --points or --x, --kt2 and --p");
+  const Path path = options.points.empty() ? "-" : options.points;
+  return parse_point_list(read_file(path, kMaxPointListBytes), input_name(path), !options.integrate);
+}
+
+std::string run_lines(const ResultData& result) {
+  const auto& evolution = result.settings.evolution;
+  if (result.provenance == Provenance::text_grid) {
+    return fmt::format(
+        "values:     {}\nheader:     Qg0 = {}, QCDlam = {}, Ipgg = {}, ns = {}, ikincut = {} (defaults where "
+        "a line is missing)\n",
+        evolution.scheme == Scheme::standard ? "at the labels" : "bin averages", evolution.q0,
+        lambda_of(evolution).value(), ipgg_of(evolution), static_cast<int>(evolution.non_sudakov),
+        static_cast<int>(evolution.constraint));
+  }
+  std::string text = fmt::format(
+      "program:    ccfm {}, format {}\nback end:   {}\nchains:     {}{}\nsteps:      {}, of which {} at a "
+      "limit on splitting\n",
+      result.program_version, kFormatVersion, result.backend, result.chains(),
+      result.target > 0 ? " (a checkpoint of an unfinished run)" : "", result.effort.steps,
+      result.effort.frozen_steps);
+  for (const ChainRange& stream : result.streams) {
+    text += fmt::format("stream:     seed {}, shard {}/{} of {} chains\n", stream.seed, stream.shard.index,
+                        stream.shard.count, stream.end);
+  }
+  const auto bins = region_bins(result.settings, result.axes);
+  if (!bins.empty() && result.has_errors()) {
+    text += fmt::format("precision:  {:.4g}, the 90th percentile of the relative errors of {} bins\n",
+                        precision_of(result, bins).error, bins.size());
+  }
+  for (const auto& warning : dominance_warnings(result)) text += warning + "\n";
+  return text + "\n" + to_toml(result.settings);
+}
+
+}  // namespace
+
+int eval_command(const EvalOptions& options) {
+  const auto points = points_of(options);
+  const ResultData result = load_result(options.file, true);
+  const Evaluator evaluator(result, options.parton.value_or(result.species.front().parton));
+  if (!result.has_errors()) note("this file carries no errors, so they are printed as 0");
+  std::string text;
+  for (const auto& [point, line] : points) {
+    try {
+      const Estimate estimate =
+          options.integrate ? evaluator.integrated(point.x, point.p, *options.integrate, options.outside)
+                            : evaluator.estimate(point, options.outside);
+      if (line > 0)
+        text += options.integrate ? fmt::format("{} {} ", point.x, point.p)
+                                  : fmt::format("{} {} {} ", point.x, point.kt2, point.p);
+      text += fmt::format("{:.8e} {:.3e}\n", estimate.value, estimate.error);
+    } catch (const Error& error) {
+      fail(error.kind(), "{}{}{}",
+           line > 0 ? fmt::format("{}:{}: ", input_name(options.points.empty() ? "-" : options.points), line)
+                    : "",
+           error.what(),
+           error.kind() == ErrorKind::out_of_range ? "; --outside clamp or --outside zero allows it" : "");
+    }
+  }
+  print(text);
+  return kSuccess;
+}
+
+int info_command(const Path& file) {
+  const ResultData result = load_result(file);
+  const Axes& axes = result.axes;
+  Names species;
+  for (const Species& one : result.species)
+    species.push_back(name_of(one.parton) + (result.is_kernel(one.parton) ? " kernel" : " density"));
+  print(
+      fmt::format("file:       {} ({})\nspecies:    {}\nx:          {} bins from {:.6g} to {:.6g}\nkt2:      "
+                  "  {} bins from {:.6g} to {:.6g} GeV^2\n"
+                  "p:          {} points from {:.6g} to {:.6g} GeV\n{}",
+                  file.string(), name_of(result.provenance), join(species), axes.nx(), axes.x_edges.front(),
+                  axes.x_edges.back(), axes.nkt(), axes.kt2_edges.front(), axes.kt2_edges.back(), axes.np(),
+                  axes.p.front(), axes.p.back(), run_lines(result)));
+  return kSuccess;
+}
+
+int compare_command(const Path& first, const Path& second, const Criteria& criteria) {
+  const ResultData a = load_result(first);
+  const ResultData b = load_result(second);
+  const auto comparisons = compare(a, b, criteria);
+  if (!a.has_errors() || !b.has_errors()) {
+    if (criteria.tolerance == 0) note("a text grid carries no errors; --tolerance allows for its noise");
+  } else if (const auto differences = physics_differences(a.settings, b.settings); !differences.empty()) {
+    note("the configurations differ in " + join(differences));
+  }
+  bool agree = true;
+  for (const Comparison& one : comparisons) {
+    print(
+        fmt::format("{}: chi2 = {:.1f} for {} bins, chi2/bin = {:.3f}, mean pull = {:+.3f}, largest pull = "
+                    "{:+.2f} at x = {:.3g}, kt2 = {:.3g}, p = {:.4g}\n",
+                    name_of(one.parton), one.chi2, one.bins, one.chi2_per_bin(), one.mean_pull,
+                    one.largest_pull, one.largest_at.x, one.largest_at.kt2, one.largest_at.p));
+    agree = agree && one.agree;
+  }
+  if (comparisons.size() < std::max(a.species.size(), b.species.size()))
+    note("the species that only one result has were left out");
+  print(agree ? "the results agree\n" : "the results differ\n");
+  return agree ? kSuccess : kCheckFailed;
+}
+
+}  // namespace ccfm::cli

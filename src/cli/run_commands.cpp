@@ -1,0 +1,119 @@
+// The commands that turn a configuration into runs.
+#include <unistd.h>
+
+#include <set>
+
+#include "cli/job.hpp"
+#include "cli/mpi_ranks.hpp"
+#include "config/toml_writer.hpp"
+#include "formats/config_file.hpp"
+#include "formats/export.hpp"
+
+namespace ccfm::cli {
+namespace {
+
+/// Only the root reads, as only it has standard input.
+std::string shared_config_bytes(const Path& path, Ranks& ranks) {
+  std::string bytes = ranks.is_root() ? read_file(path, kMaxConfigBytes) : "";
+  bytes.resize(ranks.all_gather({bytes.size()}).front());
+  ranks.broadcast(std::as_writable_bytes(std::span(bytes)));
+  return bytes;
+}
+
+Notify note_on_root(const Ranks& ranks) {
+  return [&ranks](const std::string& message) {
+    if (ranks.is_root()) note(message);
+  };
+}
+
+Settings with_overrides(Settings settings, const RunOptions& options) {
+  Origins origins{"the command line", {}};
+  const auto apply = [&](const std::string& path, const std::string& value, const std::string& where) {
+    set_key(settings, path, value, where);
+    origins.keys[path] = where;
+  };
+  for (const std::string& assignment : options.assignments) {
+    const auto equals = assignment.find('=');
+    if (equals == std::string::npos) reject("--set: '{}' is not SECTION.KEY=VALUE", excerpt(assignment));
+    const std::string path(trim(assignment.substr(0, equals)));
+    apply(path, assignment.substr(equals + 1), "--set " + excerpt(path));
+  }
+  // Either flag replaces the file's whole stopping rule.
+  if (options.chains) settings.run.precision.reset();
+  if (options.precision) settings.run.chains.reset();
+  for (const auto& [key, value] : {std::pair{"chains", options.chains},
+                                   {"precision", options.precision},
+                                   {"seed", options.seed},
+                                   {"backend", options.backend},
+                                   {"shard", options.shard}}) {
+    if (value) apply(std::string("run.") + key, *value, std::string("--") + key);
+  }
+  validate(settings, origins);
+  return settings;
+}
+
+Settings file_settings(const RunOptions& options, Ranks& ranks) {
+  return parse_config(shared_config_bytes(options.config, ranks), input_name(options.config),
+                      note_on_root(ranks));
+}
+
+}  // namespace
+
+int evolve_command(const RunOptions& options) {
+  return with_ranks([&](Ranks& ranks) {
+    check_not_an_input(options.output, {options.config});
+    return run_job(with_overrides(file_settings(options, ranks), options), options.output, options, ranks);
+  });
+}
+
+int scan_command(const RunOptions& options, const std::string& parameter,
+                 const std::vector<std::string>& values) {
+  const Names scannable = {"q0", "lambda_qcd", "coupling_scale_factor"};
+  if (std::find(scannable.begin(), scannable.end(), parameter) == scannable.end())
+    reject("--vary: '{}' is not allowed; use one of {}", excerpt(parameter), join(scannable));
+  return with_ranks([&](Ranks& ranks) {
+    const Settings base = file_settings(options, ranks);
+    const std::string stem = options.output.ends_with(".h5")
+                                 ? options.output.substr(0, options.output.size() - 3)
+                                 : options.output;
+    std::vector<std::pair<Settings, Path>> jobs;  // All are checked before the first one runs.
+    std::set<double> seen;
+    for (const std::string& text : values) {
+      const auto value = parse_number(text);
+      if (!value || !seen.insert(*value).second)
+        reject("--values: '{}' is not a number, or is given twice", excerpt(text));
+      RunOptions varied = options;
+      varied.assignments.push_back(fmt::format("evolution.{}={}", parameter, *value));
+      jobs.emplace_back(with_overrides(base, varied), fmt::format("{}-{}-{}.h5", stem, parameter, *value));
+      if (ranks.is_root()) check_writable(jobs.back().second);
+    }
+    for (const auto& [settings, path] : jobs) {
+      if (const int status = run_job(settings, path, options, ranks); status != kSuccess) return status;
+    }
+    return kSuccess;
+  });
+}
+
+int updf_evolve_command(const RunOptions& options) {
+  return with_ranks([&](Ranks& ranks) {
+    if (ranks.size() == 1 && isatty(STDIN_FILENO) != 0)
+      reject("the steering file goes on standard input: updf_evolve < STEERING");
+    const std::string name = input_name(options.config);
+    const Steering steering = parse_steering(decode_text(shared_config_bytes(options.config, ranks), name),
+                                             name, note_on_root(ranks));
+    const std::string named = steering.output.empty() ? "ccfm-grid.dat" : steering.output;
+    return run_job(with_overrides(steering.settings, options),
+                   options.output.empty() ? named : options.output, options, ranks,
+                   [](const ResultData& result, const Path& path) {
+                     export_result(result, ExportFormat::updfevolv, path);
+                   });
+  });
+}
+
+int config_command(const RunOptions& options) {
+  print(to_toml(
+      with_overrides(options.config.empty() ? Settings{} : load_config(options.config, note), options)));
+  return kSuccess;
+}
+
+}  // namespace ccfm::cli

@@ -1,0 +1,101 @@
+#include "config/grid.hpp"
+
+#include <algorithm>
+
+namespace ccfm {
+namespace {
+
+constexpr double kTopScale = 14000;  // GeV
+
+std::vector<double> logarithmic(double first, double last, int intervals, int count) {
+  std::vector<double> values(count);
+  for (int i = 0; i < count; ++i) {
+    values[i] = i == intervals ? last : first * std::pow(last / first, static_cast<double>(i) / intervals);
+  }
+  return values;
+}
+
+}  // namespace
+
+Preset preset_of(const Settings& settings) {
+  return settings.grid.preset.value_or(settings.evolution.scheme == Scheme::standard ? Preset::standard
+                                                                                     : Preset::updfevolv);
+}
+
+double updfevolv_scale(double q0, std::size_t i) {
+  return q0 * std::pow(kTopScale / q0, static_cast<double>(i) / 50);
+}
+
+Axes preset_axes(Preset preset, double q0) {
+  Axes axes;
+  axes.x_edges = logarithmic(1e-7, 0.1, 40, 41);
+  for (int i = 1; i <= 10; ++i) axes.x_edges.push_back((10.0 + 9 * i) / 100);
+  axes.kt2_edges = logarithmic(1e-3, 4.9e7, 50, preset == Preset::standard ? 51 : 52);
+  if (preset == Preset::standard) {
+    axes.p = logarithmic(q0, kTopScale, 49, 50);
+  } else {
+    for (std::size_t i = 0; i < 51; ++i)
+      axes.p.push_back((updfevolv_scale(q0, i) + updfevolv_scale(q0, i + 1)) / 2);
+  }
+  return axes;
+}
+
+Axes make_axes(const Settings& settings) {
+  const Axes preset = preset_axes(preset_of(settings), settings.evolution.q0);
+  const auto& grid = settings.grid;
+  return {grid.x_edges.value_or(preset.x_edges), grid.kt2_edges.value_or(preset.kt2_edges),
+          grid.p.value_or(preset.p)};
+}
+
+bool same_axes(const Axes& a, const Axes& b) {
+  const auto same = [](const std::vector<double>& u, const std::vector<double>& v) {
+    return std::equal(u.begin(), u.end(), v.begin(), v.end(),
+                      [](double s, double t) { return std::abs(s / t - 1) < 1e-6; });
+  };
+  return same(a.x_edges, b.x_edges) && same(a.kt2_edges, b.kt2_edges) && same(a.p, b.p);
+}
+
+std::vector<double> tally_ln_x_edges(const std::vector<double>& x_edges, double top) {
+  const double ln_top = std::log(top);
+  std::vector<double> coarse;
+  for (const double edge : x_edges) {
+    if (edge < top * (1 - 1e-5)) coarse.push_back(std::log(edge));
+  }
+  coarse.push_back(ln_top);
+
+  // A fold weighs the kernel with a function that varies fastest near the top, so the bins narrow there:
+  // they are even in a measure whose unit is a width of kFinest + kGrowth * depth, at most kWidest.
+  constexpr double kFinest = 0.04;
+  constexpr double kGrowth = 0.25;
+  constexpr double kWidest = 0.35;
+  constexpr double kKnee = (kWidest - kFinest) / kGrowth;
+  const double at_knee = std::log(kWidest / kFinest) / kGrowth;
+  const auto measure = [&](double depth) {
+    return depth < kKnee ? std::log1p(kGrowth * depth / kFinest) / kGrowth
+                         : at_knee + (depth - kKnee) / kWidest;
+  };
+  const auto depth_at = [&](double m) {
+    return m < at_knee ? std::expm1(kGrowth * m) * kFinest / kGrowth : kKnee + (m - at_knee) * kWidest;
+  };
+  std::vector<double> edges = {coarse.front()};
+  for (std::size_t i = 1; i < coarse.size(); ++i) {
+    const double from = measure(ln_top - coarse[i - 1]);
+    const double to = measure(ln_top - coarse[i]);
+    const int parts = static_cast<int>(std::ceil(from - to - 1e-3));
+    for (int part = 1; part < parts; ++part)
+      edges.push_back(ln_top - depth_at(from + (to - from) * part / parts));
+    edges.push_back(coarse[i]);
+  }
+  return edges;
+}
+
+std::size_t tally_cells(const Settings& settings) {
+  const Axes axes = make_axes(settings);
+  const auto& start = settings.start;
+  auto species =
+      static_cast<std::size_t>(std::count_if(start.partons.begin(), start.partons.end(), is_valence));
+  if (!start.valence_only()) species += settings.evolution.sea == Sea::off ? 1 : 2;
+  return species * tally_ln_x_edges(axes.x_edges, 1).size() * (axes.nkt() + 2) * (axes.np() + 1);
+}
+
+}  // namespace ccfm

@@ -1,0 +1,74 @@
+// The one list of configuration keys, which reading, writing and suggestions all walk.
+#pragma once
+
+#include <string>
+
+#include "config/settings.hpp"
+
+namespace ccfm {
+
+/// A key and, for numbers, the range that it allows, both ends included.
+struct Key {
+  const char* section;
+  const char* name;
+  double min = 0;
+  double max = 0;
+
+  [[nodiscard]] std::string path() const { return std::string(section) + "." + name; }
+};
+
+/// Calls visit(key, field) for each field of `settings`.
+template <class SettingsType, class Visitor>
+void for_each_key(SettingsType& settings, const Visitor& visit) {
+  auto& evolution = settings.evolution;
+  visit(Key{"evolution", "scheme"}, evolution.scheme);
+  visit(Key{"evolution", "q0", 0.25, 500}, evolution.q0);
+  visit(Key{"evolution", "start_scale", 0.01, 1e4}, evolution.start_scale);
+  visit(Key{"evolution", "lambda_qcd", 0.001, 1}, evolution.lambda_qcd);
+  visit(Key{"evolution", "alpha_s", 0.01, 1}, evolution.alpha_s);
+  visit(Key{"evolution", "alpha_s_scale", 0.5, 1e6}, evolution.alpha_s_scale);
+  visit(Key{"evolution", "coupling_loops", 1, 2}, evolution.coupling_loops);
+  visit(Key{"evolution", "fixed_flavours", 3, 6}, evolution.fixed_flavours);
+  visit(Key{"evolution", "coupling_scale_factor", 0.1, 10}, evolution.coupling_scale_factor);
+  visit(Key{"evolution", "ordering"}, evolution.ordering);
+  visit(Key{"evolution", "splitting"}, evolution.splitting);
+  visit(Key{"evolution", "hard_coupling_scale"}, evolution.hard_coupling_scale);
+  visit(Key{"evolution", "soft_coupling_scale"}, evolution.soft_coupling_scale);
+  visit(Key{"evolution", "non_sudakov"}, evolution.non_sudakov);
+  visit(Key{"evolution", "constraint"}, evolution.constraint);
+  visit(Key{"evolution", "scale_rule"}, evolution.scale_rule);
+  visit(Key{"evolution", "kt_cut", 0, 1000}, evolution.kt_cut);
+  visit(Key{"evolution", "z_max", 0.5, 0.9999999}, evolution.z_max);
+  visit(Key{"evolution", "sea"}, evolution.sea);
+  visit(Key{"evolution", "sea_flavours", 1, 6}, evolution.sea_flavours);
+  visit(Key{"evolution", "intrinsic_kt2", 1e-6, 1e6}, evolution.intrinsic_kt2);
+  visit(Key{"evolution", "normalise"}, evolution.normalise);
+
+  auto& start = settings.start;
+  visit(Key{"start", "parton"}, start.partons);
+  visit(Key{"start", "form"}, start.form);
+  visit(Key{"start", "A", -1e9, 1e9}, start.a);
+  visit(Key{"start", "valence_form"}, start.valence_form);
+  visit(Key{"start", "pdf"}, start.pdf);
+  visit(Key{"start", "hadron"}, start.hadron);
+  visit(Key{"start", "factor", 1e-12, 1e12}, start.factor);
+
+  visit(Key{"grid", "preset"}, settings.grid.preset);
+  visit(Key{"grid", "x_edges", 1e-12, 1}, settings.grid.x_edges);
+  visit(Key{"grid", "kt2_edges", 1e-12, 1e16}, settings.grid.kt2_edges);
+  visit(Key{"grid", "p", 0.25, 1e7}, settings.grid.p);
+
+  visit(Key{"region", "x_min", 0, 1}, settings.region.x_min);
+  visit(Key{"region", "x_max", 1e-12, 1}, settings.region.x_max);
+  visit(Key{"region", "kt_min", 0, 1e8}, settings.region.kt_min);
+  visit(Key{"region", "kt_max_over_p", 1e-6, 1e9}, settings.region.kt_max_over_p);
+  visit(Key{"region", "p_max", 0.25, 1e9}, settings.region.p_max);
+
+  visit(Key{"run", "chains", 1, static_cast<double>(kMaxChains)}, settings.run.chains);
+  visit(Key{"run", "precision", 1e-5, 0.9}, settings.run.precision);
+  visit(Key{"run", "seed", 0, 0x1p63}, settings.run.seed);
+  visit(Key{"run", "backend"}, settings.run.backend);
+  visit(Key{"run", "shard"}, settings.run.shard);
+}
+
+}  // namespace ccfm

@@ -1,0 +1,50 @@
+// The words that stand for enumerators in files and on the command line, in the enumerators' order.
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "config/settings.hpp"
+#include "util/fail.hpp"
+#include "util/text.hpp"
+
+namespace ccfm {
+
+using Names = std::vector<std::string>;
+
+inline Names names(Scheme /*tag*/) { return {"standard", "updfevolv"}; }
+inline Names names(Ordering /*tag*/) { return {"angular", "one-loop"}; }
+inline Names names(Splitting /*tag*/) { return {"singular", "full"}; }
+inline Names names(HardScale /*tag*/) { return {"kt", "q"}; }
+inline Names names(SoftScale /*tag*/) { return {"qt", "q"}; }
+inline Names names(NonSudakovForm /*tag*/) { return {"singular", "full", "running"}; }
+inline Names names(Constraint /*tag*/) { return {"none", "ldc", "kms", "bfkl"}; }
+inline Names names(ScaleRule /*tag*/) { return {"first-crossing", "last-emission"}; }
+inline Names names(Sea /*tag*/) { return {"off", "collinear", "tmd"}; }
+inline Names names(Parton /*tag*/) { return {"gluon", "sea", "u_valence", "d_valence"}; }
+inline Names names(Form /*tag*/) { return {"kernel", "standard", "saturation", "collinear"}; }
+inline Names names(ValenceForm /*tag*/) { return {"collinear", "kernel"}; }
+inline Names names(Hadron /*tag*/) { return {"proton", "antiproton"}; }
+inline Names names(Preset /*tag*/) { return {"standard", "updfevolv"}; }
+inline Names names(BackendKind /*tag*/) { return {"auto", "cuda", "cuda-host", "cpu", "reference"}; }
+inline Names names(Outside /*tag*/) { return {"error", "clamp", "zero"}; }
+inline Names names(KtRange /*tag*/) { return {"p", "all"}; }
+
+template <class Enum>
+std::string name_of(Enum value) {
+  return names(value).at(static_cast<std::size_t>(value));
+}
+
+/// The enumerator called `word`. `what` begins the message if there is none.
+template <class Enum>
+Enum from_name(std::string_view word, std::string_view what) {
+  const Names known = names(Enum{});
+  const auto found = std::find(known.begin(), known.end(), word);
+  if (found == known.end()) {
+    reject(R"({}: "{}" is not allowed; use one of "{}")", what, excerpt(word), join(known, R"(", ")"));
+  }
+  return static_cast<Enum>(found - known.begin());
+}
+
+}  // namespace ccfm

@@ -1,0 +1,110 @@
+#include "config/toml_writer.hpp"
+
+#include <toml++/toml.h>
+
+#include <sstream>
+
+#include "config/grid.hpp"
+#include "config/keys.hpp"
+#include "config/names.hpp"
+#include "physics/coupling.hpp"
+
+namespace ccfm {
+namespace {
+
+std::string spell(bool value) { return value ? "true" : "false"; }
+std::string spell(int value) { return std::to_string(value); }
+std::string spell(std::uint64_t value) { return std::to_string(value); }
+std::string spell(const Shard& shard) { return fmt::format(R"("{}/{}")", shard.index, shard.count); }
+
+std::string spell(double value) {
+  const std::string text = fmt::format("{}", value);  // The shortest that reads back exactly.
+  return text.find_first_of(".e") == std::string::npos ? text + ".0" : text;
+}
+
+std::string spell(const std::string& value) {
+  std::ostringstream text;
+  text << toml::toml_formatter(toml::value<std::string>(value), toml::format_flags::allow_unicode_strings);
+  return text.str();
+}
+
+template <class Enum>
+requires std::is_enum_v<Enum> std::string spell(Enum value) { return spell(name_of(value)); }
+
+template <class List>
+std::string spell_list(const List& values) {
+  Names items;
+  for (const auto& value : values) items.push_back(spell(value));
+  return "[" + join(items) + "]";
+}
+
+std::string spell(const std::vector<double>& values) { return spell_list(values); }
+std::string spell(const Parameters& values) { return spell_list(values); }
+std::string spell(const std::vector<Parton>& partons) {
+  return partons.size() == 1 ? spell(partons.front()) : spell_list(partons);
+}
+
+template <class T>
+std::string spell(const std::optional<T>& value) {
+  return value ? spell(*value) : "";
+}
+
+Settings with_defaults(Settings settings) {
+  auto& evolution = settings.evolution;
+  evolution.start_scale = evolution.input_scale();
+  evolution.kt_cut = evolution.min_kt();
+  if (evolution.alpha_s) {
+    evolution.alpha_s_scale = evolution.alpha_s_scale.value_or(kZMass);
+  } else {
+    evolution.lambda_qcd = evolution.lambda_qcd.value_or(kDefaultLambda);
+  }
+  auto& start = settings.start;
+  const bool valence_kernel = start.form_of(Parton::u_valence) == Form::kernel;
+  start.form = start.form_of(start.partons.front());
+  start.valence_form.reset();
+  if (!start.valence_only() && is_valence(start.partons.back())) {
+    start.valence_form = valence_kernel ? ValenceForm::kernel : ValenceForm::collinear;
+  }
+  settings.grid.preset = preset_of(settings);
+  settings.region.kt_min = settings.region.lowest_kt(evolution);
+  return settings;
+}
+
+/// Each key with its value. The value is empty where the key is not set.
+std::vector<std::pair<Key, std::string>> spelled_keys(const Settings& settings) {
+  std::vector<std::pair<Key, std::string>> keys;
+  const Settings complete = with_defaults(settings);
+  for_each_key(complete, [&](const Key& key, const auto& field) { keys.emplace_back(key, spell(field)); });
+  return keys;
+}
+
+}  // namespace
+
+std::string to_toml(const Settings& settings) {
+  std::string text;
+  std::string section;
+  for (const auto& [key, value] : spelled_keys(settings)) {
+    if (section != key.section) {
+      section = key.section;
+      text += fmt::format("{}[{}]\n", text.empty() ? "" : "\n", section);
+    }
+    if (!value.empty()) text += fmt::format("{} = {}\n", key.name, value);
+  }
+  return text;
+}
+
+std::vector<std::string> physics_differences(const Settings& a, const Settings& b) {
+  const auto first = spelled_keys(a);
+  const auto second = spelled_keys(b);
+  const auto shown = [](const std::string& value) { return value.empty() ? "unset" : excerpt(value); };
+  Names differences;
+  for (std::size_t i = 0; i < first.size(); ++i) {
+    const auto& [key, value] = first[i];
+    const std::string_view section = key.section;
+    if (section == "run" || section == "region" || value == second[i].second) continue;
+    differences.push_back(fmt::format("{} ({} and {})", key.path(), shown(value), shown(second[i].second)));
+  }
+  return differences;
+}
+
+}  // namespace ccfm

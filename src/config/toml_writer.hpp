@@ -1,0 +1,16 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "config/settings.hpp"
+
+namespace ccfm {
+
+/// The complete configuration, defaults spelled out, as TOML that parse_toml reads back.
+std::string to_toml(const Settings& settings);
+
+/// The keys of [evolution], [start] and [grid] in which two configurations differ, each with both values.
+std::vector<std::string> physics_differences(const Settings& a, const Settings& b);
+
+}  // namespace ccfm

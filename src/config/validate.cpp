@@ -1,0 +1,135 @@
+#include "config/validate.hpp"
+
+#include <functional>
+#include <initializer_list>
+
+#include "config/grid.hpp"
+#include "config/names.hpp"
+#include "physics/coupling.hpp"
+#include "physics/start.hpp"
+
+namespace ccfm {
+namespace {
+
+class Validator {
+ public:
+  Validator(const Settings& settings, const Origins& origins) : settings_(settings), origins_(origins) {}
+
+  void check_scheme() const {
+    const auto& evolution = settings_.evolution;
+    const auto standard_only = [&](bool used, const char* key, const char* otherwise) {
+      require(!used || evolution.scheme == Scheme::standard, {key},
+              fmt::format(R"(this needs scheme = "standard"; with scheme = "updfevolv", {})", otherwise));
+    };
+    standard_only(evolution.alpha_s.has_value(), "evolution.alpha_s", "set lambda_qcd");
+    standard_only(evolution.coupling_loops != 2, "evolution.coupling_loops", "it must be 2");
+    standard_only(evolution.fixed_flavours.has_value(), "evolution.fixed_flavours", "leave it out");
+    standard_only(evolution.soft_coupling_scale != SoftScale::qt, "evolution.soft_coupling_scale",
+                  R"(use "qt")");
+    standard_only(evolution.scale_rule != ScaleRule::first_crossing, "evolution.scale_rule",
+                  R"(use "first-crossing")");
+    standard_only(evolution.z_max.has_value(), "evolution.z_max", "leave it out");
+    standard_only(evolution.sea != Sea::off, "evolution.sea", R"(use "off")");
+    standard_only(evolution.intrinsic_kt2.has_value(), "evolution.intrinsic_kt2",
+                  "start_scale sets the width");
+    require(!evolution.z_max || evolution.soft_coupling_scale == SoftScale::q, {"evolution.z_max"},
+            R"(this needs soft_coupling_scale = "q", since (1 - z) q would fall below Lambda)");
+  }
+
+  void check_coupling() const {
+    const auto& evolution = settings_.evolution;
+    require(!evolution.alpha_s || !evolution.lambda_qcd, {"evolution.alpha_s"},
+            "give alpha_s or lambda_qcd, not both");
+    require(evolution.alpha_s || !evolution.alpha_s_scale, {"evolution.alpha_s_scale"}, "this needs alpha_s");
+    const auto lambda = lambda_of(evolution);
+    require(lambda.has_value(), {"evolution.alpha_s"},
+            "no Lambda from 0.001 to 1 GeV gives this value at alpha_s_scale");
+    const double lowest = 2 * *lambda / evolution.coupling_scale_factor;
+    require(evolution.q0 >= lowest,
+            {"evolution.q0", "evolution.lambda_qcd", "evolution.alpha_s", "evolution.coupling_scale_factor"},
+            fmt::format("q0 = {} is too near Lambda (lambda_qcd = {:.4g}), where the coupling diverges; q0 "
+                        "must be at least {:.4g}",
+                        evolution.q0, *lambda, lowest));
+  }
+
+  void check_start() const {
+    const auto& start = settings_.start;
+    const Form form = start.form_of(start.partons.front());
+    require(!start.has(Parton::sea) || settings_.evolution.sea != Sea::off, {"start.parton"},
+            R"(starting from "sea" needs sea = "collinear" or "tmd" in [evolution])");
+    if (start.valence_only()) {
+      require(form == start.form.value_or(form) && (form == Form::kernel || form == Form::collinear),
+              {"start.form"}, R"(valence quarks take "collinear" or "kernel", and valence_form must agree)");
+    } else {
+      require(
+          form != Form::collinear, {"start.form"},
+          R"("collinear" is for valence quarks; gluon and sea take "kernel", "standard" or "saturation")");
+    }
+    const bool parametrised = form == Form::standard || form == Form::saturation;
+    require(start.a || !parametrised, {"start.form"}, "this form needs A = [A1, A2, A3, A4, A5, A6]");
+    require(!start.a || parametrised, {"start.A"}, R"(A needs form = "standard" or "saturation")");
+    if (start.a) {
+      const std::string problem = parameter_problem(form, *start.a);
+      require(problem.empty(), {"start.A"}, problem);
+    }
+  }
+
+  void check_grid() const {
+    const Axes axes = make_axes(settings_);
+    check_axis(axes.x_edges, "grid.x_edges", 2);
+    check_axis(axes.kt2_edges, "grid.kt2_edges", 2);
+    check_axis(axes.p, "grid.p", 1);
+    require(axes.p.front() >= settings_.evolution.q0, {"grid.p"},
+            fmt::format("the scales must be at least q0 = {}", settings_.evolution.q0));
+    require(axes.x_edges.front() <= 0.9, {"grid.x_edges"}, "the first edge must be at most 0.9");
+    const std::size_t cells = tally_cells(settings_);
+    require(cells <= kMaxTallyCells, {"grid.x_edges", "grid.kt2_edges", "grid.p"},
+            fmt::format("the grid is too large: it needs {} tally cells, and the limit is {}", cells,
+                        kMaxTallyCells));
+  }
+
+  void check_run() const {
+    require(settings_.region.x_min < settings_.region.x_max, {"region.x_min", "region.x_max"},
+            "x_min must be below x_max");
+    require(!settings_.run.precision || settings_.run.shard.count == 1, {"run.precision", "run.shard"},
+            "a shard cannot aim at a precision; give the total number of chains");
+  }
+
+ private:
+  /// Blames the first of `keys` that the user gave.
+  void require(bool holds, std::initializer_list<const char*> keys, const std::string& message) const {
+    if (holds) return;
+    for (const char* key : keys) {
+      const auto origin = origins_.keys.find(key);
+      if (origin != origins_.keys.end()) reject("{}: {}", origin->second, message);
+    }
+    reject("{}: {}: {}", origins_.source, *keys.begin(), message);
+  }
+
+  void check_axis(const std::vector<double>& values, const char* key, std::size_t least) const {
+    require(
+        values.size() >= least && values.size() <= kMaxAxisLength, {key},
+        fmt::format("it has {} values, and the limits are {} to {}", values.size(), least, kMaxAxisLength));
+    const auto too_close = [](double a, double b) {
+      return b < a * 1.001;
+    };  // Single precision must resolve a bin.
+    require(std::adjacent_find(values.begin(), values.end(), too_close) == values.end(), {key},
+            "the values must increase, by at least 0.1% each");
+  }
+
+  const Settings& settings_;
+  const Origins& origins_;
+};
+
+}  // namespace
+
+void validate(const Settings& settings, const Origins& origins) {
+  const Validator validator(settings, origins);
+  validator.check_scheme();
+  validator.check_coupling();
+  validator.check_start();
+  validator.check_grid();
+  validator.check_run();
+}
+
+}  // namespace ccfm

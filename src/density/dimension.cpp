@@ -1,0 +1,155 @@
+#include "density/dimension.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "util/quadrature.hpp"
+
+namespace ccfm {
+namespace {
+
+/// The one nearer to zero, or zero if their signs differ.
+double minmod(double a, double b) { return a * b <= 0 ? 0 : (std::abs(a) < std::abs(b) ? a : b); }
+
+/// The weights that give the slope at nodes[centre] of the polynomial through all of them.
+std::array<double, 5> slope_stencil(std::span<const double> nodes, std::size_t centre) {
+  std::array<double, 5> weights{};
+  for (std::size_t j = 0; j < nodes.size(); ++j) {
+    if (j == centre) continue;
+    weights[j] = 1 / (nodes[j] - nodes[centre]);
+    for (std::size_t m = 0; m < nodes.size(); ++m) {
+      if (m != j && m != centre) weights[j] *= (nodes[centre] - nodes[m]) / (nodes[j] - nodes[m]);
+    }
+    weights[centre] -= weights[j];
+  }
+  return weights;
+}
+
+}  // namespace
+
+Dimension::Dimension(std::vector<double> nodes) : nodes_(std::move(nodes)), stencils_(nodes_.size()) {
+  for (std::size_t i = 0; i < size(); ++i) {
+    for (std::size_t left = 0; left <= std::min(i, kReach); ++left) {
+      for (std::size_t right = 0; right <= std::min({size() - 1 - i, kReach, 4 - left}); ++right) {
+        stencils_[i][left][right] =
+            slope_stencil(std::span(nodes_).subspan(i - left, left + right + 1), left);
+      }
+    }
+  }
+}
+
+Dimension Dimension::of_bins(const std::vector<double>& edges, const Map& map, bool open_end) {
+  std::vector<double> centres;
+  for (std::size_t i = 0; i + 1 < edges.size(); ++i) centres.push_back(map((edges[i] + edges[i + 1]) / 2));
+  Dimension dimension(centres);
+  dimension.open_end_ = open_end;
+  dimension.samples_.resize(centres.size());
+  for (std::size_t i = 0; i < centres.size(); ++i) {
+    for (int j = 0; j < kSamples; ++j) {
+      const double position = map(std::lerp(edges[i], edges[i + 1], gauss_rule<kSamples>()[j].position));
+      dimension.samples_[i][j] = {position - centres[i], dimension.weights(position)};
+    }
+  }
+  return dimension;
+}
+
+HermiteWeights Dimension::weights(double position) const {
+  const std::size_t last = size() - 1;
+  if (position <= nodes_.front()) return {{0, 0}, {1, 0}, {position - nodes_.front(), 0}};
+  if (position >= nodes_.back()) return {{last, last}, {1, 0}, {position - nodes_.back(), 0}};
+  std::size_t i = 0;  // A search without branches, which random points would mispredict.
+  for (std::size_t length = last; length > 1; length -= length / 2)
+    i += nodes_[i + length / 2] <= position ? length / 2 : 0;
+  const double offset = position - nodes_[i];
+  const double t = offset / (nodes_[i + 1] - nodes_[i]);
+  const double upper = t * t * (3 - 2 * t);
+  return {{i, i + 1}, {1 - upper, upper}, {offset * (1 - t) * (1 - t), offset * t * (t - 1)}};
+}
+
+// A polynomial through up to five nodes gives the slope. It is then limited as by Hyman's filter, widened by
+// the curvature that the neighbours agree on, so that a smooth peak keeps its height.
+double Dimension::slope_at(std::span<const double> values, std::size_t i, std::size_t first,
+                           std::size_t last) const {
+  if (first == last) return 0;
+  const std::size_t left = std::min(i - first, last - i >= 2 ? std::size_t{2} : kReach);
+  const std::size_t right = std::min(last - i, i - first >= 2 ? std::size_t{2} : kReach);
+  double slope = 0;
+  for (std::size_t j = 0; j <= left + right; ++j)
+    slope += stencils_[i][left][right][j] * values[i - left + j];
+
+  const auto secant = [&](std::size_t j) {
+    return (values[j + 1] - values[j]) / (nodes_[j + 1] - nodes_[j]);
+  };
+  const bool inner = left > 0 && right > 0;
+  const double monotone = inner ? 3 * minmod(secant(i - 1), secant(i)) : 2 * secant(left > 0 ? i - 1 : i);
+  double bend = left + right >= 2 ? secant(i - left + 1) - secant(i - left) : 0;
+  for (std::size_t j = i - left + 2; j < i + right; ++j) bend = minmod(bend, secant(j) - secant(j - 1));
+  const double room = 1.5 * std::abs(bend);
+  slope = std::clamp(slope, std::min(monotone, 0.0) - room, std::max(monotone, 0.0) + room);
+  return open_end_ && i + 1 == size() ? std::min(slope, 0.0) : slope;
+}
+
+void Dimension::slopes(std::span<const double> values, std::span<double> slopes) const {
+  std::fill(slopes.begin(), slopes.end(), 0.0);
+  for (std::size_t first = 0, last = 0; first < size(); first = ++last) {
+    if (values[first] == kEmpty) continue;
+    while (last + 1 < size() && values[last + 1] != kEmpty) ++last;
+    for (std::size_t i = first; i <= last; ++i) slopes[i] = slope_at(values, i, first, last);
+  }
+}
+
+double Dimension::ln_average(std::span<const double> values, std::span<const double> slopes,
+                             std::size_t i) const {
+  double average = 0;
+  for (int j = 0; j < kSamples; ++j) {
+    const auto& [offset, weights] = samples_[i][j];
+    const auto [a, b] = weights.node;
+    const double rise = values[a] == kEmpty || values[b] == kEmpty
+                            ? slopes[i] * offset
+                            : weights.value[0] * values[a] + weights.value[1] * values[b] +
+                                  weights.slope[0] * slopes[a] + weights.slope[1] * slopes[b] - values[i];
+    average += gauss_rule<kSamples>()[j].weight * std::exp(std::min(rise, 50.0));
+  }
+  return values[i] + std::log(average + 1e-20);
+}
+
+void Dimension::deconvolve(std::span<double> values) const {
+  constexpr int kIterations = 4;
+  const std::vector<double> wanted(values.begin(), values.end());
+  std::vector<double> slope(size());
+  std::vector<double> miss(size());
+  for (int iteration = 0; iteration < kIterations && holds_averages(); ++iteration) {
+    slopes(values, slope);
+    for (std::size_t i = 0; i < size(); ++i)
+      miss[i] = values[i] == kEmpty ? 0 : wanted[i] - ln_average(values, slope, i);
+    for (std::size_t i = 0; i < size(); ++i) values[i] += miss[i];
+  }
+}
+
+std::size_t Dimension::sensitivity(double position, std::vector<double>& result) const {
+  const HermiteWeights hermite = weights(position);
+  const std::size_t first = hermite.node[0] - std::min<std::size_t>(hermite.node[0], 2);
+  result.assign(std::min(hermite.node[1] + 3, size()) - first, 0);
+  for (const int side : {0, 1}) {
+    const std::size_t i = hermite.node[side];
+    const std::size_t left = std::min<std::size_t>(i, 2);
+    const std::size_t right = std::min<std::size_t>(size() - 1 - i, 2);
+    result[i - first] += hermite.value[side];
+    if (hermite.node[0] == hermite.node[1])
+      continue;  // The limits on a slope at an end make it far from linear.
+    for (std::size_t j = 0; j <= left + right; ++j)
+      result[i - left + j - first] += hermite.slope[side] * stencils_[i][left][right][j];
+  }
+  if (holds_averages()) {  // The value in the middle of a bin is its average less 1/24 of the second
+                           // difference.
+    const std::vector<double> plain = result;
+    for (std::size_t j = 1; j + 1 < plain.size(); ++j) {
+      result[j - 1] -= plain[j] / 24;
+      result[j] += plain[j] / 12;
+      result[j + 1] -= plain[j] / 24;
+    }
+  }
+  return first;
+}
+
+}  // namespace ccfm

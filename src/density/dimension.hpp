@@ -1,0 +1,66 @@
+// One axis of an interpolation of logarithms: cubic Hermite pieces, with slopes that do not ring at a jump.
+#pragma once
+
+#include <array>
+#include <functional>
+#include <limits>
+#include <span>
+#include <vector>
+
+namespace ccfm {
+
+/// Stands for the logarithm of an empty bin.
+constexpr double kEmpty = -std::numeric_limits<double>::infinity();
+
+/// How a position depends on the two nodes around it.
+struct HermiteWeights {
+  std::array<std::size_t, 2> node;
+  std::array<double, 2> value;
+  std::array<double, 2> slope;
+};
+
+class Dimension {
+ public:
+  using Map = std::function<double(double)>;
+
+  /// Data at points.
+  explicit Dimension(std::vector<double> nodes);
+
+  /// Data that are averages over bins. `map` leads from the variable of the averages to that of the
+  /// interpolation. If it sends the last edge to infinity, nothing may rise beyond the last node.
+  static Dimension of_bins(const std::vector<double>& edges, const Map& map, bool open_end);
+
+  [[nodiscard]] std::size_t size() const { return nodes_.size(); }
+  [[nodiscard]] bool holds_averages() const { return !samples_.empty(); }
+
+  /// Beyond the end nodes, the continuation is straight.
+  [[nodiscard]] HermiteWeights weights(double position) const;
+
+  /// The slope at each node that is not empty, and 0 at the others.
+  void slopes(std::span<const double> values, std::span<double> slopes) const;
+
+  /// Turns the logarithms of bin averages into those of the values at the nodes.
+  void deconvolve(std::span<double> values) const;
+
+  /// To first order, how the interpolated value depends on the data: weights for the nodes from the returned
+  /// one on.
+  std::size_t sensitivity(double position, std::vector<double>& weights) const;
+
+ private:
+  static constexpr int kSamples = 4;
+  static constexpr std::size_t kReach = 3;  ///< The most neighbours on one side that a slope uses.
+  using Stencil = std::array<double, 5>;
+
+  [[nodiscard]] double slope_at(std::span<const double> values, std::size_t i, std::size_t first,
+                                std::size_t last) const;
+  [[nodiscard]] double ln_average(std::span<const double> values, std::span<const double> slopes,
+                                  std::size_t i) const;
+
+  std::vector<double> nodes_;
+  std::vector<std::array<std::array<Stencil, kReach + 1>, kReach + 1>> stencils_;  ///< [node][left][right]
+  std::vector<std::array<std::pair<double, HermiteWeights>, kSamples>>
+      samples_;  ///< Quadrature points of each bin.
+  bool open_end_ = false;
+};
+
+}  // namespace ccfm

@@ -1,0 +1,201 @@
+#include "density/evaluator.hpp"
+
+#include <algorithm>
+#include <numeric>
+
+#include "util/fail.hpp"
+
+namespace ccfm {
+namespace {
+
+double logit(double x) { return std::log(x / std::max(1 - x, 1e-6)); }
+
+Interpolant::Position position_of(const Point& point) {
+  return {std::log(point.p), std::log(point.kt2), logit(point.x)};
+}
+
+std::vector<double> mapped(std::span<const double> values, double (*map)(double)) {
+  std::vector<double> result(values.size());
+  std::transform(values.begin(), values.end(), result.begin(), map);
+  return result;
+}
+
+double logarithm(double value) { return std::log(value); }
+
+Dimension x_dimension(const Axes& axes) {
+  return Dimension::of_bins(
+      mapped(axes.x_edges, logarithm), [](double ln_x) { return logit(std::exp(ln_x)); },
+      axes.x_edges.back() > 0.999);
+}
+
+/// The scales that label a text grid.
+std::vector<double> label_scales(const ResultData& result) {
+  std::vector<double> scales;
+  for (std::size_t i = 0; i < result.axes.np(); ++i)
+    scales.push_back(updfevolv_scale(result.settings.evolution.q0, i));
+  return scales;
+}
+
+Domain domain_of(const ResultData& result, const Species& species) {
+  const Domain bins(result.axes);
+  if (species.points.empty()) return bins;
+  return {{bins.low().x, bins.low().kt2, label_scales(result).front()}, bins.high()};
+}
+
+/// The share of a kt bin that lies below `kt2`, if the density is exponential in ln kt² inside it.
+double share_below(const Axes& axes, const Species& species, std::size_t ip, std::size_t ik, std::size_t ix,
+                   double kt2) {
+  if (kt2 <= axes.kt2_edges[ik]) return 0;
+  if (kt2 >= axes.kt2_edges[ik + 1]) return 1;
+  const double t = std::log(kt2 / axes.kt2_edges[ik]) / axes.ln_kt2_width(ik);
+  const std::size_t below = std::max<std::size_t>(ik, 1) - 1;
+  const std::size_t above = std::min(ik + 1, axes.nkt() - 1);
+  const double distance = std::log(axes.kt2_edges[above] * axes.kt2_edges[above + 1] /
+                                   (axes.kt2_edges[below] * axes.kt2_edges[below + 1])) /
+                          2;
+  const double rise =
+      std::log(species.value[axes.index(ip, above, ix)] / species.value[axes.index(ip, below, ix)]) *
+      axes.ln_kt2_width(ik) / distance;
+  return std::isnormal(rise) && std::abs(rise) < 100 ? std::expm1(rise * t) / std::expm1(rise) : t;
+}
+
+}  // namespace
+
+Dimension p_dimension(const Axes& axes) { return Dimension(mapped(axes.p, logarithm)); }
+Dimension kt2_dimension(const Axes& axes) {
+  return Dimension::of_bins(mapped(axes.kt2_edges, logarithm), std::identity(), false);
+}
+Dimension single_node() { return Dimension({0}); }
+
+Domain::Domain(const Axes& axes)
+    : Domain({axes.x_edges.front(), axes.kt2_edges.front(), axes.p.front()},
+             {axes.x_edges.back(), axes.kt2_edges.back(), axes.p.back()}) {}
+
+bool Domain::admit(Point& point, Outside outside) const {
+  constexpr double kSlack = 1 + 1e-6;  // For an edge that was typed with fewer digits.
+  bool inside = true;
+  const auto check = [&](double& value, double low, double high, const char* name) {
+    if (value >= low && value <= high) return;
+    if (std::isnan(value) || value < 0) reject("{} = {} is not a valid value", name, value);
+    if (value * kSlack < low || value > high * kSlack) {
+      if (outside == Outside::error)
+        fail(ErrorKind::out_of_range, "{} = {} is outside the grid, which covers {:.7g} to {:.7g}", name,
+             value, low, high);
+      inside = false;
+    }
+    value = std::clamp(value, low, high);
+  };
+  check(point.x, low_.x, high_.x, "x");
+  check(point.kt2, low_.kt2, high_.kt2, "kt2");
+  check(point.p, low_.p, high_.p, "p");
+  return inside || outside == Outside::clamp;
+}
+
+Estimate Evaluator::Field::operator()(const Interpolant::Position& position) const {
+  const double value = interpolant(position);
+  if (deviations.empty() || value == 0) return {value, 0};
+  std::array<std::vector<double>, 3> weights;
+  std::array<std::size_t, 3> first{};
+  for (std::size_t axis = 0; axis < 3; ++axis)
+    first[axis] = interpolant.dimension(axis).sensitivity(position[axis], weights[axis]);
+  std::array<float, kBatches> sum{};
+  for (std::size_t i = 0; i < weights[0].size(); ++i) {
+    for (std::size_t j = 0; j < weights[1].size(); ++j) {
+      const std::size_t row = ((first[0] + i) * interpolant.dimension(1).size() + first[1] + j) *
+                                  interpolant.dimension(2).size() +
+                              first[2];
+      for (std::size_t k = 0; k < weights[2].size(); ++k) {
+        const auto weight = static_cast<float>(weights[0][i] * weights[1][j] * weights[2][k]);
+        const float* bin = &deviations[(row + k) * width];
+        for (std::size_t batch = 0; batch < width; ++batch) sum[batch] += weight * bin[batch];
+      }
+    }
+  }
+  return {value, value * std::sqrt(std::inner_product(sum.begin(), sum.end(), sum.begin(), 0.0))};
+}
+
+Evaluator::Field Evaluator::point_field(const ResultData& result, const Species& species) {
+  const Axes& axes = result.axes;
+  if (!species.points.empty()) {
+    const auto labels = [](const std::vector<double>& edges, double (*map)(double)) {
+      return Dimension(mapped(std::span(edges).first(edges.size() - 1), map));
+    };
+    return {Interpolant({Dimension(mapped(label_scales(result), logarithm)),
+                         labels(axes.kt2_edges, logarithm), labels(axes.x_edges, logit)},
+                        species.points),
+            {},
+            0};
+  }
+  Field field{Interpolant({p_dimension(axes), kt2_dimension(axes), x_dimension(axes)}, species.value),
+              {},
+              species.deviations.empty() ? 1 : kBatches};
+  if (species.deviations.empty()) {
+    for (std::size_t bin = 0; bin < axes.bins(); ++bin)
+      field.deviations.push_back(
+          species.value[bin] > 0 ? static_cast<float>(species.error[bin] / species.value[bin]) : 0);
+    return field;
+  }
+  const std::size_t row = axes.nx() * kBatches;
+  field.deviations.reserve(axes.bins() * kBatches);
+  for (std::size_t ip = 0; ip < axes.np(); ++ip) {
+    const float* slice = &species.deviations[(ip * (axes.nkt() + 2) + 1) * row];
+    field.deviations.insert(field.deviations.end(), slice, slice + axes.nkt() * row);
+  }
+  return field;
+}
+
+Evaluator::Field Evaluator::integral_field(const Axes& axes, const Species& species, KtRange range) {
+  const std::size_t width = species.deviations.empty() ? 1 : kBatches;
+  std::vector<double> sums(axes.np() * axes.nx());
+  std::vector<float> deviations(sums.size() * width);
+  for (std::size_t cell = 0; cell < sums.size(); ++cell) {
+    const std::size_t ip = cell / axes.nx();
+    const std::size_t ix = cell % axes.nx();
+    const double limit =
+        range == KtRange::all ? std::numeric_limits<double>::infinity() : axes.p[ip] * axes.p[ip];
+    std::array<double, kBatches> spread{};
+    const auto add = [&](std::size_t row, double weight, double error) {
+      sums[cell] += weight;
+      if (width == 1) spread[0] += error;
+      for (std::size_t batch = 0; batch < width && width > 1; ++batch) {
+        spread[batch] +=
+            weight * species.deviations[((ip * (axes.nkt() + 2) + row) * axes.nx() + ix) * kBatches + batch];
+      }
+    };
+    add(0, species.beyond[2 * ip * axes.nx() + ix], 0);
+    for (std::size_t ik = 0; ik < axes.nkt(); ++ik) {
+      const double measure = axes.ln_kt2_width(ik) * share_below(axes, species, ip, ik, ix, limit);
+      add(ik + 1, measure * species.value[axes.index(ip, ik, ix)],
+          measure * species.error[axes.index(ip, ik, ix)]);
+    }
+    if (limit > axes.kt2_edges.back()) add(axes.nkt() + 1, species.beyond[(2 * ip + 1) * axes.nx() + ix], 0);
+    for (std::size_t batch = 0; batch < width && sums[cell] > 0; ++batch)
+      deviations[cell * width + batch] = static_cast<float>(spread[batch] / sums[cell]);
+  }
+  return {Interpolant({p_dimension(axes), single_node(), x_dimension(axes)}, sums), std::move(deviations),
+          width};
+}
+
+Evaluator::Evaluator(const ResultData& result, Parton parton)
+    : domain_(domain_of(result, result.at(parton))),
+      density_(point_field(result, result.at(parton))),
+      integrals_{integral_field(result.axes, result.at(parton), KtRange::up_to_p),
+                 integral_field(result.axes, result.at(parton), KtRange::all)} {}
+
+double Evaluator::value(Point point, Outside outside) const {
+  return domain_.admit(point, outside) ? density_.interpolant(position_of(point)) / point.kt2 : 0;
+}
+
+Estimate Evaluator::estimate(Point point, Outside outside) const {
+  if (!domain_.admit(point, outside)) return {};
+  const Estimate weighted = density_(position_of(point));
+  return {weighted.value / point.kt2, weighted.error / point.kt2};
+}
+
+Estimate Evaluator::integrated(double x, double p, KtRange range, Outside outside) const {
+  Point point{x, domain_.low().kt2, p};
+  if (!domain_.admit(point, outside)) return {};
+  return integrals_[static_cast<std::size_t>(range)]({std::log(point.p), 0, logit(point.x)});
+}
+
+}  // namespace ccfm

@@ -1,0 +1,200 @@
+#include "density/fold.hpp"
+
+#include "config/names.hpp"
+#include "util/build_info.hpp"
+
+namespace ccfm {
+namespace {
+
+/// The integral of x^power xA0(x) over ln x, from a given ln x up to 0.
+class UpperIntegral {
+ public:
+  static constexpr std::size_t kIntervals = 2048;
+
+  /// `samples` are xA0 at the 2 kIntervals + 1 points of `root`.
+  UpperIntegral(const std::vector<double>& samples, double step, int power) : step_(step) {
+    const auto integrand = [&](std::size_t i) {
+      return 2 * root(i, step) * std::exp(-power * std::pow(root(i, step), 2)) * samples[i];
+    };
+    nodes_.push_back({0, 0});
+    for (std::size_t i = 2; i < samples.size(); i += 2) {
+      const double slope = step * integrand(i);
+      nodes_.push_back(
+          {nodes_.back().sum + (nodes_.back().slope + 4 * step * integrand(i - 1) + slope) / 6, slope});
+    }
+  }
+
+  /// The variable is sqrt(-ln x), in which a power of 1 - x is smooth.
+  static double root(std::size_t half_steps, double step) {
+    return step * static_cast<double>(half_steps) / 2;
+  }
+
+  double operator()(double ln_x) const {
+    const double position = std::min(std::sqrt(std::max(-ln_x, 0.0)) / step_, kIntervals - 1e-9);
+    const auto i = static_cast<std::size_t>(position);
+    const double t = position - static_cast<double>(i);
+    const double rise = nodes_[i + 1].sum - nodes_[i].sum;
+    return nodes_[i].sum +
+           t * (t * (3 - 2 * t) * rise + (1 - t) * ((1 - t) * nodes_[i].slope - t * nodes_[i + 1].slope));
+  }
+
+ private:
+  struct Node {
+    double sum, slope;
+  };
+  double step_;
+  std::vector<Node> nodes_;
+};
+
+/// What each term of the kernel adds to one x bin of the result, relative to `scale`.
+struct Response {
+  std::size_t first = 0;  ///< Terms before this lie below the bin.
+  double scale = 0;
+  std::vector<float> weights;
+};
+
+Response response_of(const KernelMoments& kernel, const UpperIntegral& number, std::size_t ix) {
+  const double low = std::log(kernel.axes.x_edges[ix]);
+  const double high = std::log(kernel.axes.x_edges[ix + 1]);
+  const auto lines =
+      fit_lines(kernel.ln_x_edges, [&](double ln_xi) { return number(low - ln_xi) - number(high - ln_xi); });
+  Response response;
+  for (const Line& line : lines)
+    response.scale = std::max({response.scale, std::abs(line.a), std::abs(line.b)});
+  for (const Line& line : lines) {
+    for (const double weight : {line.a, line.b}) {
+      response.weights.push_back(
+          std::abs(weight) > 1e-18 * response.scale ? static_cast<float>(weight / response.scale) : 0);
+    }
+  }
+  while (response.first < kernel.terms() && response.weights[response.first] == 0) ++response.first;
+  return response;
+}
+
+PerBatch apply(const Response& response, const KernelMoments::Row& row) {
+  std::array<float, kBatches> sums{};
+  for (std::size_t term = std::max(response.first, row.first); term < response.weights.size(); ++term) {
+    const float* batches = &row.sums[(term - row.first) * kBatches];
+    for (std::size_t batch = 0; batch < kBatches; ++batch)
+      sums[batch] += response.weights[term] * batches[batch];
+  }
+  PerBatch result{};
+  for (std::size_t batch = 0; batch < kBatches; ++batch) result[batch] = response.scale * sums[batch];
+  return result;
+}
+
+/// `carried` integrates the input's momentum, or its number for valence quarks.
+std::vector<Divisor> divisors_of(const KernelMoments& kernel, const UpperIntegral& carried) {
+  std::vector<Divisor> divisors;
+  if (!kernel.normalise) {
+    for (const double scale : kernel.scales)
+      divisors.emplace_back(kernel.chains, kernel.factor * scale * total_of(kernel.chains), kernel.chains);
+    return divisors;
+  }
+
+  const double ln_x_min = std::log(kernel.axes.x_edges.front());
+  const auto lines = fit_lines(kernel.ln_x_edges, [&](double ln_xi) {
+    return (kernel.valence() ? 1 : std::exp(ln_xi)) * carried(ln_x_min - ln_xi);
+  });
+  const double target =
+      kernel.factor * (kernel.valence() ? valence_number(kernel.species.front().parton) : carried(ln_x_min));
+  const double* sums = kernel.slice_sums.data();
+  for (std::size_t ip = 0; ip < kernel.axes.np(); ++ip) {
+    PerBatch parts{};
+    for (const Line& line : lines) {
+      for (std::size_t batch = 0; batch < kBatches; ++batch)
+        parts[batch] += line.a * sums[batch] + line.b * sums[kBatches + batch];
+      sums += std::size_t{2} * kBatches;
+    }
+    divisors.emplace_back(parts, target, kernel.chains);
+  }
+  return divisors;
+}
+
+void check_start_fits(const ResultData& kernel, const StartSettings& start, Parton parton) {
+  const Form form = start.form_of(parton);
+  if (form == Form::saturation)
+    reject("the saturation form cannot be folded, since its x and kt do not factorise; evolve it directly");
+  if (form == Form::kernel) {
+    reject("[start] gives no distribution to fold the {} with; set {}", name_of(parton),
+           is_valence(parton) ? R"(form = "collinear")" : R"(form = "standard" and A = [A1, ..., A6])");
+  }
+  const auto& own = kernel.settings.start;
+  if (!is_valence(parton) && (own.has(Parton::gluon) != start.has(Parton::gluon) ||
+                              own.has(Parton::sea) != start.has(Parton::sea))) {
+    reject("start.parton differs from the kernel's, which starts from the {}", name_of(own.partons.front()));
+  }
+}
+
+}  // namespace
+
+std::vector<Species> fold(const KernelMoments& kernel, const XFunction& input) {
+  const Axes& axes = kernel.axes;
+  const double step = std::sqrt(-std::log(axes.x_edges.front())) / UpperIntegral::kIntervals;
+  std::vector<double> samples = {0};  // The sample at x = 1 has no weight, so the input may diverge there.
+  for (std::size_t i = 1; i <= 2 * UpperIntegral::kIntervals; ++i) {
+    samples.push_back(checked_input(input, std::exp(-std::pow(UpperIntegral::root(i, step), 2))));
+  }
+  const UpperIntegral number(samples, step, 0);
+  const auto divisors = divisors_of(kernel, UpperIntegral(samples, step, kernel.valence() ? 0 : 1));
+  std::vector<Response> responses;
+  for (std::size_t ix = 0; ix < axes.nx(); ++ix) responses.push_back(response_of(kernel, number, ix));
+
+  const bool with_errors = kernel.chains[1] > 0;
+  std::vector<Species> folded;
+  for (const auto& source : kernel.species) {
+    Species& species = folded.emplace_back(blank_species(source.parton, axes, with_errors));
+    for (std::size_t i = 0; i < source.rows.size(); ++i) {
+      const std::size_t ip = i / kernel.rows_per_slice();
+      for (std::size_t ix = 0; ix < axes.nx() && !source.rows[i].sums.empty(); ++ix) {
+        divisors[ip].fill(species, axes, ip, i % kernel.rows_per_slice(), ix,
+                          apply(responses[ix], source.rows[i]));
+      }
+    }
+    if (!with_errors) std::fill(species.error.begin(), species.error.end(), 0.0);
+  }
+  return folded;
+}
+
+ResultData folded_result(const ResultData& kernel, std::vector<Species> species) {
+  return {kernel.settings,    kernel.axes,    std::move(species),
+          Provenance::folded, kernel.streams, 0,
+          kernel.effort,      kernel.backend, kVersion};
+}
+
+ResultData fold(const ResultData& kernel, const StartSettings& start) {
+  Settings settings = kernel.settings;
+  settings.start = start;
+  std::vector<Species> species;
+  for (const auto& cascade : cascade_species(settings)) {
+    const Parton parton = cascade.front();
+    // A steering file lists the valence quarks with every gluon, whether or not the kernel has them.
+    if (is_valence(parton) && !start.valence_only() &&
+        (kernel.find(parton) == nullptr || !kernel.is_kernel(parton))) {
+      std::erase(settings.start.partons, parton);
+      continue;
+    }
+    const KernelMoments moments = kernel_moments(kernel, parton);
+    check_start_fits(kernel, start, parton);
+    const XFunction input = make_cascade(settings, cascade).x_density;
+    const double factor = is_valence(parton) ? 1 : start.factor;
+    for (Species& one : fold(moments, [&](double x) { return factor * input(x); }))
+      species.push_back(std::move(one));
+  }
+  for (const Species& one : kernel.species) {
+    if (!is_valence(one.parton) || kernel.is_kernel(one.parton)) continue;
+    species.push_back({one.parton, one.value, one.error, one.beyond, one.deviations, {}, {}});
+    if (!settings.start.has(one.parton)) settings.start.partons.push_back(one.parton);
+    settings.start.pdf = kernel.settings.start.pdf;
+    settings.start.valence_form.reset();
+  }
+  std::sort(species.begin(), species.end(),
+            [](const Species& a, const Species& b) { return a.parton < b.parton; });
+  std::sort(settings.start.partons.begin(), settings.start.partons.end());
+  settings.start.factor *= kernel.settings.start.factor;
+  ResultData result = folded_result(kernel, std::move(species));
+  result.settings = settings;
+  return result;
+}
+
+}  // namespace ccfm

@@ -1,0 +1,18 @@
+// Folding a kernel with a starting distribution, on the whole grid.
+#pragma once
+
+#include "density/kernel_moments.hpp"
+#include "physics/start.hpp"
+
+namespace ccfm {
+
+/// The species of the kernel's cascade, for the start `input`, which is xA0(x) integrated over kt².
+std::vector<Species> fold(const KernelMoments& kernel, const XFunction& input);
+
+/// A result that holds `species`, and says that it was folded from `kernel`.
+ResultData folded_result(const ResultData& kernel, std::vector<Species> species);
+
+/// Folds the partons that `start` names. Valence densities that `kernel` already holds are carried along.
+ResultData fold(const ResultData& kernel, const StartSettings& start);
+
+}  // namespace ccfm

@@ -1,0 +1,183 @@
+#include "density/point_fold.hpp"
+
+#include <numeric>
+
+#include "density/evaluator.hpp"
+#include "util/fail.hpp"
+
+namespace ccfm {
+namespace {
+
+double sum_of_batches(const auto* batches) { return std::accumulate(batches, batches + kBatches, 0.0); }
+
+/// The linear density in the position u that has this weight and first moment.
+double density_at(double weight, double moment, double u) {
+  return weight + 12 * (moment - weight / 2) * (u - 0.5);
+}
+
+/// One term of the kernel per ln kt², as a function of p and kt². Each slice is multiplied by its scale.
+Interpolant term_interpolant(const KernelMoments& kernel, const KernelMoments::OfSpecies& species,
+                             std::size_t term, const std::vector<double>& scales) {
+  const Axes& axes = kernel.axes;
+  std::vector<double> data;
+  for (std::size_t ip = 0; ip < axes.np(); ++ip) {
+    for (std::size_t ik = 0; ik < axes.nkt(); ++ik) {
+      const auto& row = species.rows[ip * kernel.rows_per_slice() + ik + 1];
+      const bool held = !row.sums.empty() && term >= row.first;
+      data.push_back(held ? scales[ip] * sum_of_batches(&row.sums[(term - row.first) * kBatches]) /
+                                axes.ln_kt2_width(ik)
+                          : 0);
+    }
+  }
+  return {{p_dimension(axes), kt2_dimension(axes), single_node()}, data};
+}
+
+}  // namespace
+
+PointFold::PointFold(const KernelMoments& kernel, Parton parton, std::span<const Point> points) {
+  const Axes& axes = kernel.axes;
+  const NodeBasis basis(axes.x_edges.front());
+  nodes_ = basis.nodes();
+  std::vector<Point> inside(points.begin(), points.end());
+  for (Point& point : inside) {
+    Domain(axes).admit(point, Outside::error);
+    const auto above =
+        static_cast<std::size_t>(std::upper_bound(axes.p.begin(), axes.p.end(), point.p) - axes.p.begin());
+    const double share = above < axes.np() ? std::log(point.p / axes.p[above - 1]) /
+                                                 std::log(axes.p[above] / axes.p[above - 1])
+                                           : 0;
+    points_.push_back({{}, above - 1, share});
+  }
+  std::vector<double> scales(axes.np(), kernel.factor);
+  if (kernel.normalise) prepare_normalisation(kernel, basis, scales);
+  for (std::size_t ip = 0; ip < axes.np() && !kernel.normalise; ++ip) scales[ip] *= kernel.scales[ip];
+
+  const auto& species =
+      kernel.species.front().parton == parton ? kernel.species.front() : kernel.species.back();
+  const auto& edges = kernel.ln_x_edges;
+  for (std::size_t bin = 0; bin < edges.size(); ++bin) {
+    const Interpolant weights = term_interpolant(kernel, species, 2 * bin, scales);
+    const Interpolant moments = term_interpolant(kernel, species, 2 * bin + 1, scales);
+    for (std::size_t i = 0; i < inside.size(); ++i) {
+      const double ln_x = std::log(inside[i].x);
+      const Interpolant::Position position = {std::log(inside[i].p), std::log(inside[i].kt2), 0};
+      const double weight = weights(position) / inside[i].kt2;
+      if (bin + 1 == edges.size()) basis.add(points_[i].density, ln_x, weight);
+      if (bin + 1 == edges.size() || edges[bin + 1] <= ln_x) continue;
+      const double moment = std::min(moments(position) / inside[i].kt2, weight);
+      const double from =
+          std::max(0.0, (ln_x - edges[bin]) / (edges[bin + 1] - edges[bin]));  // The start has x <= 1.
+      for (const auto& node : gauss_rule<8>()) {
+        const double u = std::lerp(from, 1.0, node.position);
+        basis.add(points_[i].density, ln_x - std::lerp(edges[bin], edges[bin + 1], u),
+                  (1 - from) * node.weight * density_at(weight, moment, u));
+      }
+    }
+  }
+}
+
+// The kernel is first scaled to carry 1 at every slice. What is left to divide by, the share that stays above
+// the grid's lowest x, then varies so slowly with p that a straight line between the slices is enough.
+void PointFold::prepare_normalisation(const KernelMoments& kernel, const NodeBasis& basis,
+                                      std::vector<double>& scales) {
+  const int power = kernel.valence() ? 0 : 1;
+  const double ln_x_min = std::log(kernel.axes.x_edges.front());
+  const auto& edges = kernel.ln_x_edges;
+  valence_number_ = kernel.valence() ? valence_number(kernel.species.front().parton) : 0;
+  carried_.assign(kernel.axes.np(), Combination(nodes_.size()));
+  std::vector<double> totals(kernel.axes.np());
+
+  started_.assign(nodes_.size(), 0);  // Integrates the input from `reached` up to x = 1.
+  double reached = 0;
+  const auto add_kernel_at = [&](double ln_xi, std::size_t bin, const auto& amount) {
+    const double from = std::min(ln_x_min - ln_xi, reached);
+    for (const auto& node : gauss_rule<8>()) {
+      const double ln_x = std::lerp(from, reached, node.position);
+      basis.add(started_, ln_x, (reached - from) * node.weight * std::exp(power * ln_x));
+    }
+    reached = from;
+    for (std::size_t ip = 0; ip < carried_.size(); ++ip) {
+      const double* sums = &kernel.slice_sums[(ip * kernel.terms() + 2 * bin) * kBatches];
+      const double weight =
+          std::exp(power * ln_xi) * amount(sum_of_batches(sums), sum_of_batches(sums + kBatches));
+      totals[ip] += weight;
+      for (std::size_t n = 0; n < nodes_.size(); ++n) carried_[ip][n] += weight * started_[n];
+    }
+  };
+  for (std::size_t bin = 0; bin + 1 < edges.size(); ++bin) {
+    for (const auto& node : gauss_rule<4>()) {
+      add_kernel_at(std::lerp(edges[bin], edges[bin + 1], node.position), bin,
+                    [&](double weight, double moment) {
+                      return node.weight * density_at(weight, moment, node.position);
+                    });
+    }
+  }
+  add_kernel_at(0, edges.size() - 1, [](double weight, double /*moment*/) { return weight; });
+  for (std::size_t ip = 0; ip < carried_.size(); ++ip) {
+    const double inverse = totals[ip] > 0 ? 1 / totals[ip] : 0;
+    scales[ip] *= inverse;
+    for (double& weight : carried_[ip]) weight *= inverse;
+  }
+}
+
+void PointFold::combine(const std::vector<Jet>& input, std::span<double> values,
+                        std::span<double> gradients) const {
+  constexpr std::size_t kParameters = std::tuple_size_v<Parameters>;
+  if (values.size() != size() || (!gradients.empty() && gradients.size() != size() * kParameters)) {
+    reject("the output arrays do not match the {} prepared points", size());
+  }
+  const auto apply = [&](const Combination& combination) {
+    Jet sum{};
+    for (std::size_t n = 0; n < combination.size(); ++n) {
+      for (std::size_t j = 0; j < sum.size(); ++j) sum[j] += combination[n] * input[n][j];
+    }
+    return sum;
+  };
+  const Jet target = valence_number_ > 0 ? Jet{valence_number_} : apply(started_);
+  std::vector<Jet> factors;
+  for (const Combination& combination : carried_) {
+    const Jet carried = apply(combination);
+    Jet& factor = factors.emplace_back(Jet{1});
+    if (carried[0] <= 0) continue;
+    factor[0] = target[0] / carried[0];
+    for (std::size_t j = 1; j <= kParameters; ++j)
+      factor[j] = (target[j] - factor[0] * carried[j]) / carried[0];
+  }
+  for (std::size_t i = 0; i < size(); ++i) {
+    const Prepared& point = points_[i];
+    Jet density = apply(point.density);
+    if (density[0] < 0) density = {};
+    Jet factor{1};
+    for (std::size_t j = 0; j <= kParameters && !factors.empty(); ++j) {
+      const double here = factors[point.slice][j];
+      factor[j] =
+          here + point.next_share * (factors[std::min(point.slice + 1, factors.size() - 1)][j] - here);
+    }
+    values[i] = factor[0] * density[0];
+    for (std::size_t j = 1; j <= kParameters && !gradients.empty(); ++j)
+      gradients[i * kParameters + j - 1] = factor[0] * density[j] + factor[j] * density[0];
+  }
+}
+
+void PointFold::evaluate(const XFunction& input, std::span<double> values) const {
+  std::vector<Jet> samples;
+  samples.reserve(nodes_.size());
+  for (const double x : nodes_) samples.push_back({checked_input(input, x)});
+  combine(samples, values, {});
+}
+
+void PointFold::evaluate(const Parameters& a, double scale, std::span<double> values,
+                         std::span<double> gradients) const {
+  const std::string problem = parameter_problem(Form::standard, a);
+  if (!problem.empty()) reject("{}", problem);
+  std::vector<Jet> samples;
+  samples.reserve(nodes_.size());
+  for (const double x : nodes_) {
+    Jet& jet = samples.emplace_back(Jet{scale * standard_form(a, x)});
+    const Parameters gradient = standard_form_gradient(a, x);
+    for (std::size_t j = 0; j < gradient.size(); ++j) jet[j + 1] = scale * gradient[j];
+  }
+  combine(samples, values, gradients);
+}
+
+}  // namespace ccfm

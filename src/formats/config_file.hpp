@@ -1,0 +1,24 @@
+#pragma once
+
+#include "config/toml_reader.hpp"
+#include "formats/steering.hpp"
+#include "util/files.hpp"
+#include "util/text.hpp"
+
+namespace ccfm {
+
+constexpr std::size_t kMaxConfigBytes = kMebibyte;
+
+/// Reads the bytes of a TOML or steering file. The keys of a TOML file are laid over `base`.
+inline Settings parse_config(std::string_view bytes, const std::string& name, const Notify& notify,
+                             const Settings& base = {}) {
+  const std::string text = decode_text(bytes, name);
+  return looks_like_steering(text) ? parse_steering(text, name, notify).settings
+                                   : parse_toml(text, name, base);
+}
+
+inline Settings load_config(const Path& path, const Notify& notify, const Settings& base = {}) {
+  return parse_config(read_file(path, kMaxConfigBytes), input_name(path), notify, base);
+}
+
+}  // namespace ccfm

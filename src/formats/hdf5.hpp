@@ -1,0 +1,71 @@
+// The little of HDF5 that result files need, with errors as exceptions.
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "util/files.hpp"
+
+namespace ccfm::hdf5 {
+
+using Shape = std::vector<std::size_t>;
+
+/// Builds a file in memory, so that the library never meets a full disk. Paths are absolute, and groups are
+/// made as needed. T is double, float, int, std::int64_t or std::uint64_t.
+class Writer {
+ public:
+  Writer();
+  ~Writer();
+
+  /// A compressed dataset, with one chunk for each value of its first `chunk_axes` indices.
+  template <class T>
+  void dataset(const std::string& path, const Shape& shape, const std::vector<T>& values,
+               std::size_t chunk_axes = 0);
+
+  template <class T>
+  void number(const std::string& object, const std::string& name, T value);
+
+  /// h5py reads a string of variable length as text, but only one of fixed length has a checksum.
+  void text(const std::string& object, const std::string& name, const std::string& value, bool fixed_length);
+
+  /// Closes the file, and returns its bytes.
+  std::string finish();
+
+ private:
+  struct State;
+  std::unique_ptr<State> state_;
+};
+
+/// Reads a file that may be damaged or foreign. No array is allocated before its shape has been checked.
+class Reader {
+ public:
+  explicit Reader(const Path& path);
+  ~Reader();
+
+  [[nodiscard]] bool has(const std::string& path) const;
+  [[nodiscard]] bool has_attribute(const std::string& object, const std::string& name) const;
+  [[nodiscard]] Shape shape(const std::string& path) const;
+
+  template <class T>
+  [[nodiscard]] std::vector<T> dataset(const std::string& path, const Shape& expected) const;
+
+  template <class T>
+  [[nodiscard]] T number(const std::string& object, const std::string& name) const;
+
+  [[nodiscard]] std::string text(const std::string& object, const std::string& name) const;
+
+  /// Throws an error that names the file.
+  [[noreturn]] void refuse(const std::string& cause) const;
+
+ private:
+  struct State;
+  std::unique_ptr<State> state_;
+};
+
+/// Whether the file begins as an HDF5 file does.
+bool has_signature(const Path& path);
+
+}  // namespace ccfm::hdf5

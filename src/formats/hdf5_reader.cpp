@@ -1,0 +1,163 @@
+#include <array>
+#include <fstream>
+#include <functional>
+#include <numeric>
+#include <optional>
+
+#include "formats/hdf5.hpp"
+#include "formats/hdf5_handle.hpp"
+#include "util/fail.hpp"
+
+namespace ccfm::hdf5 {
+namespace {
+
+constexpr std::size_t kLongestText = kMebibyte;
+
+std::string shape_text(const Shape& shape) {
+  std::string text;
+  for (const std::size_t length : shape) text += fmt::format("[{}]", length);
+  return text.empty() ? "[]" : text;
+}
+
+template <class Extent>
+double product(const Extent& extent) {
+  return std::accumulate(extent.begin(), extent.end(), 1.0, std::multiplies<>());
+}
+
+}  // namespace
+
+struct Reader::State {
+  Silence silence;
+  std::string name;
+  std::optional<Handle> file;
+
+  template <class Status>
+  Status checked(Status status, const std::string& what) const {
+    if (status < 0) reject("{}: {} cannot be read; the file is corrupt", name, what);
+    return status;
+  }
+
+  [[nodiscard]] hid_t open_attribute(const Reader& reader, const std::string& object,
+                                     const std::string& attribute) const {
+    if (!reader.has_attribute(object, attribute))
+      reader.refuse(fmt::format("the attribute {} of {} is missing", attribute, object));
+    return checked(H5Aopen_by_name(file.value(), object.c_str(), attribute.c_str(), H5P_DEFAULT, H5P_DEFAULT),
+                   attribute);
+  }
+
+  [[nodiscard]] hid_t open_dataset(const Reader& reader, const std::string& path) const {
+    if (!reader.has(path)) reader.refuse(path + " is missing");
+    return checked(H5Dopen2(file.value(), path.c_str(), H5P_DEFAULT), path);
+  }
+};
+
+Reader::Reader(const Path& path) : state_(std::make_unique<State>()) {
+  state_->name = path.string();
+  const Handle access(H5Pcreate(H5P_FILE_ACCESS));
+  H5Pset_file_locking(access, false,
+                      true);  // Files are replaced whole, and many cluster file systems cannot lock.
+  state_->file.emplace(H5Fopen(path.c_str(), H5F_ACC_RDONLY, access));
+  if (*state_->file < 0) refuse("this HDF5 file is truncated or corrupt");
+}
+
+Reader::~Reader() = default;
+
+void Reader::refuse(const std::string& cause) const { reject("{}: {}", state_->name, cause); }
+
+bool Reader::has(const std::string& path) const {
+  for (std::size_t end = 0; end != std::string::npos && path != "/";) {
+    end = path.find('/', end + 1);
+    const std::string part = path.substr(0, end);
+    if (state_->checked(H5Lexists(state_->file.value(), part.c_str(), H5P_DEFAULT), part) == 0) return false;
+    H5L_info_t link{};
+    state_->checked(H5Lget_info(state_->file.value(), part.c_str(), &link, H5P_DEFAULT), part);
+    if (link.type != H5L_TYPE_HARD) refuse(part + " is a link to another place");
+  }
+  return true;
+}
+
+bool Reader::has_attribute(const std::string& object, const std::string& name) const {
+  return has(object) &&
+         state_->checked(H5Aexists_by_name(state_->file.value(), object.c_str(), name.c_str(), H5P_DEFAULT),
+                         name) > 0;
+}
+
+Shape Reader::shape(const std::string& path) const {
+  const Handle dataset(state_->open_dataset(*this, path));
+  const Handle space(state_->checked(H5Dget_space(dataset), path));
+  std::array<hsize_t, H5S_MAX_RANK> extent{};
+  const int rank = state_->checked(H5Sget_simple_extent_dims(space, extent.data(), nullptr), path);
+  return {extent.begin(), extent.begin() + rank};
+}
+
+template <class T>
+std::vector<T> Reader::dataset(const std::string& path, const Shape& expected) const {
+  const Shape found = shape(path);
+  if (found != expected)
+    refuse(fmt::format("{} has the shape {}, where {} is expected", path, shape_text(found),
+                       shape_text(expected)));
+  const Handle dataset(state_->open_dataset(*this, path));
+  const Handle properties(state_->checked(H5Dget_create_plist(dataset), path));
+  if (H5Pget_layout(properties) == H5D_VIRTUAL || H5Pget_external_count(properties) != 0)
+    refuse(path + " keeps its data in another file");
+  std::vector<hsize_t> chunk(found.size(), 1);
+  if (H5Pget_layout(properties) == H5D_CHUNKED)
+    H5Pget_chunk(properties, static_cast<int>(chunk.size()), chunk.data());
+  if (product(chunk) > product(found) + kMebibyte) refuse(path + " has chunks that are larger than itself");
+  std::vector<T> values(static_cast<std::size_t>(product(found)));
+  state_->checked(H5Dread(dataset, native_type<T>(), H5S_ALL, H5S_ALL, H5P_DEFAULT, values.data()), path);
+  return values;
+}
+
+template <class T>
+T Reader::number(const std::string& object, const std::string& name) const {
+  const Handle attribute(state_->open_attribute(*this, object, name));
+  const Handle space(H5Aget_space(attribute));
+  T value{};
+  if (H5Sget_simple_extent_npoints(space) != 1 || H5Aread(attribute, native_type<T>(), &value) < 0) {
+    refuse(fmt::format("the attribute {} is not a number", name));
+  }
+  return value;
+}
+
+std::string Reader::text(const std::string& object, const std::string& name) const {
+  const Handle attribute(state_->open_attribute(*this, object, name));
+  const Handle space(H5Aget_space(attribute));
+  const Handle type(H5Aget_type(attribute));
+  if (H5Sget_simple_extent_npoints(space) != 1 || H5Tget_class(type) != H5T_STRING)
+    refuse(fmt::format("the attribute {} is not text", name));
+  const auto check_length = [&](std::size_t length) {
+    if (length > kLongestText)
+      refuse(fmt::format("the attribute {} is longer than the limit of 1 MiB", name));
+    return length;
+  };
+  if (H5Tis_variable_str(type) > 0) {
+    char* characters = nullptr;
+    state_->checked(H5Aread(attribute, type, &characters), name);
+    const std::unique_ptr<char, herr_t (*)(void*)> owner(characters, H5free_memory);
+    const std::string_view value = characters != nullptr ? characters : "";
+    return std::string(value.substr(0, check_length(value.size())));
+  }
+  std::string value(check_length(H5Tget_size(type)), '\0');
+  state_->checked(H5Aread(attribute, type, value.data()), name);
+  return value.substr(0, value.find('\0'));
+}
+
+bool has_signature(const Path& path) {
+  std::error_code ignored;
+  if (!std::filesystem::is_regular_file(path, ignored)) return false;  // Looking would use up a pipe.
+  std::string start(8, '\0');
+  std::ifstream(path, std::ios::binary).read(start.data(), static_cast<std::streamsize>(start.size()));
+  return start == "\x89HDF\r\n\x1a\n";
+}
+
+template std::vector<double> Reader::dataset(const std::string&, const Shape&) const;
+template std::vector<float> Reader::dataset(const std::string&, const Shape&) const;
+template std::vector<int> Reader::dataset(const std::string&, const Shape&) const;
+template std::vector<std::int64_t> Reader::dataset(const std::string&, const Shape&) const;
+template std::vector<std::uint64_t> Reader::dataset(const std::string&, const Shape&) const;
+template double Reader::number(const std::string&, const std::string&) const;
+template std::int64_t Reader::number(const std::string&, const std::string&) const;
+template std::uint64_t Reader::number(const std::string&, const std::string&) const;
+
+}  // namespace ccfm::hdf5

@@ -1,0 +1,249 @@
+#include "formats/result_file.hpp"
+
+#include "config/names.hpp"
+#include "config/toml_reader.hpp"
+#include "config/toml_writer.hpp"
+#include "formats/hdf5.hpp"
+#include "formats/text_grid.hpp"
+#include "physics/start.hpp"
+#include "results/finalise.hpp"
+
+namespace ccfm {
+namespace {
+
+using hdf5::Shape;
+
+constexpr std::size_t kMaxStreams = 10'000'000;
+
+Shape value_shape(const Axes& axes) { return {axes.np(), axes.nkt(), axes.nx()}; }
+Shape beyond_shape(const Axes& axes) { return {axes.np(), 2, axes.nx()}; }
+Shape deviation_shape(const Axes& axes) { return {axes.np(), axes.nkt() + 2, axes.nx(), kBatches}; }
+Shape sums_shape(const TallyShape& shape) { return {shape.nk, shape.nx(), kBatches, shape.np, 2}; }
+
+void write_species(hdf5::Writer& file, const Species& species, const Axes& axes) {
+  const std::string group = "/" + name_of(species.parton);
+  file.dataset(group + "/value", value_shape(axes), species.value, 1);
+  file.dataset(group + "/error", value_shape(axes), species.error, 1);
+  file.dataset(group + "/beyond_kt", beyond_shape(axes), species.beyond);
+  if (!species.sums) {
+    if (!species.deviations.empty())
+      file.dataset(group + "/deviations", deviation_shape(axes), species.deviations, 2);
+    return;
+  }
+  const std::string sums = group + "/sums";
+  const Tally& tally = species.sums->tally;
+  file.number(sums, "start_weight", species.sums->start_weight);
+  file.number(sums, "conserved", species.sums->conserved);
+  file.dataset(sums + "/ln_x_edges", {tally.shape().nx()}, tally.shape().ln_x_edges);
+  file.dataset(sums + "/exponent", {tally.shape().nk, tally.shape().nx(), axes.np()}, tally.units());
+  file.dataset(sums + "/low", sums_shape(tally.shape()), tally.low(), 2);
+  if (std::any_of(tally.high().begin(), tally.high().end(), [](std::int64_t word) { return word != 0; })) {
+    file.dataset(sums + "/high", sums_shape(tally.shape()), tally.high(), 2);
+  }
+}
+
+class ResultReader {
+ public:
+  explicit ResultReader(const Path& path) : file_(path), name_(path.string()) {}
+
+  ResultData read(bool with_deviations) {
+    read_header();
+    read_axes();
+    if (file_.has("/run")) read_run();
+    for (std::size_t i = 0; i < names(Parton{}).size(); ++i) {
+      const auto parton = static_cast<Parton>(i);
+      if (file_.has("/" + name_of(parton))) result_.species.push_back(read_species(parton, with_deviations));
+    }
+    if (result_.species.empty()) file_.refuse("it holds no species, such as /gluon");
+    if (std::any_of(result_.species.begin(), result_.species.end(),
+                    [](const Species& one) { return one.sums.has_value(); })) {
+      check_sums_are_complete();
+      if (with_deviations) derive_deviations();
+    }
+    return std::move(result_);
+  }
+
+ private:
+  void read_header() {
+    if (!file_.has_attribute("/", "format_version"))
+      file_.refuse("this HDF5 file is not a ccfm result: it has no format_version");
+    const auto version = file_.number<std::int64_t>("/", "format_version");
+    if (version != kFormatVersion) {
+      file_.refuse(fmt::format("its format_version is {}, and this program reads up to {}{}", version,
+                               kFormatVersion, version > kFormatVersion ? "; use a newer ccfm" : ""));
+    }
+    const std::string config = file_.text(file_.has_attribute("/run", "config") ? "/run" : "/", "config");
+    result_.settings = parse_toml(config, name_ + " (its config)");
+  }
+
+  [[nodiscard]] std::vector<double> read_axis(const std::string& path, std::size_t least) const {
+    const Shape shape = file_.shape(path);
+    if (shape.size() != 1 || shape[0] < least || shape[0] > kMaxAxisLength) {
+      file_.refuse(
+          fmt::format("{} must be a list of {} to {} numbers, the limit", path, least, kMaxAxisLength));
+    }
+    auto values = amounts(path, shape);
+    if (values.front() <= 0 ||
+        std::adjacent_find(values.begin(), values.end(), std::greater_equal<>()) != values.end()) {
+      file_.refuse(path + " is not positive and increasing");
+    }
+    return values;
+  }
+
+  void read_axes() {
+    result_.axes = {read_axis("/axes/x_edges", 2), read_axis("/axes/kt2_edges", 2), read_axis("/axes/p", 1)};
+    if (result_.axes.x_edges.back() > 1 + 1e-12) file_.refuse("/axes/x_edges goes above 1");
+    if (result_.axes.bins() > kMaxTallyCells)
+      file_.refuse(fmt::format("its grid has more bins than the limit of {}", kMaxTallyCells));
+  }
+
+  void read_run() {
+    result_.provenance = from_name<Provenance>(file_.text("/run", "provenance"), name_);
+    result_.backend = file_.text("/run", "backend");
+    result_.program_version = file_.text("/run", "program_version");
+    result_.target = file_.number<std::uint64_t>("/run", "target");
+    result_.effort = {file_.number<std::uint64_t>("/run", "steps"),
+                      file_.number<std::uint64_t>("/run", "frozen_steps")};
+    if (!file_.has("/run/streams")) return;
+    const Shape shape = file_.shape("/run/streams");
+    if (shape.empty() || shape[0] > kMaxStreams) file_.refuse("/run/streams is not a table of a sane length");
+    const auto table = file_.dataset<std::uint64_t>("/run/streams", {shape[0], 4});
+    for (std::size_t i = 0; i < table.size(); i += 4) {
+      if (table[i + 1] >= table[i + 2] || table[i + 2] > kMaxShards || table[i + 3] > kMaxChains)
+        file_.refuse("/run/streams is corrupt");
+      result_.streams.push_back(
+          {table[i],
+           {static_cast<std::uint32_t>(table[i + 1]), static_cast<std::uint32_t>(table[i + 2])},
+           0,
+           table[i + 3]});
+    }
+  }
+
+  /// An array of finite numbers that are not negative.
+  [[nodiscard]] std::vector<double> amounts(const std::string& path, const Shape& shape) const {
+    auto values = file_.dataset<double>(path, shape);
+    if (!std::all_of(values.begin(), values.end(),
+                     [](double value) { return value >= 0 && std::isfinite(value); })) {
+      file_.refuse(path + " holds a number that is negative or not finite");
+    }
+    return values;
+  }
+
+  [[nodiscard]] Species read_species(Parton parton, bool with_deviations) const {
+    const std::string group = "/" + name_of(parton);
+    const Axes& axes = result_.axes;
+    Species species = blank_species(parton, axes, false);
+    species.value = amounts(group + "/value", value_shape(axes));
+    species.error = amounts(group + "/error", value_shape(axes));
+    if (file_.has(group + "/beyond_kt")) species.beyond = amounts(group + "/beyond_kt", beyond_shape(axes));
+    if (file_.has(group + "/deviations")) {
+      auto deviations = file_.dataset<float>(group + "/deviations", deviation_shape(axes));
+      if (!std::all_of(deviations.begin(), deviations.end(),
+                       [](float value) { return std::isfinite(value); }))
+        file_.refuse(group + "/deviations is not finite");
+      if (with_deviations) species.deviations = std::move(deviations);
+    }
+    if (file_.has(group + "/sums")) species.sums = read_sums(group + "/sums", parton);
+    return species;
+  }
+
+  [[nodiscard]] Sums read_sums(const std::string& group, Parton parton) const {
+    if (!same_axes(result_.axes, make_axes(result_.settings)))
+      file_.refuse("its axes do not match its config");
+    const TallyShape shape(result_.axes,
+                           result_.is_kernel(parton) ? kernel_x(result_.settings.evolution.scheme) : 1);
+    const auto edges = file_.dataset<double>(group + "/ln_x_edges", {shape.nx()});
+    auto units = file_.dataset<int>(group + "/exponent", {shape.nk, shape.nx(), shape.np});
+    const auto start_weight = file_.number<double>(group, "start_weight");
+    const auto conserved = file_.number<double>(group, "conserved");
+    const bool sane =
+        std::equal(edges.begin(), edges.end(), shape.ln_x_edges.begin(),
+                   [](double a, double b) { return std::abs(a - b) < 1e-9; }) &&
+        std::all_of(
+            units.begin(), units.end(),
+            [](int unit) { return unit >= -Tally::kLargestExponent && unit <= Tally::kLargestExponent; }) &&
+        start_weight > 0 && conserved > 0 && std::isfinite(start_weight + conserved);
+    if (!sane) file_.refuse(group + " is corrupt");
+    std::vector<std::int64_t> high;
+    if (file_.has(group + "/high")) high = file_.dataset<std::int64_t>(group + "/high", sums_shape(shape));
+    if (std::any_of(high.begin(), high.end(),
+                    [](std::int64_t word) { return word < 0 || word > INT64_MAX / 2; }))
+      file_.refuse(group + "/high is corrupt");
+    return {Tally(shape, std::move(units), file_.dataset<std::int64_t>(group + "/low", sums_shape(shape)),
+                  std::move(high)),
+            start_weight, conserved};
+  }
+
+  void check_sums_are_complete() const {
+    std::vector<Parton> expected;
+    for (const auto& cascade : cascade_species(result_.settings))
+      expected.insert(expected.end(), cascade.begin(), cascade.end());
+    const bool complete =
+        std::equal(expected.begin(), expected.end(), result_.species.begin(), result_.species.end(),
+                   [](Parton parton, const Species& one) { return one.parton == parton && one.sums; });
+    if (!complete || result_.streams.empty())
+      file_.refuse("some of the species, sums or streams that its config calls for are missing");
+  }
+
+  /// The stored values stay as they are.
+  void derive_deviations() {
+    std::vector<Species> stored;
+    for (Species& species : result_.species) {
+      stored.push_back({species.parton,
+                        std::move(species.value),
+                        std::move(species.error),
+                        std::move(species.beyond),
+                        {},
+                        {},
+                        {}});
+    }
+    finalise(result_, true);
+    for (std::size_t i = 0; i < stored.size(); ++i) {
+      stored[i].deviations = std::move(result_.species[i].deviations);
+      stored[i].sums = std::move(result_.species[i].sums);
+    }
+    result_.species = std::move(stored);
+  }
+
+  hdf5::Reader file_;
+  std::string name_;
+  ResultData result_;
+};
+
+}  // namespace
+
+void save_result(const ResultData& result, const Path& path) {
+  const std::string config = to_toml(result.settings);
+  hdf5::Writer file;
+  file.number("/", "format_version", kFormatVersion);
+  file.number("/", "seed", result.settings.run.seed);
+  file.number("/", "chains", result.chains());
+  file.text("/", "config", config, false);
+  file.text("/", "program_version", result.program_version, false);
+
+  file.text("/run", "config", config, true);
+  file.text("/run", "program_version", result.program_version, true);
+  file.text("/run", "provenance", name_of(result.provenance), true);
+  file.text("/run", "backend", result.backend, true);
+  file.number("/run", "target", result.target);
+  file.number("/run", "steps", result.effort.steps);
+  file.number("/run", "frozen_steps", result.effort.frozen_steps);
+  std::vector<std::uint64_t> streams;
+  for (const ChainRange& stream : result.streams)
+    streams.insert(streams.end(), {stream.seed, stream.shard.index, stream.shard.count, stream.end});
+  if (!streams.empty()) file.dataset("/run/streams", {result.streams.size(), 4}, streams);
+
+  const Axes& axes = result.axes;
+  file.dataset("/axes/x_edges", {axes.x_edges.size()}, axes.x_edges);
+  file.dataset("/axes/kt2_edges", {axes.kt2_edges.size()}, axes.kt2_edges);
+  file.dataset("/axes/p", {axes.p.size()}, axes.p);
+  for (const Species& species : result.species) write_species(file, species, axes);
+  write_file(path, file.finish());
+}
+
+ResultData load_result(const Path& path, bool with_deviations) {
+  if (hdf5::has_signature(path)) return ResultReader(path).read(with_deviations);
+  return parse_text_grid(read_file(path, kMaxTextGridBytes), input_name(path));
+}
+
+}  // namespace ccfm

@@ -1,0 +1,17 @@
+// Results as HDF5 files. docs/formats.md gives the layout.
+#pragma once
+
+#include "results/result.hpp"
+#include "util/files.hpp"
+
+namespace ccfm {
+
+constexpr std::int64_t kFormatVersion = 1;
+
+void save_result(const ResultData& result, const Path& path);
+
+/// Reads an HDF5 result or a text grid, whichever the file holds. The deviations are left out unless asked
+/// for.
+ResultData load_result(const Path& path, bool with_deviations = false);
+
+}  // namespace ccfm

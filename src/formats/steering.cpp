@@ -1,0 +1,212 @@
+#include "formats/steering.hpp"
+
+#include <cmath>
+#include <map>
+
+#include "config/names.hpp"
+#include "config/toml_reader.hpp"
+#include "formats/lhapdf_set.hpp"
+
+namespace ccfm {
+namespace {
+
+Names parameter_names() {
+  return {"Xnorm", "oneLoop", "saturation", "Ipdf", "Itarget", "Iglu", "Ipgg", "ns", "ikincut", "Qg",
+          "Qs",    "QCDlam",  "A1",         "A2",   "A3",      "A4",   "A5",   "A6", "Iparton"};
+}
+
+/// The usual spelling of a parameter's name, or nothing.
+std::string known_name(std::string_view typed) {
+  for (const auto& name : parameter_names()) {
+    if (lower_case(name) == lower_case(trim(typed))) return name;
+  }
+  return {};
+}
+
+std::string_view without_comment(std::string_view line) {
+  const bool fortran_comment = line.starts_with('*') || lower_case(line.substr(0, 2)) == "c-" ||
+                               (!words(line).empty() && lower_case(words(line).front()) == "c");
+  return fortran_comment ? "" : trim(line.substr(0, line.find_first_of("#!")));
+}
+
+class SteeringReader {
+ public:
+  SteeringReader(std::string_view text, std::string name) : name_(std::move(name)) {
+    const std::string plain = plain_symbols(text);
+    std::string_view rest = plain;
+    for (int number = 1; !rest.empty(); ++number) read_line(trim(take_line(rest)), number);
+    if (items_.empty()) reject("{}: there are no steering parameters in it", name_);
+  }
+
+  Steering finish(const Notify& notify) {
+    Settings& settings = steering_.settings;
+    auto& evolution = settings.evolution;
+    evolution.scheme = Scheme::updfevolv;
+    evolution.ordering = static_cast<Ordering>(choice("oneLoop", {0, 1}, 0));
+    set_ipgg(evolution, choice("Ipgg", {0, 1, 2, 3}, 1));
+    evolution.non_sudakov = static_cast<NonSudakovForm>(choice("ns", {0, 1, 2}, 1));
+    evolution.constraint = static_cast<Constraint>(choice("ikincut", {0, 1, 2, 3}, 2));
+    settings.start.hadron = choice("Itarget", {2212, -2212}, 2212) > 0 ? Hadron::proton : Hadron::antiproton;
+    transfer("Qg", "evolution.q0");
+    transfer("Qs", "evolution.start_scale");
+    transfer("QCDlam", "evolution.lambda_qcd");
+    read_start(notify);
+    validate(settings, origins_);
+
+    Names missing;
+    for (const char* key : {"oneLoop", "saturation", "Ipdf", "Itarget", "Iglu", "Ipgg", "ns", "ikincut", "Qg",
+                            "Qs", "QCDlam"}) {
+      if (!items_.contains(key)) missing.emplace_back(key);
+    }
+    if (!missing.empty())
+      notify(fmt::format("warning: {} has no line for {}; the defaults are used", name_, join(missing)));
+    return steering_;
+  }
+
+ private:
+  struct Item {
+    double value;
+    int line;
+  };
+
+  void read_line(std::string_view line, int number) {
+    for (const auto& [open, close] :
+         {std::pair{"'", "'"}, {"\"", "\""}, {"\u2018", "\u2019"}, {"\u201C", "\u201D"}}) {
+      if (line.starts_with(open))
+        return read_output_name(line.substr(std::string_view(open).size()), close, number);
+    }
+    line = without_comment(line);
+    if (line.empty()) return;
+    const auto equals = line.find('=');
+    if (equals == std::string::npos)
+      reject("{}:{}: '{}' is neither 'name = value' nor an output name in quotes", name_, number,
+             excerpt(line));
+    const auto typed = trim(line.substr(0, equals));
+    const std::string key = known_name(typed);
+    if (key.empty()) {
+      const auto guess = closest_word(typed, parameter_names());
+      reject("{}:{}: unknown parameter '{}'{} The parameters are: {}", name_, number, excerpt(typed),
+             guess ? fmt::format("; did you mean {}?", *guess) : ".", join(parameter_names()));
+    }
+    const auto text = trim(line.substr(equals + 1));
+    const auto value = parse_number(text);
+    if (!value) {
+      reject("{}:{}: {}: '{}' is not a finite number{}", name_, number, key, excerpt(text),
+             text.find(',') != std::string::npos ? " (a decimal comma? Write numbers with a point)" : "");
+    }
+    const auto [item, fresh] = items_.emplace(key, Item{*value, number});
+    if (!fresh) reject("{}:{}: {} is given twice, also on line {}", name_, number, key, item->second.line);
+  }
+
+  void read_output_name(std::string_view text, std::string_view close, int number) {
+    const auto end = text.find(close);
+    if (end == std::string::npos || trim(text.substr(0, end)).empty() ||
+        !without_comment(text.substr(end + close.size())).empty()) {
+      reject("{}:{}: the output name must stand alone between two quotes", name_, number);
+    }
+    if (!steering_.output.empty()) reject("{}:{}: the output name is given twice", name_, number);
+    steering_.output = trim(text.substr(0, end));
+  }
+
+  [[nodiscard]] std::string where(const std::string& key) const {
+    return fmt::format("{}:{}: {}", name_, items_.at(key).line, key);
+  }
+
+  [[nodiscard]] int choice(const std::string& key, const std::vector<int>& allowed, int otherwise) const {
+    if (!items_.contains(key)) return otherwise;
+    Names listed;
+    for (const int option : allowed) {
+      if (items_.at(key).value == option) return option;
+      listed.push_back(std::to_string(option));
+    }
+    reject("{} = {} is not supported; use one of {}", where(key), items_.at(key).value, join(listed));
+  }
+
+  void transfer(const std::string& key, const std::string& path) {
+    if (!items_.contains(key)) return;
+    origins_.keys[path] = where(key);
+    set_key(steering_.settings, path, fmt::format("{:.17e}", items_.at(key).value), where(key));
+  }
+
+  void read_start(const Notify& notify) {
+    auto& start = steering_.settings.start;
+    const double id = items_.contains("Ipdf") ? items_.at("Ipdf").value : 0;
+    if (id < 0 || id > 1e9 || id != std::floor(id))
+      reject("{} = {} is not an LHAPDF id, nor 0 for the built-in input", where("Ipdf"), id);
+    const std::string pdf = id == 0 ? "builtin" : fmt::format("{:.0f}", id);
+    const bool saturation = choice("saturation", {0, 1}, 0) == 1;
+    if (choice("Iglu", {0, 1}, 1) == 0) {
+      if (!items_.contains("Iparton"))
+        reject("{} = 0 needs a line Iparton = 1 (d valence) or 2 (u valence)", where("Iglu"));
+      start.partons = {choice("Iparton", {1, 2}, 1) == 1 ? Parton::d_valence : Parton::u_valence};
+      start.pdf = pdf;
+      return;
+    }
+    read_gluon_form(saturation);
+    try {
+      if (id != 0) static_cast<void>(find_lhapdf_member(pdf));
+      start.partons = {Parton::gluon, Parton::u_valence, Parton::d_valence};
+      start.pdf = pdf;
+    } catch (const Error& error) {
+      notify(fmt::format("warning: the valence quarks are left out (zero in a text grid): {}", error.what()));
+    }
+  }
+
+  void read_gluon_form(bool saturation) {
+    Names given;
+    Names values;
+    Names missing;
+    for (const char* key : {"A1", "A2", "A3", "A4", "A5", "A6"}) {
+      (items_.contains(key) ? given : missing).emplace_back(key);
+      if (items_.contains(key)) values.push_back(fmt::format("{:.17e}", items_.at(key).value));
+    }
+    if (items_.contains("Xnorm")) {
+      if (!given.empty())
+        reject("{} asks for a kernel, and {} for a density; remove one or the other", where("Xnorm"),
+               given.front());
+      if (saturation)
+        reject("{} = 1 needs the lines A1 to A6 in place of Xnorm: the saturation form has no kernel",
+               where("saturation"));
+      return transfer("Xnorm", "start.factor");
+    }
+    if (!missing.empty())
+      reject("{}: there is no line for {}; a density needs A1 to A6, and a kernel needs Xnorm", name_,
+             join(missing));
+    steering_.settings.start.form = saturation ? Form::saturation : Form::standard;
+    origins_.keys["start.A"] = where("A1") + " to A6";
+    set_key(steering_.settings, "start.A", "[" + join(values) + "]", origins_.keys["start.A"]);
+  }
+
+  std::string name_;
+  std::map<std::string, Item> items_;
+  Steering steering_;
+  Origins origins_{name_, {}};
+};
+
+}  // namespace
+
+int ipgg_of(const EvolutionSettings& settings) {
+  return (settings.splitting == Splitting::full ? 1 : 0) +
+         (settings.hard_coupling_scale == HardScale::q ? 2 : 0);
+}
+
+void set_ipgg(EvolutionSettings& settings, int ipgg) {
+  settings.splitting = ipgg % 2 == 1 ? Splitting::full : Splitting::singular;
+  settings.hard_coupling_scale = ipgg >= 2 ? HardScale::q : HardScale::kt;
+}
+
+bool looks_like_steering(std::string_view text) {
+  const std::string plain = plain_symbols(text);
+  for (std::string_view rest = plain; !rest.empty();) {
+    const auto line = without_comment(trim(take_line(rest)));
+    if (line.starts_with('[')) return false;
+    if (!known_name(line.substr(0, line.find('='))).empty()) return true;
+  }
+  return false;
+}
+
+Steering parse_steering(std::string_view text, const std::string& name, const Notify& notify) {
+  return SteeringReader(text, name).finish(notify);
+}
+
+}  // namespace ccfm

@@ -1,0 +1,107 @@
+#include "plot/figure.hpp"
+
+#include <nlohmann/json.hpp>
+
+namespace ccfm {
+namespace {
+
+using Json = nlohmann::json;
+using Sources = std::vector<Figure::Source>;
+
+constexpr int kSamples = 240;
+
+std::vector<double> logarithmic(double low, double high) {
+  std::vector<double> values(kSamples);
+  for (int i = 0; i < kSamples; ++i)
+    values[i] = std::min(high, low * std::pow(high / low, i / (kSamples - 1.0)));
+  return values;
+}
+
+/// The range that every source covers.
+Domain common_domain(const Sources& sources) {
+  Point low = sources.front().evaluator.domain().low();
+  Point high = sources.front().evaluator.domain().high();
+  for (const auto& source : sources) {
+    for (double Point::*axis : {&Point::x, &Point::kt2, &Point::p}) {
+      low.*axis = std::max(low.*axis, source.evaluator.domain().low().*axis);
+      high.*axis = std::min(high.*axis, source.evaluator.domain().high().*axis);
+      if (low.*axis > high.*axis) reject("the grids of the files do not overlap");
+    }
+  }
+  high.x =
+      std::max(low.x, std::min(high.x, 0.9));  // Above this, a kernel's delta function would set the scale.
+  return {low, high};
+}
+
+Json curves(const Sources& sources, View view, const Domain& domain, Point point) {
+  double Point::*axis = view == View::x ? &Point::x : (view == View::kt ? &Point::kt2 : &Point::p);
+  Json panel = {
+      {"view", name_of(view)}, {"x", point.x}, {"kt2", point.kt2}, {"p", point.p}, {"curves", Json::array()}};
+  const auto positions = logarithmic(domain.low().*axis, domain.high().*axis);
+  panel["positions"] = positions;
+  for (const auto& source : sources) {
+    Json curve = {{"label", source.label}, {"parton", name_of(source.parton)}};
+    for (const double position : positions) {
+      point.*axis = position;
+      const Estimate estimate = source.evaluator.estimate(point);
+      curve["value"].push_back(estimate.value);
+      curve["error"].push_back(estimate.error);
+    }
+    panel["curves"].push_back(curve);
+  }
+  return panel;
+}
+
+Json map(const Figure::Source& source, const Domain& domain, double p) {
+  const auto xs = logarithmic(domain.low().x, domain.high().x);
+  const auto kt2s = logarithmic(domain.low().kt2, domain.high().kt2);
+  std::vector<std::vector<double>> rows;
+  for (const double kt2 : kt2s) {
+    rows.emplace_back();
+    for (const double x : xs) rows.back().push_back(kt2 * source.evaluator.value({x, kt2, p}));
+  }
+  return {{"view", "map"}, {"p", p},       {"label", source.label}, {"parton", name_of(source.parton)},
+          {"xs", xs},      {"kt2s", kt2s}, {"rows", rows}};
+}
+
+}  // namespace
+
+void Figure::add(const ResultData& result, const std::string& label) {
+  const bool first = sources_.empty();
+  if (options_.partons.empty()) {
+    for (const Species& species : result.species) options_.partons.push_back(species.parton);
+  }
+  const std::size_t before = sources_.size();
+  for (const Parton parton : options_.partons) {
+    if (first || result.find(parton) != nullptr)
+      sources_.push_back({label, parton, Evaluator(result, parton)});
+  }
+  if (sources_.size() == before) reject("{} has none of the species that are plotted", label);
+}
+
+std::string Figure::to_json(const std::string& format) const {
+  const Domain domain = common_domain(sources_);
+  Point usual{1e-3, 25, 100};
+  domain.admit(usual, Outside::clamp);
+  const Point cut{options_.x.value_or(usual.x), options_.kt2.value_or(usual.kt2),
+                  options_.p.value_or(usual.p)};
+  for (const auto& source : sources_)
+    static_cast<void>(source.evaluator.value(cut));  // Throws if it is outside.
+
+  Json figure = {{"format", format},
+                 {"title", options_.title},
+                 {"envelope", options_.envelope},
+                 {"panels", Json::array()}};
+  for (const View view : {View::x, View::kt, View::p}) {
+    if (options_.view == View::all || options_.view == view)
+      figure["panels"].push_back(curves(sources_, view, domain, cut));
+  }
+  for (const auto& source : sources_) {
+    const bool wanted =
+        options_.view == View::map || (options_.view == View::all && &source == sources_.data());
+    if (wanted) figure["panels"].push_back(map(source, domain, cut.p));
+  }
+  return figure.dump(-1, ' ', false, Json::error_handler_t::replace);
+}
+
+}  // namespace ccfm

@@ -1,0 +1,60 @@
+#include "results/compare.hpp"
+
+#include "config/names.hpp"
+
+namespace ccfm {
+namespace {
+
+Comparison compare_species(const Species& a, const Species& b, const Axes& axes, const Criteria& criteria) {
+  constexpr double kTextRounding = 1e-6;
+  Comparison outcome;
+  outcome.parton = a.parton;
+  for (std::size_t bin = 0; bin < axes.bins(); ++bin) {
+    const auto measured = [&](const Species& one) {
+      return one.error[bin] < criteria.max_relative_error * one.value[bin];
+    };
+    if (!measured(a) || !measured(b)) continue;
+    const double allowed = std::max(criteria.tolerance, kTextRounding) * (a.value[bin] + b.value[bin]) / 2;
+    const double pull = (a.value[bin] - b.value[bin]) / std::hypot(a.error[bin], b.error[bin], allowed);
+    ++outcome.bins;
+    outcome.chi2 += pull * pull;
+    outcome.mean_pull += pull;
+    if (std::abs(pull) < std::abs(outcome.largest_pull)) continue;
+    const std::size_t ix = bin % axes.nx();
+    const std::size_t ik = bin / axes.nx() % axes.nkt();
+    outcome.largest_pull = pull;
+    outcome.largest_at = {std::sqrt(axes.x_edges[ix] * axes.x_edges[ix + 1]),
+                          std::sqrt(axes.kt2_edges[ik] * axes.kt2_edges[ik + 1]),
+                          axes.p[bin / axes.nx() / axes.nkt()]};
+  }
+  if (outcome.bins == 0) {
+    reject("no bin of the {} is measured to {}% in both results; run more chains", name_of(a.parton),
+           100 * criteria.max_relative_error);
+  }
+  outcome.mean_pull /= static_cast<double>(outcome.bins);
+  outcome.agree = outcome.chi2_per_bin() <= criteria.max_chi2_per_bin &&
+                  std::abs(outcome.largest_pull) <= criteria.max_pull;
+  return outcome;
+}
+
+}  // namespace
+
+std::vector<Comparison> compare(const ResultData& a, const ResultData& b, const Criteria& criteria) {
+  if (!same_axes(a.axes, b.axes)) {
+    reject(
+        "the grids differ ({} x {} x {} bins from p = {:.6g}, and {} x {} x {} from p = {:.6g}); evolve with "
+        "the same [grid] and q0, "
+        "or overlay them with plot",
+        a.axes.nx(), a.axes.nkt(), a.axes.np(), a.axes.p.front(), b.axes.nx(), b.axes.nkt(), b.axes.np(),
+        b.axes.p.front());
+  }
+  std::vector<Comparison> comparisons;
+  for (const Species& species : a.species) {
+    if (const Species* other = b.find(species.parton))
+      comparisons.push_back(compare_species(species, *other, a.axes, criteria));
+  }
+  if (comparisons.empty()) reject("the results have no species in common");
+  return comparisons;
+}
+
+}  // namespace ccfm

@@ -1,0 +1,122 @@
+#include "results/merge.hpp"
+
+#include <map>
+#include <numeric>
+#include <tuple>
+
+#include "config/names.hpp"
+#include "config/toml_writer.hpp"
+#include "results/finalise.hpp"
+#include "util/build_info.hpp"
+
+namespace ccfm {
+namespace {
+
+bool overlap(const ChainRange& a, const ChainRange& b) {
+  const std::uint32_t period = std::gcd(a.shard.count, b.shard.count);
+  return a.seed == b.seed && a.shard.index % period == b.shard.index % period;
+}
+
+bool earlier(const ChainRange& a, const ChainRange& b) {
+  return std::tie(a.seed, a.shard.count, a.shard.index) < std::tie(b.seed, b.shard.count, b.shard.index);
+}
+
+/// "1, 4-7"
+std::string ranges_text(const std::vector<std::uint32_t>& numbers) {
+  Names items;
+  for (std::size_t first = 0, last = 0; first < numbers.size(); first = ++last) {
+    while (last + 1 < numbers.size() && numbers[last + 1] == numbers[last] + 1) ++last;
+    items.push_back(last > first + 1 ? fmt::format("{}-{}", numbers[first], numbers[last])
+                                     : std::to_string(numbers[last = first]));
+  }
+  return join(items);
+}
+
+/// Replaces each complete set of shards with the run that they make up, and reports the other sets.
+std::vector<ChainRange> join_shards(const std::vector<ChainRange>& sorted, const Notify& notify) {
+  std::vector<ChainRange> joined;
+  for (auto first = sorted.begin(), last = first; first != sorted.end(); first = last) {
+    last = std::find_if(first, sorted.end(), [&](const ChainRange& other) {
+      return other.seed != first->seed || other.shard.count != first->shard.count;
+    });
+    std::vector<std::uint32_t> missing;
+    auto present = first;
+    for (std::uint32_t index = 0; index < first->shard.count; ++index) {
+      if (present != last && present->shard.index == index) {
+        ++present;
+      } else {
+        missing.push_back(index);
+      }
+    }
+    if (!missing.empty())
+      notify(fmt::format("warning: missing shards of {} (seed {}): {}", first->shard.count, first->seed,
+                         ranges_text(missing)));
+    if (missing.empty() &&
+        std::all_of(first, last, [&](const ChainRange& other) { return other.end == first->end; })) {
+      joined.push_back({first->seed, Shard{}, 0, first->end});
+    } else {
+      joined.insert(joined.end(), first, last);
+    }
+  }
+  return joined;
+}
+
+}  // namespace
+
+void Merger::add(ResultData part, const std::string& name) {
+  if (!part.has_sums())
+    reject("{} cannot be merged: only the results of evolve and merge hold the sums for it", name);
+  if (part.target > 0) unfinished_.push_back(name);
+  names_.insert(names_.end(), part.streams.size(), name);
+  if (!total_) {
+    total_ = std::move(part);
+    return;
+  }
+  ResultData& total = *total_;
+  auto differences = physics_differences(total.settings, part.settings);
+  // The same name may stand for two different LHAPDF sets on two machines.
+  for (std::size_t i = 0; differences.empty() && i < total.species.size(); ++i) {
+    const double ratio =
+        total.species[i].sums.value().start_weight / part.species[i].sums.value().start_weight;
+    if (std::abs(ratio - 1) > 1e-9) differences.emplace_back("the starting distribution");
+  }
+  if (!differences.empty())
+    reject("{} and {} cannot be merged: their physics or grids differ in {}", names_.front(), name,
+           join(differences));
+  for (const ChainRange& stream : part.streams) {
+    for (std::size_t i = 0; i < total.streams.size(); ++i) {
+      if (!overlap(stream, total.streams[i])) continue;
+      reject(
+          "{} and {} cannot be merged: their random streams overlap (seed {}, shards {}/{} and {}/{}), so "
+          "they hold the same chains",
+          names_[i], name, stream.seed, total.streams[i].shard.index, total.streams[i].shard.count,
+          stream.shard.index, stream.shard.count);
+    }
+  }
+  for (std::size_t i = 0; i < total.species.size(); ++i)
+    total.species[i].sums.value().tally.add(part.species[i].sums.value().tally);
+  if (earlier(part.streams.front(), *std::min_element(total.streams.begin(), total.streams.end(), earlier)))
+    total.settings = part.settings;
+  total.streams.insert(total.streams.end(), part.streams.begin(), part.streams.end());
+  total.effort += part.effort;
+  total.backend = joint_backends(total.backend, part.backend);
+}
+
+ResultData Merger::finish(const Notify& notify, bool with_deviations) {
+  if (!total_) reject("there is nothing to merge");
+  ResultData total = *std::move(total_);
+  total_.reset();
+  for (const auto& name : unfinished_)
+    notify(fmt::format("warning: {} is the checkpoint of an unfinished run", name));
+  std::sort(total.streams.begin(), total.streams.end(), earlier);
+  total.streams = join_shards(total.streams, notify);
+  total.settings.run.shard = total.streams.size() == 1 ? total.streams.front().shard : Shard{};
+  if (total.streams.size() > 1)
+    total.settings.run.chains = std::clamp<std::uint64_t>(total.chains(), 1, kMaxChains);
+  total.target = 0;
+  total.program_version = kVersion;
+  finalise(total, with_deviations);
+  return total;
+}
+
+}  // namespace ccfm

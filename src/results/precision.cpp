@@ -1,0 +1,99 @@
+#include "results/precision.hpp"
+
+#include <numeric>
+
+#include "config/names.hpp"
+#include "results/finalise.hpp"
+
+namespace ccfm {
+namespace {
+
+constexpr double kSlack = 1 + 1e-9;  // For edges that lie on a limit.
+
+/// Whether a sum rests on a few chains: it is worth fewer than 100 equal ones, or one batch of the 32 holds
+/// most of its variance while it is worth fewer than 10,000.
+bool is_dominated(const PerBatch& sums, const PerBatch& chains) {
+  const double total = total_of(sums);
+  const double per_chain = total / total_of(chains);
+  double variance = 0;
+  double largest = 0;
+  for (std::size_t batch = 0; batch < kBatches; ++batch) {
+    const double excess = sums[batch] - per_chain * chains[batch];
+    variance += excess * excess;
+    largest = std::max(largest, excess);
+  }
+  return total <= 0 || total * total < (largest * largest > variance / 2 ? 1e4 : 1e2) * variance;
+}
+
+}  // namespace
+
+std::vector<std::size_t> region_bins(const Settings& settings, const Axes& axes) {
+  const RegionSettings defaults;
+  RegionSettings region = settings.region;
+  const auto& evolution = settings.evolution;
+  const auto x_inside = [&](std::size_t ix) {
+    return axes.x_edges[ix] * kSlack >= region.x_min && axes.x_edges[ix + 1] <= region.x_max * kSlack;
+  };
+  bool any_x = false;
+  for (std::size_t ix = 0; ix < axes.nx(); ++ix) any_x = any_x || x_inside(ix);
+  if (!any_x && region.x_min == defaults.x_min && region.x_max == defaults.x_max) {
+    region.x_min = 0;
+    region.x_max = 1;
+  }
+  if (axes.p.front() > region.p_max && region.p_max == defaults.p_max) region.p_max = axes.p.back();
+
+  const double kt_min = region.lowest_kt(evolution);
+  std::vector<std::size_t> bins;
+  for (std::size_t ip = 0; ip < axes.np(); ++ip) {
+    if (axes.p[ip] > region.p_max * kSlack || axes.p[ip] <= evolution.first_scale()) continue;
+    const double kt_max = region.kt_max_over_p * axes.p[ip];
+    for (std::size_t ik = 0; ik < axes.nkt(); ++ik) {
+      if (axes.kt2_edges[ik] * kSlack < kt_min * kt_min || axes.kt2_edges[ik + 1] > kt_max * kt_max * kSlack)
+        continue;
+      for (std::size_t ix = 0; ix < axes.nx(); ++ix) {
+        if (x_inside(ix)) bins.push_back(axes.index(ip, ik, ix));
+      }
+    }
+  }
+  return bins;
+}
+
+Precision precision_of(const ResultData& result, const std::vector<std::size_t>& bins) {
+  Precision worst;
+  for (const Species& species : result.species) {
+    std::vector<double> errors;
+    double empty = 0;
+    for (const std::size_t bin : bins) {
+      errors.push_back(species.value[bin] > 0 ? species.error[bin] / species.value[bin] : 1);
+      empty += species.value[bin] > 0 ? 0 : 1;
+    }
+    // The rank is rounded up, so that no other definition of the percentile gives more.
+    const auto percentile = errors.begin() + static_cast<std::ptrdiff_t>((9 * (errors.size() - 1) + 9) / 10);
+    std::nth_element(errors.begin(), percentile, errors.end());
+    worst = {std::max(worst.error, *percentile),
+             std::max(worst.empty_share, empty / static_cast<double>(bins.size()))};
+  }
+  return worst;
+}
+
+std::vector<std::string> dominance_warnings(const ResultData& result) {
+  std::vector<std::string> warnings;
+  if (!result.has_sums() || result.chains() == 0) return warnings;
+  const PerBatch chains = chains_per_batch(result.streams);
+  for (const auto cascade : cascades_of(result)) {
+    const auto sums = conserved_sums(cascade);
+    std::vector<double> scales;
+    for (std::size_t ip = 0; ip < sums.size(); ++ip) {
+      if (result.chains() < kBatches || is_dominated(sums[ip], chains)) scales.push_back(result.axes.p[ip]);
+    }
+    if (scales.empty()) continue;
+    warnings.push_back(
+        fmt::format("warning: a few chains dominate {} slice(s) of the {}, from p = {:.5g} to {:.5g} GeV, so "
+                    "the errors there cannot be "
+                    "trusted; run more chains, or raise region.p_max",
+                    scales.size(), name_of(cascade.front().parton), scales.front(), scales.back()));
+  }
+  return warnings;
+}
+
+}  // namespace ccfm

@@ -1,0 +1,23 @@
+// How precise a result is, and whether its errors can be believed.
+#pragma once
+
+#include "results/result.hpp"
+
+namespace ccfm {
+
+/// The bins that lie wholly inside the settings' region. Where the default limits on x or p would leave
+/// none, the grid's own limits take their place.
+std::vector<std::size_t> region_bins(const Settings& settings, const Axes& axes);
+
+struct Precision {
+  double error = 0;  ///< The 90th percentile of the relative errors. An empty bin counts as 1.
+  double empty_share = 0;
+};
+
+/// Of the worst species. `bins` must not be empty.
+Precision precision_of(const ResultData& result, const std::vector<std::size_t>& bins);
+
+/// A warning for each cascade that has slices which a few chains dominate.
+std::vector<std::string> dominance_warnings(const ResultData& result);
+
+}  // namespace ccfm

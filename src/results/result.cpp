@@ -1,0 +1,46 @@
+#include "results/result.hpp"
+
+#include <set>
+
+#include "config/names.hpp"
+
+namespace ccfm {
+
+const Species* ResultData::find(Parton parton) const {
+  const auto found =
+      std::find_if(species.begin(), species.end(), [&](const Species& one) { return one.parton == parton; });
+  return found == species.end() ? nullptr : &*found;
+}
+
+const Species& ResultData::at(Parton parton) const {
+  if (const Species* found = find(parton)) return *found;
+  Names present;
+  for (const Species& one : species) present.push_back(name_of(one.parton));
+  reject("the result has no {}; it has: {}", name_of(parton), join(present));
+}
+
+std::uint64_t ResultData::chains() const {
+  std::uint64_t total = 0;
+  for (const ChainRange& stream : streams) total += stream.size();
+  return total;
+}
+
+Species blank_species(Parton parton, const Axes& axes, bool with_deviations) {
+  Species species;
+  species.parton = parton;
+  species.value.resize(axes.bins());
+  species.error.resize(axes.bins());
+  species.beyond.resize(axes.np() * 2 * axes.nx());
+  if (with_deviations) species.deviations.resize((species.value.size() + species.beyond.size()) * kBatches);
+  return species;
+}
+
+std::string joint_backends(const std::string& a, const std::string& b) {
+  const std::string both = a + "+" + b;
+  std::set<std::string> unique;
+  for (const auto name : split(both, '+')) unique.emplace(name);
+  unique.erase("");
+  return join({unique.begin(), unique.end()}, "+");
+}
+
+}  // namespace ccfm

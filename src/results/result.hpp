@@ -1,0 +1,73 @@
+// A kernel or a density on a grid. docs/formats.md shows how it is stored.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "results/tally.hpp"
+
+namespace ccfm {
+
+/// The exact sums behind an evolved species, with what turns them into values.
+struct Sums {
+  Tally tally;
+  double start_weight = 0;  ///< What a source chain of weight 1 stands for, before dividing by their number.
+  double conserved = 0;     ///< The momentum or number that normalisation restores.
+};
+
+struct Species {
+  Parton parton = Parton::gluon;
+  std::vector<double> value;  ///< [p][kt2][x]: the bin average of kt² xA.
+  std::vector<double> error;
+  std::vector<double> beyond;  ///< [p][below, above][x]: the weight outside the kt bins, per ln x.
+
+  /// [p][below, kt2..., above][x][batch], or empty. The relative covariance of two bins is the sum over the
+  /// batches of the product of their deviations.
+  std::vector<float> deviations;
+
+  std::optional<Sums> sums;
+
+  /// Only from a text grid of point values: kt² xA at the labels of the bins, as [p][kt2][x].
+  std::vector<double> points;
+};
+
+enum class Provenance { evolved, folded, text_grid };
+inline std::vector<std::string> names(Provenance /*tag*/) { return {"evolved", "folded", "text grid"}; }
+
+struct ResultData {
+  Settings settings;
+  Axes axes;
+  std::vector<Species> species;  ///< In the order of Parton.
+  Provenance provenance = Provenance::evolved;
+  std::vector<ChainRange> streams;  ///< The chains in it. Each range begins at 0.
+  std::uint64_t target = 0;         ///< In a checkpoint, where the run was heading. Otherwise 0.
+  Effort effort;
+  std::string backend;
+  std::string program_version;
+
+  [[nodiscard]] const Species* find(Parton parton) const;
+
+  /// Throws if the species is not there.
+  [[nodiscard]] const Species& at(Parton parton) const;
+
+  [[nodiscard]] std::uint64_t chains() const;
+  [[nodiscard]] bool has_errors() const {
+    const auto& error = species.front().error;
+    return std::any_of(error.begin(), error.end(), [](double value) { return value > 0; });
+  }
+  [[nodiscard]] bool has_sums() const { return species.front().sums.has_value(); }
+
+  /// Whether a species is a kernel, and not a density.
+  [[nodiscard]] bool is_kernel(Parton parton) const {
+    return provenance != Provenance::folded && settings.start.form_of(parton) == Form::kernel;
+  }
+};
+
+/// A species whose arrays are all zero.
+Species blank_species(Parton parton, const Axes& axes, bool with_deviations);
+
+/// The names of the back ends in `a` and `b`, each once, joined by "+".
+std::string joint_backends(const std::string& a, const std::string& b);
+
+}  // namespace ccfm

@@ -1,0 +1,107 @@
+#include "results/tally.hpp"
+
+#include <algorithm>
+
+#include "util/fail.hpp"
+
+namespace ccfm {
+namespace {
+
+Int128 shifted(Int128 value, int bits) {
+  Int128 result = 0;
+  if (value != 0 && (bits > 126 || __builtin_mul_overflow(value, Int128{1} << bits, &result)))
+    fail_overflow();
+  return result;
+}
+
+}  // namespace
+
+void fail_overflow() {
+  fail(ErrorKind::overflow,
+       "a tally would overflow: the weights grow too fast with these settings; raise q0, or end the grid at "
+       "a lower p");
+}
+
+Tally::Tally(TallyShape shape, TallyUnits units)
+    : shape_(std::move(shape)), units_(std::move(units)), low_(shape_.columns() * shape_.sums_per_column()) {}
+
+Tally::Tally(TallyShape shape, TallyUnits units, std::vector<std::int64_t> low,
+             std::vector<std::int64_t> high)
+    : shape_(std::move(shape)), units_(std::move(units)), low_(std::move(low)), high_(std::move(high)) {}
+
+void Tally::set(std::size_t index, Int128 value) {
+  const auto low = static_cast<std::int64_t>(value);
+  const Int128 high = (value >> 64) + (low < 0 ? 1 : 0);
+  if (high > INT64_MAX / 2 || high < INT64_MIN / 2) fail_overflow();  // Leaves room to add two sums.
+  if (high != 0) high_.resize(low_.size());
+  low_[index] = low;
+  if (!high_.empty()) high_[index] = static_cast<std::int64_t>(high);
+}
+
+void Tally::add(std::size_t index, Int128 amount) {
+  Int128 total = 0;
+  if (__builtin_add_overflow(sum(index), amount, &total)) fail_overflow();
+  set(index, total);
+}
+
+template <class CellType>
+void Tally::add(std::uint32_t batch, std::span<const CellType> cells) {
+  const auto add_small = [this](std::size_t index, auto amount) {
+    std::int64_t total = 0;
+    if (__builtin_add_overflow(low_[index], amount, &total)) {
+      add(index, amount);
+    } else {
+      low_[index] = total;
+    }
+  };
+  const std::size_t np = shape_.np;
+  for (std::size_t column = 0; column < shape_.columns(); ++column) {
+    const std::size_t first = (column * kBatches + batch) * np * 2;
+    for (std::size_t ip = 0; ip < np; ++ip) {
+      const CellType& cell = cells[column * (np + 1) + ip];
+      if (cell.weight == 0) continue;
+      add_small(first + 2 * ip, cell.weight);
+      add_small(first + 2 * ip + 1, cell.moment);
+    }
+  }
+}
+
+template void Tally::add(std::uint32_t, std::span<const Cell>);
+template void Tally::add(std::uint32_t, std::span<const WideCell>);
+
+void Tally::add(const Tally& other) {
+  const std::size_t np = shape_.np;
+  for (std::size_t cell = 0; cell < units_.size(); ++cell) {
+    const int unit = std::min(units_[cell], other.units_[cell]);
+    for (std::size_t j = 0; j < std::size_t{2} * kBatches; ++j) {
+      const std::size_t i = ((cell / np * kBatches + j / 2) * np + cell % np) * 2 + j % 2;
+      if (unit < units_[cell]) set(i, shifted(sum(i), units_[cell] - unit));
+      add(i, shifted(other.sum(i), other.units_[cell] - unit));
+    }
+    units_[cell] = unit;
+  }
+}
+
+bool Tally::read_column(std::size_t column, std::vector<double>& weights) const {
+  const std::size_t size = shape_.sums_per_column();
+  const auto is_zero = [&](const std::vector<std::int64_t>& words) {
+    return words.empty() || std::all_of(&words[column * size], &words[column * size] + size,
+                                        [](std::int64_t word) { return word == 0; });
+  };
+  const bool narrow = is_zero(high_);
+  if (narrow && is_zero(low_)) return false;
+  const std::size_t period = 2 * shape_.np;
+  std::vector<double> unit(period);
+  for (std::size_t j = 0; j < period; j += 2)
+    unit[j] = unit[j + 1] = std::ldexp(1.0, units_[column * shape_.np + j / 2]);
+  weights.resize(size);
+  for (std::size_t first = 0; first < size; first += period) {
+    for (std::size_t j = 0; j < period; ++j) {
+      const std::size_t i = column * size + first + j;
+      weights[first + j] = unit[j] * (narrow ? static_cast<double>(low_[i]) : static_cast<double>(sum(i)));
+    }
+  }
+  return true;
+}
+
+}  // namespace ccfm

@@ -1,0 +1,85 @@
+// Exact sums of chain weights. Integers add up to the same bits in any order, on any number of machines.
+#pragma once
+
+#include <cmath>
+#include <span>
+#include <vector>
+
+#include "config/grid.hpp"
+#include "run/chains.hpp"
+
+namespace ccfm {
+
+__extension__ using Int128 = __int128;
+
+/// The cell of the reference, which has no pilot to tell it how large the weights get.
+struct WideCell {
+  Int128 weight = 0;
+  Int128 moment = 0;
+};
+
+/// The bins of a tally. A column is a pair of a kt bin and an x bin.
+struct TallyShape {
+  std::vector<double> ln_x_edges;  ///< After these bins comes one for the chains that are still at the top.
+  std::size_t nk = 0;              ///< The grid's bins, one below and one above.
+  std::size_t np = 0;
+
+  TallyShape(const Axes& axes, double top_x)
+      : ln_x_edges(tally_ln_x_edges(axes.x_edges, top_x)), nk(axes.nkt() + 2), np(axes.np()) {}
+
+  [[nodiscard]] std::size_t nx() const { return ln_x_edges.size(); }
+  [[nodiscard]] std::size_t columns() const { return nk * nx(); }
+  [[nodiscard]] std::size_t sums_per_column() const { return kBatches * np * 2; }
+
+  /// The cells of one batch in a back end, which has a slot after the last slice.
+  [[nodiscard]] std::size_t cells() const { return columns() * (np + 1); }
+};
+
+/// For each column and slice, the binary exponent of the weight that 1 stands for.
+using TallyUnits = std::vector<int>;
+
+/// The sums of one species, as [kt][x][batch][p][weight, moment]. Each is low + 2^64 high, both signed.
+class Tally {
+ public:
+  static constexpr int kLargestExponent = 200;
+
+  Tally(TallyShape shape, TallyUnits units);
+
+  /// Takes stored sums. `high` may be empty.
+  Tally(TallyShape shape, TallyUnits units, std::vector<std::int64_t> low, std::vector<std::int64_t> high);
+
+  /// Adds a back end's cells, scanned along p. CellType is Cell or WideCell.
+  template <class CellType>
+  void add(std::uint32_t batch, std::span<const CellType> cells);
+
+  /// Adds a tally of the same shape. Each sum takes the finer of the two units.
+  void add(const Tally& other);
+
+  [[nodiscard]] Int128 sum(std::size_t index) const {
+    return low_[index] + (high_.empty() ? 0 : Int128{high_[index]} << 64);
+  }
+  void set(std::size_t index, Int128 value);
+
+  /// The sums of one column as weights, [batch][p][weight, moment]. Returns false if all are zero.
+  bool read_column(std::size_t column, std::vector<double>& weights) const;
+
+  [[nodiscard]] const TallyShape& shape() const { return shape_; }
+  [[nodiscard]] const TallyUnits& units() const { return units_; }
+  [[nodiscard]] const std::vector<std::int64_t>& low() const { return low_; }
+  [[nodiscard]] const std::vector<std::int64_t>& high() const { return high_; }
+
+ private:
+  void add(std::size_t index, Int128 amount);
+
+  TallyShape shape_;
+  TallyUnits units_;
+  std::vector<std::int64_t> low_;
+  std::vector<std::int64_t> high_;  ///< Empty until a sum outgrows 64 bits.
+};
+
+/// The tallies of one cascade, one for each species.
+using Tallies = std::span<Tally* const>;
+
+[[noreturn]] void fail_overflow();
+
+}  // namespace ccfm

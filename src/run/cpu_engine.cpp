@@ -1,0 +1,47 @@
+#include <algorithm>
+
+#include "kernels/cpu_launcher.hpp"
+#include "run/batch_tasks.hpp"
+#include "run/table_engine.hpp"
+
+namespace ccfm {
+namespace {
+
+const kernels::SimdTarget& target_named(const std::string& name) {
+  const auto targets = kernels::simd_targets();
+  const auto named =
+      std::find_if(targets.begin(), targets.end(), [&](const auto* target) { return target->name == name; });
+  return named != targets.end() ? **named : *targets.front();
+}
+
+class CpuEngine final : public TableEngine {
+ public:
+  CpuEngine(const Settings& settings, const Cascade& cascade, const Hardware& hardware)
+      : TableEngine(settings, cascade, hardware),
+        tasks_(hardware.threads),
+        launchers_(hardware.threads, kernels::CpuLauncher(target_named(hardware.simd))) {}
+
+  Effort run(const ChainRange& range, Tallies tallies) override {
+    const kernels::Model& shared = model(tallies);
+    return tasks_.run(
+        range, tallies,
+        [&](std::size_t thread, std::uint32_t batch, const Rows& rows, Cell* cells, Effort& effort) {
+          const bool in_range =
+              launchers_[thread].run(shared, range.seed, batch, rows, cells, effort) < kSafeTallySum;
+          if (!in_range) fail_overflow();
+        });
+  }
+
+ private:
+  BatchTasks<Cell> tasks_;
+  std::vector<kernels::CpuLauncher> launchers_;
+};
+
+}  // namespace
+
+std::unique_ptr<Engine> make_cpu_engine(const Settings& settings, const Cascade& cascade,
+                                        const Hardware& hardware) {
+  return std::make_unique<CpuEngine>(settings, cascade, hardware);
+}
+
+}  // namespace ccfm

@@ -1,0 +1,251 @@
+#include "run/evolve.hpp"
+
+#include <numeric>
+
+#include "config/names.hpp"
+#include "config/toml_writer.hpp"
+#include "results/finalise.hpp"
+#include "results/precision.hpp"
+#include "util/build_info.hpp"
+#include "util/stopwatch.hpp"
+
+namespace ccfm {
+namespace {
+
+constexpr double kRoundSeconds = 1;
+constexpr double kMostGrowth = 32;                // Of a round, or of the chains between two checks.
+constexpr std::uint64_t kFirstCheck = 1 << 14;    // Chains before the precision is first looked at.
+constexpr std::uint64_t kEmptyForGood = 1 << 22;  // Chains after which an empty region will stay so.
+
+/// What the root knows and the other ranks must.
+struct Position {
+  std::uint64_t done = 0;    ///< The chains below this number are in the sums.
+  std::uint64_t target = 0;  ///< Where the run ends, or next looks at its precision.
+  double error = 0;
+  std::uint64_t error_at = 0;  ///< The chains for which `error` was found.
+  RunEnd end = RunEnd::finished;
+};
+
+class Run {
+ public:
+  Run(const Settings& settings, const RunControl& control, std::optional<ResultData> earlier)
+      : run_(settings.run),
+        control_(control),
+        ranks_(control.ranks != nullptr ? *control.ranks : alone_),
+        speeds_(ranks_.size(), 1) {
+    result_.settings = settings;
+    result_.settings.run.precision.reset();  // The number of chains that it led to reruns the result.
+    result_.axes = make_axes(settings);
+    result_.program_version = kVersion;
+    result_.backend = name_of(control.hardware.backend);
+    region_ = region_bins(settings, result_.axes);
+    if (run_.precision && region_.empty())
+      reject("no whole bin of the grid lies in the region that defines the precision; widen [region]");
+    limit_ = run_.chains.value_or(run_.precision ? kMaxChains : kDefaultChains);
+    at_.target = run_.precision ? std::min(kFirstCheck, limit_) : limit_;
+    if (earlier) adopt(*earlier);
+    share(at_);
+    for (const auto& species : cascade_species(settings))
+      add_cascade(make_cascade(settings, species), earlier);
+    round_ = (control.hardware.backend == BackendKind::reference ? 1024 : kFirstCheck) * run_.shard.count *
+             ranks_.size();
+  }
+
+  RunOutcome finish() {
+    while (true) {
+      while (at_.done < at_.target && at_.end == RunEnd::finished) run_round();
+      gather();
+      if (run_.precision && at_.end == RunEnd::finished && ranks_.is_root()) judge_precision();
+      share(at_);
+      if (at_.done >= at_.target || at_.end != RunEnd::finished) break;
+    }
+    if (at_.end != RunEnd::interrupted) {
+      result_.target = 0;
+      static_cast<void>(report());
+    }
+    if (control_.with_deviations) finalise(result_, true);
+    return {std::move(result_), at_.end};
+  }
+
+ private:
+  template <class T>
+  void share(T& value) {
+    ranks_.broadcast(std::as_writable_bytes(std::span(&value, 1)));
+  }
+
+  void adopt(const ResultData& earlier) {
+    at_.done = earlier.streams.front().end;
+    // An interrupted run goes on to the check that it was heading for, and so makes the same decisions.
+    if (run_.precision) at_.target = std::min(std::max(at_.done, earlier.target), limit_);
+    result_.effort = earlier.effort;
+    result_.backend = joint_backends(result_.backend, earlier.backend);
+  }
+
+  void add_cascade(const Cascade& cascade, std::optional<ResultData>& earlier) {
+    engines_.push_back(make_engine(result_.settings, cascade, control_.hardware));
+    const double factor = cascade.valence() ? 1 : result_.settings.start.factor;
+    auto units = engines_.back()->suggested_units();
+    for (std::size_t i = 0; i < cascade.species.size(); ++i) {
+      std::optional<Sums> sums;
+      if (earlier) sums = std::move(earlier->species[result_.species.size()].sums);
+      if (sums) units[i] = sums->tally.units();
+      ranks_.broadcast(std::as_writable_bytes(std::span(units[i])));
+      if (!sums)
+        sums = Sums{Tally(TallyShape(result_.axes, cascade.top_x), units[i]), factor * cascade.number,
+                    factor * cascade.conserved};
+      result_.species.emplace_back().parton = cascade.species[i];
+      result_.species.back().sums = std::move(sums);
+    }
+  }
+
+  /// This rank's part of the chains from `done` to `end`, in proportion to its speed.
+  [[nodiscard]] ChainRange own_part(std::uint64_t end) const {
+    const auto boundary = [&](std::size_t rank) {
+      const Int128 before =
+          std::accumulate(speeds_.begin(), speeds_.begin() + static_cast<std::ptrdiff_t>(rank), Int128{0});
+      return at_.done +
+             static_cast<std::uint64_t>((end - at_.done) * before /
+                                        std::accumulate(speeds_.begin(), speeds_.end(), Int128{0}));
+    };
+    return {run_.seed, run_.shard, boundary(ranks_.rank()), boundary(ranks_.rank() + 1)};
+  }
+
+  void run_round() {
+    const std::uint64_t end = at_.target - at_.done <= round_ + round_ / 4 ? at_.target : at_.done + round_;
+    const ChainRange part = own_part(end);
+    const Stopwatch watch;
+    const auto cascades = cascades_of(result_);
+    for (std::size_t i = 0; i < engines_.size(); ++i) {
+      std::vector<Tally*> tallies;
+      for (Species& species : cascades[i]) tallies.push_back(&species.sums.value().tally);
+      unshared_effort_ += engines_[i]->run(part, tallies);
+    }
+    const auto speed =
+        static_cast<std::uint64_t>(static_cast<double>(part.end - part.begin) / watch.seconds());
+    const bool informative = end - at_.done >= round_ / 2;
+    at_.done = end;
+    if (chains_per_second_ == 0) chains_per_second_ = static_cast<double>(speed * ranks_.size());
+
+    const bool stop = !report();
+    const bool save = control_.checkpoint && since_checkpoint_.seconds() >= control_.checkpoint_seconds;
+    const auto all = ranks_.all_gather({speed + 1, stop ? 1U : 0U, save ? 1U : 0U});
+    for (std::size_t rank = 0; rank < ranks_.size(); ++rank) {
+      if (informative) speeds_[rank] = all[3 * rank];
+      if (all[3 * rank + 1] != 0 && (at_.done < at_.target || run_.precision)) at_.end = RunEnd::interrupted;
+    }
+    if (informative) {
+      chains_per_second_ = std::accumulate(speeds_.begin(), speeds_.end(), 0.0);
+      round_ = static_cast<std::uint64_t>(
+          std::clamp(chains_per_second_ * kRoundSeconds, 1.0, kMostGrowth * static_cast<double>(round_)));
+    }
+    if (all[2] != 0 && at_.done < at_.target && at_.end == RunEnd::finished) save_checkpoint();
+  }
+
+  void save_checkpoint() {
+    gather();
+    if (ranks_.is_root()) control_.checkpoint(result_);
+    since_checkpoint_ = {};
+  }
+
+  /// Brings the root's result up to date.
+  void gather() {
+    for (Species& species : result_.species) ranks_.move_to_root(species.sums.value().tally);
+    const auto all = ranks_.all_gather({unshared_effort_.steps, unshared_effort_.frozen_steps});
+    for (std::size_t rank = 0; rank < ranks_.size(); ++rank)
+      result_.effort += {all[2 * rank], all[2 * rank + 1]};
+    unshared_effort_ = {};
+    result_.streams = {{run_.seed, run_.shard, 0, at_.done}};
+    result_.settings.run.chains = at_.done;
+    result_.target = at_.target;
+    if (ranks_.is_root()) finalise(result_, false);
+  }
+
+  /// The chains that the precision should take, from the last look at it.
+  [[nodiscard]] double forecast() const {
+    return static_cast<double>(at_.error_at) * std::pow(at_.error / run_.precision.value(), 2);
+  }
+
+  // Only the sums decide here, never the clock, so the run ends at the same chain on any machine.
+  void judge_precision() {
+    const Precision precision = precision_of(result_, region_);
+    at_.error = precision.error;
+    at_.error_at = at_.done;
+    if (precision.error <= run_.precision.value()) return;
+    if (at_.done >= limit_) {
+      at_.end = RunEnd::chain_limit;
+    } else if (precision.empty_share >= 0.1 && at_.done >= kEmptyForGood) {
+      at_.end = RunEnd::unreachable;
+    } else {
+      // A forecast from few chains is rough, so a long way is covered in more than one leg.
+      const auto done = static_cast<double>(at_.done);
+      const double wanted = forecast() > 4 * done ? std::min(0.6 * forecast(), kMostGrowth * done)
+                                                  : std::max(1.02 * forecast(), 1.04 * done);
+      at_.target = std::min(limit_, (static_cast<std::uint64_t>(wanted) / kBatches + 1) * kBatches);
+    }
+  }
+
+  /// Returns whether to go on.
+  [[nodiscard]] bool report() const {
+    if (!control_.progress) return true;
+    std::uint64_t goal = std::max(at_.target, at_.done);
+    double error = 0;
+    if (at_.error_at > 0) {
+      goal = std::max(goal, static_cast<std::uint64_t>(std::min(forecast(), static_cast<double>(limit_))));
+      error = at_.error * std::sqrt(static_cast<double>(at_.error_at) / static_cast<double>(at_.done));
+    }
+    const auto owned = [&](std::uint64_t end) { return ChainRange{run_.seed, run_.shard, 0, end}.size(); };
+    return control_.progress({owned(at_.done), owned(goal),
+                              static_cast<double>(goal - at_.done) / std::max(chains_per_second_, 1.0),
+                              error});
+  }
+
+  RunSettings run_;
+  const RunControl& control_;
+  Ranks alone_;
+  Ranks& ranks_;
+  ResultData result_;
+  std::vector<std::unique_ptr<Engine>> engines_;
+  std::vector<std::size_t> region_;
+  Position at_;
+  std::uint64_t limit_ = 0;
+  std::uint64_t round_ = 0;
+  std::vector<std::uint64_t> speeds_;  ///< Of each rank, in chain numbers a second.
+  double chains_per_second_ = 0;
+  Effort unshared_effort_;
+  Stopwatch since_checkpoint_;
+};
+
+}  // namespace
+
+std::vector<std::string> warnings_of(const RunOutcome& outcome) {
+  auto warnings = dominance_warnings(outcome.result);
+  if (outcome.end == RunEnd::chain_limit)
+    warnings.emplace_back("warning: the limit on chains came before the precision was reached");
+  if (outcome.end == RunEnd::unreachable) {
+    warnings.emplace_back(
+        "warning: the precision cannot be reached, as more than a tenth of the bins in [region] stay empty; "
+        "narrow it");
+  }
+  return warnings;
+}
+
+void check_continues(const Settings& settings, const ResultData& earlier, const std::string& name) {
+  if (!earlier.has_sums() || earlier.streams.size() != 1)
+    reject("{} cannot be continued: it is not the result of one run", name);
+  auto differences = physics_differences(earlier.settings, settings);
+  const ChainRange& stream = earlier.streams.front();
+  if (stream.seed != settings.run.seed)
+    differences.push_back(fmt::format("the seed ({} and {})", stream.seed, settings.run.seed));
+  if (stream.shard != settings.run.shard) {
+    differences.push_back(fmt::format("the shard ({}/{} and {}/{})", stream.shard.index, stream.shard.count,
+                                      settings.run.shard.index, settings.run.shard.count));
+  }
+  if (!differences.empty())
+    reject("{} cannot be continued: it and this run differ in {}", name, join(differences));
+}
+
+RunOutcome evolve(const Settings& settings, const RunControl& control, std::optional<ResultData> earlier) {
+  return Run(settings, control, std::move(earlier)).finish();
+}
+
+}  // namespace ccfm

@@ -1,0 +1,102 @@
+#include "run/hardware.hpp"
+
+#include <sched.h>
+
+#include <map>
+#include <thread>
+
+#include "config/names.hpp"
+#include "kernels/cpu_launcher.hpp"
+#include "kernels/cuda_launcher.hpp"
+#include "util/build_info.hpp"
+
+namespace ccfm {
+namespace {
+
+/// The cores that this process may use, but no more than its share of the node.
+std::size_t default_threads(const NodeShare& share) {
+  std::size_t cores = std::thread::hardware_concurrency() / share.ranks;
+  cpu_set_t allowed;
+  if (sched_getaffinity(0, sizeof allowed, &allowed) == 0)
+    cores = std::min<std::size_t>(cores, CPU_COUNT(&allowed));
+  return std::max<std::size_t>(cores, 1);
+}
+
+std::string choose_simd(const std::string& wanted) {
+  Names available;
+  for (const auto* target : kernels::simd_targets()) available.emplace_back(target->name);
+  if (wanted.empty()) return available.front();
+  if (std::find(available.begin(), available.end(), wanted) == available.end()) {
+    fail(ErrorKind::unavailable, "this processor cannot run the SIMD target '{}'; it has: {}",
+         excerpt(wanted), join(available));
+  }
+  return wanted;
+}
+
+Hardware on_gpus(const HardwareRequest& request, const std::vector<kernels::Gpu>& usable) {
+  std::map<int, std::string> name_of_device;
+  std::vector<int> devices;
+  Names listed;
+  for (const auto& gpu : usable) {
+    name_of_device[gpu.device] = fmt::format("{}: {}", gpu.device, gpu.name);
+    devices.push_back(gpu.device);
+    listed.push_back(name_of_device[gpu.device]);
+  }
+  for (const int device : request.gpus) {
+    if (!name_of_device.contains(device))
+      fail(ErrorKind::unavailable, "GPU {} is not usable; these are: {}", device, join(listed));
+  }
+  Hardware hardware;
+  hardware.backend = BackendKind::cuda;
+  hardware.gpus = gpus_of_rank(request.gpus.empty() ? devices : request.gpus, request.share);
+  Names chosen;
+  for (const int device : hardware.gpus) chosen.push_back(name_of_device[device]);
+  hardware.description = fmt::format("cuda (GPU {})", join(chosen, "; GPU "));
+  return hardware;
+}
+
+}  // namespace
+
+std::vector<int> gpus_of_rank(const std::vector<int>& gpus, const NodeShare& share) {
+  std::vector<int> own;
+  for (std::size_t i = share.rank % gpus.size(); i < gpus.size(); i += share.ranks) own.push_back(gpus[i]);
+  return own;
+}
+
+Hardware choose_hardware(const HardwareRequest& request) {
+  if (request.threads > kMaxThreads)
+    reject("{} threads are too many; the limit is {}", request.threads, kMaxThreads);
+  const bool automatic = request.backend == BackendKind::automatic;
+  std::string no_gpu;
+  if (automatic || request.backend == BackendKind::cuda) {
+    const auto usable = kernels::usable_gpus(no_gpu);
+    if (!usable.empty()) return on_gpus(request, usable);
+    if (!automatic || !request.gpus.empty()) {
+      fail(ErrorKind::unavailable,
+           "the cuda back end needs a usable GPU, and there is none: {}. Use the back end cpu or auto",
+           no_gpu);
+    }
+  }
+  if (request.backend == BackendKind::cuda_host && !kBuiltWithCuda) {
+    fail(ErrorKind::unavailable,
+         "the cuda-host back end is not in this build, which was made without the CUDA toolkit");
+  }
+  Hardware hardware;
+  hardware.backend = automatic ? BackendKind::cpu : request.backend;
+  hardware.threads = request.threads > 0 ? request.threads : default_threads(request.share);
+  hardware.simd = choose_simd(request.simd);
+  hardware.description =
+      fmt::format("{} ({}{} thread{}{})", name_of(hardware.backend),
+                  hardware.backend == BackendKind::cpu ? hardware.simd + ", " : "", hardware.threads,
+                  hardware.threads == 1 ? "" : "s", automatic ? "; no usable GPU: " + no_gpu : "");
+  return hardware;
+}
+
+std::unique_ptr<Engine> make_engine(const Settings& settings, const Cascade& cascade,
+                                    const Hardware& hardware) {
+  if (hardware.backend == BackendKind::cpu) return make_cpu_engine(settings, cascade, hardware);
+  if (hardware.backend == BackendKind::reference) return make_reference_engine(settings, cascade, hardware);
+  return make_cuda_engine(settings, cascade, hardware);
+}
+
+}  // namespace ccfm

@@ -1,0 +1,29 @@
+#pragma once
+
+#include "run/engine.hpp"
+
+namespace ccfm {
+
+/// A process's place among the ranks of its node.
+struct NodeShare {
+  std::size_t rank = 0;
+  std::size_t ranks = 1;
+};
+
+struct HardwareRequest {
+  BackendKind backend = BackendKind::automatic;
+  std::size_t threads = 0;  ///< 0 for this process's share of the cores.
+  std::vector<int> gpus;    ///< Empty for all usable ones.
+  std::string simd;         ///< Empty for the fastest.
+  NodeShare share;
+};
+
+constexpr std::size_t kMaxThreads = 1024;
+
+/// Resolves `auto` and the defaults. Throws if what is asked for is not there.
+Hardware choose_hardware(const HardwareRequest& request);
+
+/// Deals the GPUs of a node out to its ranks. With more ranks than GPUs, they share evenly.
+std::vector<int> gpus_of_rank(const std::vector<int>& gpus, const NodeShare& share);
+
+}  // namespace ccfm

@@ -1,0 +1,42 @@
+// The second stage of the pilot: the coarse evolution, solved forwards for the density and backwards for
+// the importance.
+//
+// With first-crossing, a chain's future depends on its front, the highest interval that it has entered. The
+// fronts are solved one after another, and each by Gauss-Seidel sweeps, since branchings lower the scale.
+#pragma once
+
+#include <functional>
+
+#include "tables/transitions.hpp"
+
+namespace ccfm {
+
+class CoarseSolver {
+ public:
+  CoarseSolver(const CoarseGrid& grid, ScaleRule rule, const std::vector<Link>& links);
+
+  /// The weight that counts at each row, for a `start` that has a profile for each state.
+  [[nodiscard]] CoarseField density(const CoarseField& start, int start_node) const;
+
+  /// Given the score of a unit of weight that counts at each row, finds the expected future score of a chain
+  /// at each row. Calls receive(front, field) for every front.
+  void importance(const CoarseField& score,
+                  const std::function<void(int, const CoarseField&)>& receive) const;
+
+ private:
+  /// value[row][x] = source[row][x] + the sum over the row's terms of gain * value[other][x + shift]
+  struct Term {
+    int other_row;
+    int offset;  ///< Of value[other][shift].
+    float gain;
+  };
+  using Equations = std::vector<std::vector<Term>>;
+  class Values;
+
+  CoarseGrid grid_;
+  ScaleRule rule_;
+  Equations forward_;  ///< With x reversed.
+  Equations backward_;
+};
+
+}  // namespace ccfm

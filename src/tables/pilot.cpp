@@ -1,0 +1,190 @@
+#include "tables/pilot.hpp"
+
+#include <algorithm>
+#include <bit>
+#include <limits>
+
+#include "config/grid.hpp"
+#include "tables/coarse_solver.hpp"
+#include "tables/physics_tables.hpp"
+#include "tables/scores.hpp"
+#include "tables/tune.hpp"
+#include "util/quadrature.hpp"
+
+namespace ccfm {
+namespace {
+
+constexpr int kX = CoarseGrid::kX;
+constexpr int kKt = CoarseGrid::kKt;
+constexpr int kIntervals = CoarseGrid::kIntervals;
+
+CoarseGrid make_grid(const Settings& settings, const Cascade& cascade, const kernels::Physics& physics) {
+  const double top = ln_top_scale(settings);
+  const double ln_width = std::log(cascade.kt_width / settings.evolution.q0);
+  const double low_kt = std::clamp(ln_width - 2.5, -5.0, -1.0);
+  const double high_kt = std::max(top - 0.5, std::max(ln_width, 0.0) + 2);
+  const double shift = kernels::Windows::kScaleShift;
+  CoarseGrid grid;
+  grid.species = static_cast<int>(cascade.species.size());
+  grid.view.x_scale = kX / physics.ln_x_min;
+  grid.view.kt_scale = static_cast<float>(kKt / (high_kt - low_kt));
+  grid.view.kt_offset = std::round(static_cast<float>(-low_kt) * grid.view.kt_scale);  // An edge at q0.
+  grid.view.q_scale = static_cast<float>(kIntervals / (std::sqrt(top + shift) - std::sqrt(shift)));
+  grid.view.q_offset = static_cast<float>(-std::sqrt(shift) * grid.view.q_scale);
+  return grid;
+}
+
+/// The inverse of kernels::guide_value.
+std::uint32_t guide_code(float value) {
+  const std::uint32_t bits = std::bit_cast<std::uint32_t>(std::clamp(value, 0.0625F, 12.0F));
+  return (bits - std::bit_cast<std::uint32_t>(0.0625F) + (1U << 21)) >> 22;
+}
+
+/// Errors add in squares, so a score that is spread over many cells is worth less than the same score in one.
+/// This estimates that discount from how far a chain can still spread.
+float spread_discount(int front, int interval, int x) {
+  static const double bx = tune("BX", 0.25), bf = tune("BF", 0.25), bs = tune("BS", 0.0);
+  return static_cast<float>(std::pow(kX + 1 - x, -bx) * std::pow(kIntervals + 1 - front, -bf) *
+                            std::pow(1 + front - interval, -bs));
+}
+
+}  // namespace
+
+Pilot::Pilot(const Settings& settings, const Cascade& cascade, const kernels::Physics& physics)
+    : cascade_(cascade),
+      q0_(settings.evolution.q0),
+      grid_(make_grid(settings, cascade, physics)),
+      start_interval_(grid_.interval(std::log(settings.evolution.first_scale() / q0_))),
+      start_(grid_.states()),
+      windows_(index(kIntervals, 0, 0, 0)) {
+  place_source();
+  const Transitions transitions = sample_transitions(physics, grid_);
+  const CoarseSolver solver(grid_, physics.scale_rule, transitions.all);
+  solver.importance(
+      scores(settings, cascade, grid_, solver.density(start_, start_interval_)),
+      [&](int front, const CoarseField& expected) { set_windows(front, expected, transitions.hard); });
+
+  double merit = 0;
+  for (int state = 0; state < grid_.states(); ++state) {
+    for (int x = 0; x < kX; ++x) merit += start_[state][x] * start_importance(state, x);
+  }
+  if (!cascade_.is_kernel()) {
+    const auto plain = [&](double x) { return cascade_.x_density(x) * importance_of_start_x(std::log(x)); };
+    const auto boosted = [&](double x) { return plain(x) * large_x_boost(std::log(x)); };
+    const double x_min = std::exp(physics.ln_x_min);
+    merit *= x_moment(boosted, x_min, 0) / x_moment(plain, x_min, 0);
+  }
+  for (Window& window : windows_)
+    window.importance = static_cast<float>(std::clamp(window.importance / merit, 1e-34, 1e34));
+}
+
+std::size_t Pilot::index(int front, int interval, int state, int x) const {
+  return ((static_cast<std::size_t>(front) * kIntervals + interval) * grid_.states() + state) * kX + x;
+}
+
+double Pilot::start_importance(int state, int x) const {
+  return windows_[index(start_interval_, start_interval_, state, x)].importance;
+}
+
+void Pilot::place_source() {
+  const double quark_share = grid_.species == 2 ? cascade_.quark_share : 0;
+  for (int x = 0; x < (cascade_.is_kernel() ? 1 : kX); ++x) {
+    const auto per_ln_x = [&](double ln_x) { return cascade_.x_density(std::exp(ln_x)) / cascade_.number; };
+    start_x_[x] =
+        cascade_.is_kernel() ? 1 : static_cast<float>(integrate(per_ln_x, grid_.ln_x(x + 1), grid_.ln_x(x)));
+    const double ln_width = std::log(cascade_.kt_width / q0_) + cascade_.kt_power * grid_.ln_x(x + 0.5);
+    constexpr double kStep = 0.05;
+    for (int i = -160; i < 40; ++i) {
+      const double ln_r = (i + 0.5) * kStep;
+      const double probability =
+          kernels::kWeightScale * start_x_[x] * kStep * kt_density(cascade_.kt_shape, std::exp(ln_r));
+      const int kt = grid_.kt_cell(ln_width + ln_r);
+      start_[kt][x] += static_cast<float>(probability * (1 - quark_share));
+      start_[(grid_.species - 1) * kKt + kt][x] += static_cast<float>(probability * quark_share);
+    }
+  }
+}
+
+void Pilot::set_windows(int front, const CoarseField& expected, const std::vector<Link>& hard) {
+  static const float hr = tune("HR", 1), hd = tune("HD", 1), hmin = tune("HMIN", 0.2), hmax = tune("HMAX", 3);
+  const int states = grid_.states();
+  CoarseField worth(grid_.rows());
+  for (int node = 0; node <= front + 1; ++node) {
+    Profile discount{};
+    for (int x = 0; x < kX; ++x) discount[x] = spread_discount(front, std::min(node, front), x);
+    for (int row = node * states; row < (node + 1) * states; ++row) {
+      for (int x = 0; x < kX; ++x) worth[row][x] = expected[row][x] * discount[x];
+    }
+  }
+
+  auto link = hard.begin();
+  for (int row = 0; row < (front + 1) * states; ++row) {
+    Profile made{};   // The worth of the hard children, per unit of ln q².
+    Profile depth{};  // The same, times their shift.
+    for (; link != hard.end() && link->from == row; ++link) {
+      for (int x = 0; x + link->shift < kX; ++x) {
+        const float child = link->gain * worth[link->to][x + link->shift];
+        made[x] += child;
+        depth[x] += child * static_cast<float>(link->shift);
+      }
+    }
+    for (int x = 0; x < kX; ++x) {
+      // At this rate, a hard child is born with about the merit of its parent.
+      const float importance = std::sqrt(worth[row][x]) * std::sqrt(worth[row + states][x]);
+      const float rate = std::clamp(hr * made[x] / importance, hmin, hmax);
+      const float reach = std::max(1.0F, hd * depth[x] / (made[x] + 1e-37F) / -grid_.view.x_scale);
+      windows_[index(front, row / states, row % states, x)] = {
+          importance, kernels::HardRateField::put(guide_code(rate)) |
+                          kernels::HardReachField::put(guide_code(reach / 4))};
+    }
+  }
+}
+
+std::vector<std::uint32_t> Pilot::window_cells() const {
+  constexpr std::uint32_t kGuideBits = kernels::HardRateField::kMask | kernels::HardReachField::kMask;
+  std::vector<std::uint32_t> cells;
+  cells.reserve(windows_.size());
+  for (int species = 0; species < grid_.species; ++species) {
+    for (int level = 0; level < kIntervals * kIntervals; ++level) {
+      const int front = level / kIntervals;
+      const int interval =
+          std::min(level % kIntervals, front);  // Rounding may put a scale just above its front.
+      const Window* window = &windows_[index(front, interval, species * kKt, 0)];
+      for (int i = 0; i < kKt * kX; ++i)
+        cells.push_back((std::bit_cast<std::uint32_t>(window[i].importance) & ~kGuideBits) | window[i].guide);
+    }
+  }
+  return cells;
+}
+
+double Pilot::importance_of_start_x(double ln_x) const {
+  const int x = grid_.x_cell(ln_x);
+  double sum = 0;
+  for (int state = 0; state < grid_.states(); ++state) sum += start_[state][x] * start_importance(state, x);
+  return sum / (start_x_[x] + 1e-30);
+}
+
+double Pilot::importance_of_start_kt(double ln_k) const {
+  const int species = grid_.species == 2 && cascade_.quark_share == 1 ? 1 : 0;
+  double sum = 0;
+  for (int x = 0; x < (cascade_.is_kernel() ? 1 : kX); ++x) {
+    sum += start_x_[x] *
+           start_importance(species * kKt + grid_.kt_cell(ln_k + cascade_.kt_power * grid_.ln_x(x + 0.5)), x);
+  }
+  return sum;
+}
+
+double Pilot::large_x_boost(double ln_x) const {
+  if (cascade_.is_kernel() || grid_.x_cell(ln_x) > 0) return 1;
+  const double mean = start_x_[0] * cascade_.number * -grid_.view.x_scale;
+  return std::pow(std::clamp(mean / (cascade_.x_density(std::exp(ln_x)) + 1e-300), 1.0, 1e5), 0.8);
+}
+
+double Pilot::weight(int species, double ln_x, double ln_k, int front) const {
+  const int reached = std::max(front, start_interval_);
+  const double importance =
+      windows_[index(reached, reached, species * kKt + grid_.kt_cell(ln_k), grid_.x_cell(ln_x))].importance;
+  return 1 / (importance * large_x_boost(ln_x) * kernels::kWeightScale);
+}
+
+}  // namespace ccfm

@@ -1,0 +1,110 @@
+#include "tables/scores.hpp"
+
+#include <algorithm>
+
+#include "tables/tune.hpp"
+
+namespace ccfm {
+namespace {
+
+// The number of chains that a cell gets, relative to one in the region.
+const double kOutsideShare = tune("OUT", 0.1);
+const double kLargeXShare = tune("LX", 0.3);          // Every fold rests on these cells.
+const double kNormalisationShare = tune("NORM", 10);  // One number a slice, which enters all of its bins.
+
+// Cells that hold less than this, relative to the peak in kt, get fewer chains in proportion.
+const double kRegionTail = tune("RT", 1e-4);
+const double kOutsideTail = tune("OT", 1e-2);
+constexpr double kTailInX = 1e-5;  // The same, for the peak in kt relative to the peak of the slice.
+
+class Scorer {
+ public:
+  Scorer(const Settings& settings, const Cascade& cascade, const CoarseGrid& grid, const CoarseField& density)
+      : region_(settings.region),
+        q0_(settings.evolution.q0),
+        kt_min_(region_.lowest_kt(settings.evolution)),
+        cascade_(cascade),
+        grid_(grid),
+        density_(density) {}
+
+  /// Scores the cells of one species at one node, which start at row `first`.
+  void score_bins(int node, int first, CoarseField& score) const {
+    Profile peak{};
+    for (int row = first; row < first + CoarseGrid::kKt; ++row) {
+      for (int x = 0; x < CoarseGrid::kX; ++x) peak[x] = std::max(peak[x], density_[row][x]);
+    }
+    const double least_peak =
+        std::max(kTailInX * *std::max_element(peak.begin(), peak.end()), 1e-12 * kernels::kWeightScale);
+    for (int kt = 0; kt < CoarseGrid::kKt; ++kt) {
+      for (int x = 0; x < CoarseGrid::kX; ++x) {
+        const double value = density_[first + kt][x];
+        const double top = std::max<double>(peak[x], least_peak);
+        const double inside = in_region(node, kt, x) ? 1 / (value + kRegionTail * top) : 0;
+        const double outside =
+            (x_at(x + 0.5) > region_.x_max ? kLargeXShare : kOutsideShare) / (value + kOutsideTail * top);
+        score[first + kt][x] = static_cast<float>(length(node) * std::max(inside, outside));
+      }
+    }
+  }
+
+  void score_normalisation(int node, CoarseField& score) const {
+    Profile carried{};
+    for (int x = 0; x < CoarseGrid::kX; ++x)
+      carried[x] = cascade_.valence() ? 1 : static_cast<float>(x_at(x + 0.5));
+    const int first = node * grid_.states();
+    double total = 1e-34;
+    for (int row = first; row < first + grid_.states(); ++row) {
+      for (int x = 0; x < CoarseGrid::kX; ++x) total += carried[x] * density_[row][x];
+    }
+    const double worth = length(node) * kNormalisationShare * (below_p_max(node) ? 1 : kOutsideShare) / total;
+    for (int row = first; row < first + grid_.states(); ++row) {
+      for (int x = 0; x < CoarseGrid::kX; ++x) score[row][x] += static_cast<float>(worth * carried[x]);
+    }
+  }
+
+ private:
+  [[nodiscard]] double x_at(double position) const { return cascade_.top_x * std::exp(grid_.ln_x(position)); }
+  [[nodiscard]] double kt_at(double position) const { return q0_ * std::exp(grid_.ln_k(position)); }
+  [[nodiscard]] double p_at(int node) const { return q0_ * std::exp(grid_.ln_q(node)); }
+
+  /// The range of ln p that a node stands for.
+  [[nodiscard]] double length(int node) const {
+    return grid_.ln_q(std::max(node, 1)) - grid_.ln_q(std::max(node, 1) - 1);
+  }
+
+  [[nodiscard]] bool below_p_max(int node) const {
+    return node == 0 || p_at(node - 1) * p_at(node) < std::pow(region_.p_max * 1.2, 2);
+  }
+
+  [[nodiscard]] bool in_region(int node, int kt, int x) const {
+    return below_p_max(node) && x_at(x + 0.25) > region_.x_min && x_at(x + 0.75) < region_.x_max &&
+           kt_at(kt + 0.75) > kt_min_ && kt_at(kt + 0.25) < region_.kt_max_over_p * p_at(node);
+  }
+
+  const RegionSettings& region_;
+  double q0_;
+  double kt_min_;
+  const Cascade& cascade_;
+  const CoarseGrid& grid_;
+  const CoarseField& density_;
+};
+
+}  // namespace
+
+CoarseField scores(const Settings& settings, const Cascade& cascade, const CoarseGrid& grid,
+                   const CoarseField& density) {
+  const Scorer scorer(settings, cascade, grid, density);
+  const bool counts_again = settings.evolution.scale_rule == ScaleRule::last_emission;
+  const int start_node = grid.interval(std::log(settings.evolution.first_scale() / settings.evolution.q0));
+  CoarseField score(grid.rows());
+  // Up to the start, a first crossing sees only the source, which needs no help.
+  for (int node = counts_again ? 0 : start_node + 1; node <= CoarseGrid::kIntervals; ++node) {
+    for (int species = 0; species < grid.species; ++species) {
+      scorer.score_bins(node, node * grid.states() + species * CoarseGrid::kKt, score);
+    }
+    scorer.score_normalisation(node, score);
+  }
+  return score;
+}
+
+}  // namespace ccfm

@@ -1,0 +1,26 @@
+#pragma once
+
+#include <fmt/core.h>
+
+#include <functional>
+#include <string>
+
+#include "ccfm/error.hpp"
+
+namespace ccfm {
+
+template <class... Args>
+[[noreturn]] void fail(ErrorKind kind, fmt::format_string<Args...> format, Args&&... args) {
+  throw Error(kind, fmt::format(format, std::forward<Args>(args)...));
+}
+
+/// Refuses bad input.
+template <class... Args>
+[[noreturn]] void reject(fmt::format_string<Args...> format, Args&&... args) {
+  fail(ErrorKind::invalid_input, format, std::forward<Args>(args)...);
+}
+
+/// Receives a remark or a warning for the user.
+using Notify = std::function<void(const std::string&)>;
+
+}  // namespace ccfm

@@ -1,0 +1,200 @@
+// Folding and evaluation.
+#include <numeric>
+#include <random>
+
+#include "density/evaluator.hpp"
+#include "density/fold.hpp"
+#include "density/point_fold.hpp"
+#include "formats/config_file.hpp"
+#include "support.hpp"
+#include "util/quadrature.hpp"
+
+namespace ccfm::test {
+namespace {
+
+constexpr Parameters kUsual = {0.421, 0.187, 6, 0.3, 0.2, 0.1};
+
+ResultData fold_with(const ResultData& kernel, const Parameters& a) {
+  StartSettings start = kernel.settings.start;
+  start.form = Form::standard;
+  start.a = a;
+  return fold(kernel, start);
+}
+
+/// The preset's bins in x, with few in kt and p.
+Settings fine_in_x(const std::vector<std::string>& keys) {
+  Settings settings = coarse(settings_with(keys));
+  settings.grid.x_edges.reset();
+  return settings;
+}
+
+TEST(Fold, MeetsTheTableOfDirectEvolution) {
+  const ResultData kernel = run(load_config(data_path("reference/updfevolv-manual.toml"), ignore), 2'000'000);
+  expect_table(fold(kernel, load_config(data_path("reference/updfevolv-density.toml"), ignore).start), "updfevolv-density");
+}
+
+TEST(Fold, CarriesErrorsThatMatchTheScatterBetweenSeeds) {
+  constexpr int kPairs = 12;
+  double squares = 0;
+  double count = 0;
+  for (int pair = 0; pair < kPairs; ++pair) {
+    const ResultData a = fold_with(run(coarse({}), 30'000, BackendKind::cpu, 10 + 2 * pair), kUsual);
+    const ResultData b = fold_with(run(coarse({}), 30'000, BackendKind::cpu, 11 + 2 * pair), kUsual);
+    const auto add = [&](const Estimate& u, const Estimate& v) {
+      squares += std::pow((u.value - v.value) / std::hypot(u.error, v.error), 2);
+      ++count;
+    };
+    const Evaluator first(a, Parton::gluon);
+    const Evaluator second(b, Parton::gluon);
+    for (const double p : {8.0, 30.0, 70.0}) {  // Sums and points need the correlations between the bins.
+      for (const double x : {1e-4, 3e-3, 0.15}) {
+        add(first.integrated(x, p, KtRange::all), second.integrated(x, p, KtRange::all));
+        for (const double kt2 : {0.3, 20.0}) add(first.estimate({x, kt2, p}), second.estimate({x, kt2, p}));
+      }
+    }
+  }
+  EXPECT_NEAR(std::sqrt(squares / count), 1, 0.2);
+}
+
+TEST(Fold, IsLinearWithoutNormalisation) {
+  const KernelMoments kernel = kernel_moments(run(fine_in_x({"evolution.normalise=false"}), 20'000), Parton::gluon);
+  const auto f = [](double x) { return std::pow(1 - x, 3); };
+  const auto g = [](double x) { return std::exp(-std::pow(std::log(x / 1e-3), 2)); };
+  const auto a = fold(kernel, f)[0].value;
+  const auto b = fold(kernel, g)[0].value;
+  const auto sum = fold(kernel, [&](double x) { return f(x) + 2 * g(x); })[0].value;
+  for (std::size_t bin = 0; bin < sum.size(); ++bin) {
+    if (a[bin] > 0 && b[bin] > 0) EXPECT_NEAR(sum[bin], a[bin] + 2 * b[bin], 1e-4 * sum[bin]);
+  }
+}
+
+TEST(Fold, RefusesWhatCannotBeFolded) {
+  const ResultData kernel = run(coarse({}), 1000);
+  expect_error([&] { fold(kernel, settings_with({"start.form=saturation", "start.A=[1, 74.78, 0.277, 4.1e-5, 0.2, 4.2]"}).start); }, {"saturation", "directly"});
+  expect_error([&] { fold(kernel, StartSettings{}); }, {"standard"});
+  expect_error([&] { fold_with(fold_with(kernel, kUsual), kUsual); }, {"not a kernel"});
+  expect_error([&] { fold_with(kernel, {-1, 0, 3, 0, 0, 0}); }, {"not above zero"});
+  expect_error([&] { fold(kernel_moments(kernel, Parton::gluon), [](double x) { return std::log(0.5 - x); }); }, {"nan"});
+}
+
+class PreparedPoints : public testing::TestWithParam<std::vector<std::string>> {};
+
+TEST_P(PreparedPoints, MatchTheWholeFoldAndFiniteDifferences) {
+  Settings settings = settings_with(GetParam());
+  settings.grid.p = make_axes(settings).p;
+  settings.grid.p->resize(26);
+  const ResultData kernel = run(settings, 2'000'000);
+  const Parton parton = kernel.species.back().parton;
+  std::vector<Point> points;
+  for (const double x : {2e-6, 1e-4, 0.01, 0.2}) {
+    for (const double kt2 : {0.7, 30.0, 150.0}) points.insert(points.end(), {{x, kt2, 40}, {x, kt2, 130}});
+  }
+  const PointFold prepared(kernel_moments(kernel, parton), parton, points);
+  const auto at = [&](const Parameters& a, std::span<double> gradients = {}) {
+    std::vector<double> values(points.size());
+    prepared.evaluate(a, form_factor(settings.evolution.scheme), values, gradients);
+    return values;
+  };
+  std::vector<double> gradients(6 * points.size());
+  const auto values = at(kUsual, gradients);
+  const Evaluator whole(fold_with(kernel, kUsual), parton);
+  for (std::size_t i = 0; i < points.size(); ++i) {
+    const Estimate expected = whole.estimate(points[i]);
+    EXPECT_NEAR(values[i], expected.value, 0.003 * expected.value + 0.5 * expected.error) << points[i].x << " " << points[i].kt2 << " " << points[i].p;
+  }
+  for (std::size_t j = 0; j < 6; ++j) {
+    constexpr double kStep = 1e-5;
+    Parameters up = kUsual;
+    Parameters down = kUsual;
+    up[j] += kStep;
+    down[j] -= kStep;
+    const auto above = at(up);
+    const auto below = at(down);
+    for (std::size_t i = 0; i < points.size(); ++i) EXPECT_NEAR(gradients[6 * i + j], (above[i] - below[i]) / (2 * kStep), 1e-6 * values[i]) << "A" << j + 1;
+  }
+}
+
+using Keys = std::vector<std::string>;
+INSTANTIATE_TEST_SUITE_P(Each, PreparedPoints,
+                         testing::Values(Keys{"evolution.scheme=updfevolv", "start.factor=3"}, Keys{"evolution.normalise=false"}, Keys{"evolution.sea=collinear"}));
+
+/// A result whose bins are the exact averages of kt² xA for a given xA.
+ResultData from_function(const std::function<double(const Point&)>& density) {
+  ResultData result;
+  result.axes = make_axes(result.settings);
+  const Axes& axes = result.axes;
+  Species& species = result.species.emplace_back(blank_species(Parton::gluon, axes, false));
+  for (std::size_t bin = 0; bin < axes.bins(); ++bin) {
+    const std::size_t ix = bin % axes.nx();
+    const std::size_t ik = bin / axes.nx() % axes.nkt();
+    const auto over_x = [&](double v) {
+      const double kt2 = axes.kt2_edges[ik] * std::exp(v * axes.ln_kt2_width(ik));
+      return kt2 * integrate<4>([&](double u) { return density({axes.x_edges[ix] * std::exp(u * axes.ln_x_width(ix)), kt2, axes.p[bin / axes.nx() / axes.nkt()]}); }, 0, 1);
+    };
+    species.value[bin] = integrate<4>(over_x, 0, 1);
+  }
+  return result;
+}
+
+Point random_point(std::mt19937_64& engine, const Point& low, const Point& high) {
+  const auto between = [&](double a, double b) { return a * std::pow(b / a, std::generate_canonical<double, 53>(engine)); };
+  return {between(low.x, high.x), between(low.kt2, high.kt2), between(low.p, high.p)};
+}
+
+TEST(Interpolation, RecoversASmoothDensityFromItsBinAverages) {
+  // A Gaussian core and a tail in kt, whose shapes change with x and p.
+  const auto over_kt2 = [](double x, double p) { return std::pow(x, -0.2 - 0.02 * std::log(p)) * std::pow(1 - x, 5) * std::log(p); };
+  const auto width2 = [](double x, double p) { return 2 * p * std::pow(x, -0.1); };
+  const auto density = [&](const Point& at) {
+    return over_kt2(at.x, at.p) * (std::exp(-at.kt2 / 2.4) / 2.4 + width2(at.x, at.p) / std::pow(at.kt2 + width2(at.x, at.p), 2));
+  };
+  const Evaluator evaluator(from_function(density), Parton::gluon);
+  std::mt19937_64 engine(1);
+  double worst = 0;
+  for (int i = 0; i < 100'000; ++i) {
+    const Point at = random_point(engine, {i % 2 == 0 ? 1e-7 : 0.03, 1e-3, 2.2}, {0.8, 4.9e7, 200});
+    worst = std::max(worst, std::abs(evaluator.value(at) / density(at) - 1));
+    if (i % 100 != 0) continue;
+    const double below_p = 1 - std::exp(-at.p * at.p / 2.4) + at.p * at.p / (at.p * at.p + width2(at.x, at.p));
+    EXPECT_NEAR(evaluator.integrated(at.x, at.p, KtRange::all).value / over_kt2(at.x, at.p), 2, 0.004);
+    EXPECT_NEAR(evaluator.integrated(at.x, at.p, KtRange::up_to_p).value / over_kt2(at.x, at.p) / below_p, 1, 0.005);
+  }
+  fmt::print("largest relative error {:.2e}\n", worst);
+  EXPECT_LT(worst, 0.005);
+}
+
+TEST(Interpolation, IsSmoothBoundedAndNeverNegativeOnASparseKernel) {
+  const ResultData kernel = run({}, 3000);
+  const Evaluator evaluator(kernel, Parton::gluon);
+  const double peak = *std::max_element(kernel.species[0].value.begin(), kernel.species[0].value.end());
+  std::mt19937_64 engine(2);
+  for (int i = 0; i < 300'000; ++i) {
+    const Point at = random_point(engine, evaluator.domain().low(), evaluator.domain().high());
+    const double value = evaluator.value(at);
+    ASSERT_TRUE(value >= 0 && at.kt2 * value < 3 * peak) << value;
+  }
+  // The pieces meet at the slices in p and the middles of the bins in kt.
+  for (std::size_t i = 18; i < 30; ++i) {
+    const Point node{0.02, std::sqrt(kernel.axes.kt2_edges[i] * kernel.axes.kt2_edges[i + 1]), kernel.axes.p[i]};
+    for (double Point::*axis : {&Point::kt2, &Point::p}) {
+      const auto shifted = [&](double step) {
+        Point at = node;
+        at.*axis *= 1 + step;
+        return evaluator.value(at);
+      };
+      EXPECT_NEAR(shifted(1e-6) - shifted(0), shifted(0) - shifted(-1e-6), 1e-9 * peak / node.kt2);
+    }
+  }
+}
+
+TEST(Interpolation, TreatsPointsOutsideAsAsked) {
+  const Evaluator evaluator(run(coarse({}), 10'000), Parton::gluon);
+  expect_error([&] { static_cast<void>(evaluator.value({0.01, 10, 200})); }, {"p = 200", "outside", "3.5 to 100"});
+  expect_error([&] { static_cast<void>(evaluator.value({std::nan(""), 10, 20}, Outside::clamp)); }, {"x = nan"});
+  EXPECT_EQ(evaluator.value({0.01, 10, 200}, Outside::zero), 0);
+  EXPECT_EQ(evaluator.value({1e-9, 10, 200}, Outside::clamp), evaluator.value({1e-5, 10, 100}));
+  EXPECT_GT(evaluator.value({1e-5, 10, 100}), 0);
+}
+
+}  // namespace
+}  // namespace ccfm::test

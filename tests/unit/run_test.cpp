@@ -1,0 +1,158 @@
+// Run control: precision, shards, interruption, and the range of counters and tallies.
+#include "formats/result_file.hpp"
+#include "results/merge.hpp"
+#include "results/precision.hpp"
+#include "support.hpp"
+
+namespace ccfm::test {
+namespace {
+
+constexpr std::uint64_t kChains = 60'007;
+
+ResultData shard(std::uint32_t index, std::uint32_t count, BackendKind backend = BackendKind::cpu, std::uint64_t seed = 1) {
+  Settings settings = coarse({});
+  settings.run.shard = {index, count};
+  return run(settings, kChains, backend, seed);
+}
+
+ResultData merged(const std::vector<ResultData>& parts, const Notify& notify = ignore) {
+  Merger merger;
+  for (std::size_t i = 0; i < parts.size(); ++i) merger.add(parts[i], fmt::format("part{}.h5", i));
+  return merger.finish(notify, true);
+}
+
+RunOutcome run_until(const Settings& settings, int rounds, std::optional<ResultData> earlier = std::nullopt, BackendKind backend = BackendKind::cpu) {
+  RunControl control;
+  control.hardware = hardware_of(backend);
+  control.progress = [&](const Progress& /*progress*/) { return --rounds != 0; };
+  return evolve(settings, control, std::move(earlier));
+}
+
+class Pieces : public testing::TestWithParam<BackendKind> {
+ protected:
+  void SetUp() override { SKIP_WITHOUT(GetParam()); }
+};
+
+TEST_P(Pieces, ShardsInAnyOrderGiveTheBitsOfOneRun) {
+  const ResultData whole = shard(0, 1, GetParam());
+  const std::vector parts = {shard(0, 3, GetParam()), shard(1, 3, GetParam()), shard(2, 3, GetParam())};
+  expect_same_bits(whole, merged(parts));
+  const ResultData nested = merged({parts[1], merged({parts[2], parts[0]})});
+  expect_same_bits(whole, nested);
+  EXPECT_EQ(nested.streams, whole.streams);
+  expect_same_bits(whole, merged({shard(1, 4, GetParam()), shard(0, 2, GetParam()), shard(3, 4, GetParam())}));
+}
+
+TEST_P(Pieces, AnInterruptedOrExtendedRunGivesTheSameBits) {
+  const Scratch scratch;
+  const Settings settings = settings_with({fmt::format("run.chains={}", kChains)}, coarse({}));
+  const RunOutcome stopped = run_until(settings, 1, std::nullopt, GetParam());
+  ASSERT_EQ(stopped.end, RunEnd::interrupted);
+  ASSERT_LT(stopped.result.chains(), kChains);
+  save_result(stopped.result, scratch / "checkpoint");
+  const ResultData whole = shard(0, 1, GetParam());
+  expect_same_bits(whole, run_until(settings, -1, load_result(scratch / "checkpoint"), GetParam()).result);
+  expect_same_bits(whole, run_until(settings, -1, run(settings, 1001, GetParam()), GetParam()).result);
+}
+
+// Row 2^32 is chain 1.4e11. A counter that wrapped there would repeat the first chains.
+TEST_P(Pieces, ChainsBeyond32BitRowsAndUpTo1e13AreNew) {
+  const Settings settings = coarse({});
+  const Cascade cascade = make_cascade(settings, {Parton::gluon});
+  const auto engine = make_engine(settings, cascade, hardware_of(GetParam()));
+  const auto sums = [&](std::initializer_list<std::uint64_t> bounds) {
+    Tally tally(TallyShape(make_axes(settings), 1), engine->suggested_units()[0]);
+    for (const auto* at = bounds.begin(); at + 1 != bounds.end(); ++at) EXPECT_GT(engine->run({1, {}, at[0], at[1]}, std::array{&tally}).steps, 0);
+    return tally.low();
+  };
+  constexpr std::uint64_t kCarry = std::uint64_t{kBatches} << 32;
+  EXPECT_TRUE(sums({kCarry - 500, kCarry + 500}) == sums({kCarry - 500, kCarry, kCarry + 500}));
+  EXPECT_FALSE(sums({0, 500}) == sums({kCarry, kCarry + 500}));
+  EXPECT_FALSE(sums({0, 500}) == sums({73 * kCarry, 73 * kCarry + 500}));
+}
+
+TEST_P(Pieces, WeightsThatOutgrowTheCellsAreAnError) {
+  if (GetParam() == BackendKind::reference) GTEST_SKIP() << "the reference has fixed units";
+  const Settings settings = coarse({});
+  const auto engine = make_engine(settings, make_cascade(settings, {Parton::gluon}), hardware_of(GetParam()));
+  const TallyShape shape(make_axes(settings), 1);
+  Tally tally(shape, TallyUnits(shape.columns() * shape.np, -60));
+  expect_error([&] { engine->run({1, {}, 0, 3000}, std::array{&tally}); }, {"overflow"});
+}
+
+INSTANTIATE_TEST_SUITE_P(On, Pieces, testing::Values(BackendKind::cpu, BackendKind::cuda_host, BackendKind::reference, BackendKind::cuda),
+                         [](const auto& test) { return identifier(name_of(test.param)); });
+
+TEST(Merge, NamesMissingShardsAndTakesIndependentSeeds) {
+  std::string notes;
+  const ResultData partial = merged({shard(0, 7), shard(2, 7)}, [&](const std::string& note) { notes += note; });
+  EXPECT_NE(notes.find("missing shards of 7 (seed 1): 1, 3-6"), std::string::npos) << notes;
+
+  const ResultData a = shard(0, 1);
+  const ResultData b = shard(0, 1, BackendKind::reference, 2);  // Its tallies have other units.
+  const ResultData both = merged({a, b});
+  expect_same_bits(both, merged({b, a}));
+  EXPECT_EQ(both.chains(), 2 * kChains);
+  const std::size_t bin = both.axes.index(2, 3, 3);
+  EXPECT_NEAR(both.species[0].value[bin] / (a.species[0].value[bin] + b.species[0].value[bin]), 0.5, 1e-3);
+}
+
+TEST(Merge, RefusesOverlapsAndOtherPhysics) {
+  const ResultData half = shard(0, 2);
+  expect_error([&] { merged({half, half}); }, {"part0.h5", "part1.h5", "overlap"});
+  expect_error([&] { merged({shard(1, 2), half, shard(2, 4)}); }, {"part1.h5", "part2.h5", "overlap"});
+  expect_error([&] { merged({half, run(settings_with({"evolution.q0=2"}, coarse({})), 100, BackendKind::cpu, 2)}); }, {"part0.h5", "part1.h5", "evolution.q0"});
+  expect_error([&] { merged({half, run({}, 100, BackendKind::cpu, 2)}); }, {"grid.x_edges"});
+}
+
+TEST(PrecisionRun, StopsSoonAfterTheTargetWhereverItIsInterrupted) {
+  const Settings settings = settings_with({"run.precision=0.02"}, coarse({}));
+  const ResultData whole = run_until(settings, -1).result;
+  const double error = precision_of(whole, region_bins(settings, whole.axes)).error;
+  EXPECT_LE(error, 0.02);
+  EXPECT_GT(error, 0.015);
+  for (const int rounds : {1, 2}) {
+    RunOutcome stopped = run_until(settings, rounds);
+    ASSERT_EQ(stopped.end, RunEnd::interrupted);
+    expect_same_bits(whole, run_until(settings, -1, std::move(stopped.result)).result);
+  }
+  expect_same_bits(whole, run_until(whole.settings, -1).result);  // Its own configuration reruns it.
+}
+
+TEST(PrecisionRun, EndsAtTheChainLimitOrWhenTheRegionStaysEmpty) {
+  EXPECT_EQ(run_until(settings_with({"run.precision=0.001", "run.chains=20000"}, coarse({})), -1).end, RunEnd::chain_limit);
+  EXPECT_EQ(run_until(settings_with({"run.precision=0.1", "region.kt_min=0", "grid.p=[4]"}, coarse({})), -1).end, RunEnd::unreachable);
+  expect_error([] { run_until(settings_with({"run.precision=0.1", "region.kt_min=1e5"}), -1); }, {"[region]"});
+}
+
+TEST(Tally, CarriesPast64BitsThroughAFileAndDetectsTheEnd) {
+  const Scratch scratch;
+  ResultData result = shard(0, 1);
+  const std::vector<double> before = result.species[0].value;
+  Tally& tally = result.species[0].sums.value().tally;
+  for (int doubling = 0; doubling < 50; ++doubling) tally.add(Tally(tally));
+  ASSERT_FALSE(tally.high().empty());
+  save_result(result, scratch / "large.h5");
+  const std::vector<double> after = merged({load_result(scratch / "large.h5")}).species[0].value;
+  for (std::size_t bin = 0; bin < before.size(); ++bin) EXPECT_NEAR(after[bin], before[bin], 1e-12 * before[bin]);
+  expect_error([&] { for (int doubling = 0; doubling < 78; ++doubling) tally.add(Tally(tally)); }, {"overflow"});
+}
+
+TEST(Devices, AreDealtOutToTheRanksOfANode) {
+  const std::vector gpus = {0, 2, 3, 5};
+  EXPECT_EQ(gpus_of_rank(gpus, {0, 1}), gpus);
+  EXPECT_EQ(gpus_of_rank(gpus, {1, 2}), (std::vector{2, 5}));
+  EXPECT_EQ(gpus_of_rank(gpus, {0, 3}), (std::vector{0, 5}));
+  EXPECT_EQ(gpus_of_rank(gpus, {2, 3}), (std::vector{3}));
+  for (std::size_t rank = 0; rank < 8; ++rank) EXPECT_EQ(gpus_of_rank(gpus, {rank, 8}), std::vector{gpus[rank % 4]});
+}
+
+TEST(Devices, SeveralInOneProcessGiveTheBitsOfOne) {
+  SKIP_WITHOUT(BackendKind::cuda_host);
+  Hardware three = hardware_of(BackendKind::cuda_host, 1);
+  three.gpus = {0, 1, 2};
+  expect_same_bits(run(coarse({}), kChains, three), shard(0, 1, BackendKind::cuda_host));
+}
+
+}  // namespace
+}  // namespace ccfm::test
