@@ -22,12 +22,36 @@ CCFM_INLINE auto guide_value(const Word& code) {
   return as_real((code << 22) + kSixteenth);
 }
 
+/// Hard trials per ln q².
 template <class Real>
+CCFM_INLINE Real hard_rate(const Chain<Real>& chain) {
+  return guide_value(HardRateField::get(chain.tag));
+}
+
+/// Their proposal goes as 1/(reach + ln(z_max/z))².
+template <class Real>
+CCFM_INLINE Real hard_reach(const Chain<Real>& chain) {
+  return 4.0F * guide_value(HardReachField::get(chain.tag));
+}
+
+/// A truth value that is known when compiling. A launcher that has sorted its trials by their kind passes one
+/// as Trial::hard, and the compiler then drops the work of the other kind.
+template <bool Value>
+struct Known {};
+
+template <bool Value, class Yes, class No>
+CCFM_INLINE auto select(Known<Value> /*mask*/, const Yes& yes, const No& no) {
+  if constexpr (Value) {
+    return yes;
+  } else {
+    return no;
+  }
+}
+
+template <class Real, class Hard = MaskOf<Real>>
 struct Trial {
   Real ln_q;
-  MaskOf<Real> hard;
-  Real hard_rate;   ///< Trials per ln q².
-  Real hard_reach;  ///< The proposal goes as 1/(hard_reach + ln(z_max/z))².
+  Hard hard;
 };
 
 /// Whichever clock fires first.
@@ -38,9 +62,8 @@ CCFM_INLINE Trial<Real> next_trial(const Physics& physics, const Chain<Real>& ch
   if (physics.valence) wait = wait * (1 / kQuarkColour);
   if (physics.sea != Sea::off) wait = wait * select(chain.quark(), 1 / kQuarkColour, 1.0F);
   const Real soft_q = max(physics.sudakov_inverse(sqrt(physics.sudakov(chain.ln_s) - wait)), chain.ln_s);
-  const Real rate = guide_value(HardRateField::get(chain.tag));
-  const Real hard_q = physics.valence ? soft_q : chain.ln_s - log(u.hard_clock) / (rate + rate);
-  return {min(hard_q, soft_q), hard_q < soft_q, rate, 4.0F * guide_value(HardReachField::get(chain.tag))};
+  const Real hard_q = physics.valence ? soft_q : chain.ln_s - 0.5F * log(u.hard_clock) / hard_rate(chain);
+  return {min(hard_q, soft_q), hard_q < soft_q};
 }
 
 template <class Real>
@@ -62,17 +85,19 @@ struct Proposal {
   Real soft_integral;  ///< Of the soft proposal over z.
   Real hard_weight;    ///< 1 over the density of hard trials in ln q² and ln z.
 
-  CCFM_INLINE Proposal(const Physics& physics, const Chain<Real>& chain, const Trial<Real>& trial,
+  template <class Hard>
+  CCFM_INLINE Proposal(const Physics& physics, const Chain<Real>& chain, const Trial<Real, Hard>& trial,
                        const Uniforms<Real>& u)
       : recoil(exp(chain.ln_k), exp(trial.ln_q), u.azimuth) {
     const bool fixed_limit = physics.fixed_min_y > 0;
     ln_z_max = log(fixed_limit ? Real(1 - physics.fixed_min_y) : max(1.0F - 1.0F / recoil.q, 1e-9F));
     ln_z_range = max(ln_z_max + chain.ln_x - physics.ln_x_min, 0.0F);
 
-    const Real stretch = 1.0F / mul_add(ln_z_range, 1.0F - u.z, trial.hard_reach);
-    const Real span = trial.hard_reach * ln_z_range * stretch;
+    const Real reach = hard_reach(chain);
+    const Real stretch = 1.0F / mul_add(ln_z_range, 1.0F - u.z, reach);
+    const Real span = reach * ln_z_range * stretch;
     const Real hard_ln_z = ln_z_max - span * u.z;
-    hard_weight = span * stretch * (trial.hard_reach + ln_z_range) / trial.hard_rate;
+    hard_weight = span * stretch * (reach + ln_z_range) / hard_rate(chain);
 
     soft_integral = physics.soft_cdf(trial.ln_q);
     if (physics.soft_scale == SoftScale::qt) {
@@ -100,9 +125,9 @@ CCFM_INLINE Real hard_gluon_weight(const Physics& physics, const Proposal<Real>&
   return weight * non_sudakov(physics, p.z, p.ln_z, ln_k, ln_q, alpha_bar);
 }
 
-template <class Real>
-CCFM_INLINE void weigh_updfevolv(const Physics& physics, const Trial<Real>& trial, const Proposal<Real>& p,
-                                 const Real& u, Branching<Real>& result) {
+template <class Real, class Hard>
+CCFM_INLINE void weigh_updfevolv(const Physics& physics, const Trial<Real, Hard>& trial,
+                                 const Proposal<Real>& p, const Real& u, Branching<Real>& result) {
   const Real kappa2 = p.recoil.k2_after(p.recoil.q);
   const Real ln_kappa = 0.5F * log(max(kappa2, 1.0F));
   const Real alpha_bar = physics.alpha_bar(select(trial.hard, ln_kappa, p.ln_qt));
@@ -117,12 +142,12 @@ CCFM_INLINE void weigh_updfevolv(const Physics& physics, const Trial<Real>& tria
 
   const Real loss = updfevolv_loss(physics, p.recoil, ln_kappa, trial.ln_q, p.ln_z_max, p.ln_z_range,
                                    p.soft_integral, allowed, u);
-  result.parent = select(resolved && !trial.hard, 1.0F - loss, 1.0F);
+  result.parent = select(trial.hard, 1.0F, select(resolved, 1.0F - loss, 1.0F));
 }
 
-template <class Real>
-CCFM_INLINE void weigh_standard(const Physics& physics, const Trial<Real>& trial, const Proposal<Real>& p,
-                                const Real& u, Branching<Real>& result) {
+template <class Real, class Hard>
+CCFM_INLINE void weigh_standard(const Physics& physics, const Trial<Real, Hard>& trial,
+                                const Proposal<Real>& p, const Real& u, Branching<Real>& result) {
   const auto quark = result.quark;
   const Real term = gluon_term(physics, select(trial.hard, p.z, p.y));
   Real soft = physics.valence ? quark_term(p.z) : term;
@@ -145,16 +170,16 @@ CCFM_INLINE void weigh_standard(const Physics& physics, const Trial<Real>& trial
                         select(quark, kQuarkColour * quark_term(p.y), p.z * to_sea * (1 / kSeaTrials));
     const auto makes_sea = !quark && u < kSeaTrials;
     hard = select(quark || makes_sea, change, hard * (1 / (1 - kSeaTrials)));
-    result.quark = (trial.hard && makes_sea) || (!trial.hard && quark);
+    result.quark = select(trial.hard, select(makes_sea, 1.0F, 0.0F), select(quark, 1.0F, 0.0F)) > 0.0F;
   }
   const auto allowed = is_allowed(physics, p.recoil, p.z, p.y);
   result.child = select(allowed, select(trial.hard, hard, soft), 0.0F);
-  result.parent = select(allowed && !trial.hard, 1.0F - loss, 1.0F);
+  result.parent = select(trial.hard, 1.0F, select(allowed, 1.0F - loss, 1.0F));
 }
 
-template <class Real>
-CCFM_INLINE Branching<Real> branch(const Physics& physics, const Chain<Real>& chain, const Trial<Real>& trial,
-                                   const Uniforms<Real>& u) {
+template <class Real, class Hard>
+CCFM_INLINE Branching<Real> branch(const Physics& physics, const Chain<Real>& chain,
+                                   const Trial<Real, Hard>& trial, const Uniforms<Real>& u) {
   const Proposal<Real> proposal(physics, chain, trial, u);
   const Real ln_s =
       physics.ordering == Ordering::angular ? max(trial.ln_q + proposal.ln_z, 0.0F) : trial.ln_q;

@@ -17,7 +17,7 @@ extern const SimdTarget kSse4Target;
 
 namespace {
 
-constexpr std::size_t kQueueTarget = 512;  // Chains. Fills the lanes, and stays in the nearest caches.
+constexpr std::size_t kQueueTarget = 2048;  // Chains. Fills the lanes, and stays in the nearest caches.
 constexpr std::uint32_t kFamiliesPerTopUp = 64;
 constexpr std::uint64_t kFamiliesPerRun = 1 << 16;
 

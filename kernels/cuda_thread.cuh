@@ -89,16 +89,17 @@ struct ChainLaunch {
     const bool frozen =
         ++state.work > model.windows.work_limit || state.waiting + 2 > model.windows.stack_limit;
     const auto u = draw(state, chain.path, chain.count);
-    const auto outcome = step(model, chain, u, frozen);
+    const auto flight = fly(model, chain, u);
     ++state.steps;
     state.frozen_steps += frozen ? 1 : 0;
-    for (std::uint32_t slice = SliceField::get(chain.tag); slice < outcome.end_slice;) {
+    for (std::uint32_t slice = SliceField::get(chain.tag); slice < flight.end_slice();) {
       const auto amounts = deposit(model.grid, chain.ln_x, chain.ln_k, chain.weight,
-                                   QuarkField::get(chain.tag), slice, outcome.end_slice, u.roulette);
+                                   QuarkField::get(chain.tag), slice, flight.end_slice(), u.roulette);
       add(state, amounts);
       slice = amounts.end_slice;
     }
 
+    const auto outcome = land(model, flight.chain, flight.hard, u, frozen);
     if (outcome.parent.alive() && outcome.child.alive())
       stacks[state.waiting++ * threads + thread] = outcome.parent;
     state.chain = outcome.child.alive() ? outcome.child : outcome.parent;

@@ -1,6 +1,6 @@
-// The number type of one CPU core: several Highway vectors side by side, with the operations of scalar.hpp.
+// The number type of one CPU core: two Highway vectors side by side, with the operations of scalar.hpp.
 //
-// A step is one long chain of dependent instructions. Carrying several vectors through it at once gives the
+// A step is one long chain of dependent instructions. Carrying two vectors through it at once gives the
 // processor independent work to overlap.
 #pragma once
 
@@ -18,22 +18,23 @@ using RealTag = hn::CappedTag<float, 16>;
 using WordTag = hn::RebindToUnsigned<RealTag>;
 using IndexTag = hn::RebindToSigned<RealTag>;
 
-#ifndef CCFM_PARTS
-#define CCFM_PARTS 4
-#endif
-constexpr std::size_t kParts = CCFM_PARTS;
+constexpr std::size_t kParts = 2;
 constexpr std::size_t kPartLanes = hn::MaxLanes(RealTag());
 constexpr std::size_t kLanes = kParts * kPartLanes;
 
-/// Runs the statement that follows for each part i.
-#define CCFM_EACH_PART _Pragma("GCC unroll 8") for (std::size_t i = 0; i < kParts; ++i)
+// Runs statements for each part i. With a loop in their place, GCC keeps the parts in memory.
+#define CCFM_PART(index, ...)        \
+  {                                  \
+    constexpr std::size_t i = index; \
+    __VA_ARGS__;                     \
+  }
+#define CCFM_EACH_PART(...) CCFM_PART(0, __VA_ARGS__) CCFM_PART(1, __VA_ARGS__)
 
 /// The body of a function that returns `Type`, with `expression` as its part i.
-#define CCFM_BY_PARTS(Type, expression)         \
-  {                                             \
-    Type result;                                \
-    CCFM_EACH_PART result.part[i] = expression; \
-    return result;                              \
+#define CCFM_BY_PARTS(Type, expression)                        \
+  {                                                            \
+    Type result;                                               \
+    CCFM_EACH_PART(result.part[i] = expression) return result; \
   }
 
 struct Mask {
@@ -46,7 +47,7 @@ struct Word {
   Word() = default;
   template <std::same_as<std::uint32_t> T>
   CCFM_INLINE Word(T value) {
-    CCFM_EACH_PART part[i] = hn::Set(WordTag(), value);
+    CCFM_EACH_PART(part[i] = hn::Set(WordTag(), value))
   }
 };
 
@@ -58,9 +59,20 @@ struct Real {
   Real() = default;
   template <std::same_as<float> T>
   CCFM_INLINE Real(T value) {
-    CCFM_EACH_PART part[i] = hn::Set(RealTag(), value);
+    CCFM_EACH_PART(part[i] = hn::Set(RealTag(), value))
   }
 };
+
+/// Highway's own conversion also saturates, which takes four more instructions that no caller here needs.
+CCFM_INLINE hn::Vec<WordTag> truncate(hn::Vec<RealTag> x) {
+#if HWY_TARGET == HWY_AVX3
+  return {_mm512_cvttps_epi32(x.raw)};
+#elif HWY_TARGET == HWY_AVX2
+  return {_mm256_cvttps_epi32(x.raw)};
+#else
+  return hn::BitCast(WordTag(), hn::ConvertTo(IndexTag(), x));
+#endif
+}
 
 // clang-format off
 CCFM_INLINE Mask operator&&(const Mask& a, const Mask& b) CCFM_BY_PARTS(Mask, hn::And(a.part[i], b.part[i]))
@@ -101,7 +113,7 @@ CCFM_INLINE Word select(const Mask& mask, const Word& yes, const Word& no)
     CCFM_BY_PARTS(Word, hn::IfThenElse(hn::RebindMask(WordTag(), mask.part[i]), yes.part[i], no.part[i]))
 
 CCFM_INLINE Word to_word(const Real& x)
-    CCFM_BY_PARTS(Word, hn::BitCast(WordTag(), hn::ConvertTo(IndexTag(), x.part[i])))
+    CCFM_BY_PARTS(Word, truncate(x.part[i]))
 CCFM_INLINE Real to_real(const Word& word)
     CCFM_BY_PARTS(Real, hn::ConvertTo(RealTag(), hn::BitCast(IndexTag(), word.part[i])))
 CCFM_INLINE Real as_real(const Word& word) CCFM_BY_PARTS(Real, hn::BitCast(RealTag(), word.part[i]))
@@ -122,31 +134,30 @@ CCFM_INLINE Real gather(const float* table, const Word& index)
   return {gather(&table->value, twice), gather(&table->slope, twice)};
 }
 
-CCFM_INLINE void store(const Word& word, std::uint32_t* to) {
-  CCFM_EACH_PART hn::StoreU(word.part[i], WordTag(), to + i * kPartLanes);
-}
+CCFM_INLINE void store(const Word& word, std::uint32_t* to){
+    CCFM_EACH_PART(hn::StoreU(word.part[i], WordTag(), to + i * kPartLanes))}
 
 CCFM_INLINE bool any(const Mask& mask) {
   auto all = mask.part[0];
-  CCFM_EACH_PART all = hn::Or(all, mask.part[i]);
+  CCFM_EACH_PART(all = hn::Or(all, mask.part[i]))
   return !hn::AllFalse(RealTag(), all);
 }
 
 /// Appends the chosen lanes of each field to its column. Column c starts at `to + c * stride`, and needs
 /// room for kLanes words. Returns the number of lanes chosen.
-template <std::size_t N>
-CCFM_INLINE std::size_t append(const Word (&fields)[N], const Mask& chosen, std::uint32_t* to,
-                               std::size_t stride) {
+template <class... Fields>
+CCFM_INLINE std::size_t append(const Mask& chosen, std::uint32_t* to, std::size_t stride,
+                               const Fields&... fields) {
   std::size_t count = 0;
-  CCFM_EACH_PART {
+  CCFM_EACH_PART({
     const auto mask = hn::RebindMask(WordTag(), chosen.part[i]);
     const auto order = hn::IndicesFromVec(WordTag(), hn::Compress(hn::Iota(WordTag(), 0), mask));
-#pragma GCC unroll 8
-    for (std::size_t c = 0; c < N; ++c) {
-      hn::StoreU(hn::TableLookupLanes(fields[c].part[i], order), WordTag(), to + c * stride + count);
-    }
+    std::uint32_t* column = to + count;
+    ((hn::StoreU(hn::TableLookupLanes(hn::BitCast(WordTag(), fields.part[i]), order), WordTag(), column),
+      column += stride),
+     ...);
     count += hn::CountTrue(WordTag(), mask);
-  }
+  })
   return count;
 }
 

@@ -59,10 +59,10 @@ CCFM_INLINE Block<Word> philox(Block<Word> c, std::uint64_t seed) {
     Word low_a;
     Word high_c;
     Word low_c;
-    CCFM_EACH_PART {
+    CCFM_EACH_PART({
       multiply_wide(c.a.part[i], 0xD2511F53, high_a.part[i], low_a.part[i]);
       multiply_wide(c.c.part[i], 0xCD9E8D57, high_c.part[i], low_c.part[i]);
-    }
+    })
     c = {high_c ^ (c.b ^ key0), low_c, high_a ^ (c.d ^ key1), low_a};
     key0 += 0x9E3779B9;
     key1 += 0xBB67AE85;

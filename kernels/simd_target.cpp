@@ -25,19 +25,66 @@ CCFM_INLINE Uniforms<Real> draw(const Stream& stream, const Word& family, const 
 }
 
 CCFM_INLINE void push(Queue& queue, const Chain<Real>& chain, const Word& family, const Mask& chosen) {
-  const Word fields[] = {as_word(chain.ln_x), as_word(chain.ln_k), as_word(chain.ln_s), as_word(chain.weight),
-                         chain.tag,           chain.path,          chain.count,         family};
-  queue.size += append(fields, chosen, queue.words + queue.size, queue.stride);
+  queue.size += append(chosen, queue.words + queue.size, queue.stride, chain.ln_x, chain.ln_k, chain.ln_s,
+                       chain.weight, chain.tag, chain.path, chain.count, family);
 }
+
+CCFM_INLINE Chain<Real> chain_at(const std::uint32_t* words, std::size_t stride, const Mask& used) {
+  const auto column = [&](Queue::Column c) { return load(words + c * stride); };
+  return {as_real(column(Queue::kLnX)),
+          as_real(column(Queue::kLnK)),
+          as_real(column(Queue::kLnS)),
+          as_real(column(Queue::kWeight)),
+          select(used, column(Queue::kTag), 0U),
+          column(Queue::kPath),
+          column(Queue::kCount)};
+}
+
+/// Chains between the two halves of a step, all at the same kind of trial. Sorting them so spares each the
+/// work of the other kind, and gives loops that fit the processor's cache of decoded instructions.
+template <bool Hard>
+class PendingTrials {
+ public:
+  CCFM_INLINE void add(const Chain<Real>& chain, const Word& family, const Uniforms<Real>& u,
+                       const Mask& chosen) {
+    size_ += append(chosen, &columns_[0][size_], kRoom, chain.ln_x, chain.ln_k, chain.ln_s, chain.weight,
+                    chain.tag, chain.path, chain.count, family, u.z, u.roulette, u.azimuth, u.spare);
+  }
+
+  [[nodiscard]] bool full() const { return size_ + 2 * kLanes > kRoom; }
+
+  /// Takes whole vectors only, unless this is the `last` call.
+  __attribute__((noinline, flatten)) void flush(const Model& model, Queue& out, bool last) {
+    while (size_ >= (last ? 1 : kLanes)) {
+      const std::size_t count = size_ < kLanes ? size_ : kLanes;
+      size_ -= count;
+      const Mask used = first_lanes(count);
+      const auto uniform = [&](std::size_t i) {
+        return as_real(load(&columns_[Queue::kColumns + i][size_]));
+      };
+      const Chain<Real> chain = chain_at(&columns_[0][size_], kRoom, used);
+      const auto outcome =
+          land(model, chain, Known<Hard>{}, {0.0F, 0.0F, uniform(0), uniform(1), uniform(2), uniform(3)},
+               FrozenField::get(chain.tag) > 0U);
+      const Word family = load(&columns_[Queue::kFamily][size_]);
+      push(out, outcome.parent, family, used && outcome.parent.alive());
+      push(out, outcome.child, family, used && outcome.child.alive());
+    }
+  }
+
+ private:
+  static constexpr std::size_t kRoom = 400;
+  std::uint32_t columns_[Queue::kColumns + 4][kRoom] = {};
+  std::size_t size_ = 0;
+};
 
 /// Fewer than half of the steps count in any slice. Those are packed here, so that all lanes work on them.
 class PendingDeposits {
  public:
   CCFM_INLINE void add(const Chain<Real>& chain, const Word& end_slice, const Real& dither,
                        const Mask& used) {
-    const Word fields[] = {as_word(chain.ln_x), as_word(chain.ln_k), as_word(chain.weight),
-                           chain.tag,           end_slice,           as_word(dither)};
-    size_ += append(fields, used && end_slice > SliceField::get(chain.tag), &columns_[0][size_], kRoom);
+    size_ += append(used && end_slice > SliceField::get(chain.tag), &columns_[0][size_], kRoom, chain.ln_x,
+                    chain.ln_k, chain.weight, chain.tag, end_slice, dither);
   }
 
   [[nodiscard]] bool empty() const { return size_ == 0; }
@@ -100,27 +147,28 @@ __attribute__((flatten)) void start(const Model& model, const Stream& stream, st
 __attribute__((flatten)) double advance(const Model& model, const Stream& stream, const Queue& in, Queue& out,
                                         Cell* cells) {
   PendingDeposits deposits;
+  PendingTrials<false> soft;
+  PendingTrials<true> hard;
   double sum = 0;
   for (std::size_t at = 0; at < in.size; at += kLanes) {
     const Mask used = first_lanes(in.size - at);
-    const auto column = [&](Queue::Column c) { return load(in.words + c * in.stride + at); };
-    const Chain<Real> chain{as_real(column(Queue::kLnX)),
-                            as_real(column(Queue::kLnK)),
-                            as_real(column(Queue::kLnS)),
-                            as_real(column(Queue::kWeight)),
-                            select(used, column(Queue::kTag), 0U),
-                            column(Queue::kPath),
-                            column(Queue::kCount)};
-    const Word family = column(Queue::kFamily);
+    const Chain<Real> chain = chain_at(in.words + at, in.stride, used);
+    const Word family = load(in.words + Queue::kFamily * in.stride + at);
     push(out, chain.next_copy(), family, used && chain.has_copies());
 
     const auto u = draw(stream, family, chain.path, chain.count);
-    const auto outcome = step(model, chain, u, FrozenField::get(chain.tag) > 0U);
-    push(out, outcome.parent, family, used && outcome.parent.alive());
-    push(out, outcome.child, family, used && outcome.child.alive());
-    deposits.add(chain, outcome.end_slice, u.roulette, used);
+    const auto flight = fly(model, chain, u);
+    const Mask goes_on = used && flight.chain.alive();
+    soft.add(flight.chain, family, u, goes_on && !flight.hard);
+    hard.add(flight.chain, family, u, goes_on && flight.hard);
+    deposits.add(chain, flight.end_slice(), u.roulette, used);
+    if (soft.full()) soft.flush(model, out, false);
+    if (hard.full()) hard.flush(model, out, false);
     while (deposits.full()) sum += deposits.flush(model.grid, cells);
   }
+  soft.flush(model, out, true);
+  hard.flush(model, out, true);
+
   while (!deposits.empty()) sum += deposits.flush(model.grid, cells);
   return sum;
 }

@@ -26,11 +26,35 @@ CCFM_INLINE Chain<Real> start_chain(const Model& model, const Uniforms<Real>& u)
   return chain;
 }
 
+/// The first half of a step moves a chain to its next trial.
+template <class Real>
+struct Flight {
+  Chain<Real> chain;  ///< At the scale of the trial. It has ended if it has passed the last slice.
+  MaskOf<Real> hard;
+
+  /// On the way, it counted from the slice that it had up to this one, excluded.
+  [[nodiscard]] CCFM_INLINE WordOf<Real> end_slice() const { return SliceField::get(chain.tag); }
+};
+
+template <class Word>
+CCFM_INLINE Word larger(const Word& a, const Word& b) {
+  return select(a > b, a, b);
+}
+
+template <class Real>
+CCFM_INLINE Flight<Real> fly(const Model& model, const Chain<Real>& chain, const Uniforms<Real>& u) {
+  const Trial<Real> trial = next_trial(model.physics, chain, u);
+  const auto end_slice = larger(model.grid.ln_p.count(trial.ln_q), SliceField::get(chain.tag));
+  const Real weight = select(WordOf<Real>(model.grid.np) > end_slice, chain.weight, 0.0F);
+  const auto tag = (chain.tag & ~SliceField::kMask) | SliceField::put(end_slice);
+  return {{chain.ln_x, chain.ln_k, trial.ln_q, weight, tag, chain.path, chain.count}, trial.hard};
+}
+
+/// The second half branches, and applies the windows to both chains that come out.
 template <class Real>
 struct Outcome {
   Chain<Real> parent;
   Chain<Real> child;
-  WordOf<Real> end_slice;  ///< The chain that came in counts from its own slice up to this one, excluded.
 };
 
 /// A new value for Chain::path. It depends on the family tree alone, so that runs with nearby settings draw
@@ -41,21 +65,18 @@ CCFM_INLINE Word descend(const Word& path, const Word& count) {
   return mixed ^ (mixed >> 15);
 }
 
-/// Moves a chain to its next trial branching. Where `frozen` is set, at most one chain comes out.
-template <class Real>
-CCFM_INLINE Outcome<Real> step(const Model& model, const Chain<Real>& chain, const Uniforms<Real>& u,
-                               const MaskOf<Real>& frozen) {
+/// `chain` and `hard` come from a Flight. Where `frozen` is set, at most one chain comes out.
+template <class Real, class Hard>
+CCFM_INLINE Outcome<Real> land(const Model& model, const Chain<Real>& chain, const Hard& hard,
+                               const Uniforms<Real>& u, const MaskOf<Real>& frozen) {
   const Physics& physics = model.physics;
-  const Trial<Real> trial = next_trial(physics, chain, u);
-  const Branching<Real> branching = branch(physics, chain, trial, u);
+  const Branching<Real> branching = branch(physics, chain, Trial<Real, Hard>{chain.ln_s, hard}, u);
 
-  const auto larger = [](const auto& a, const auto& b) { return select(a > b, a, b); };
-  const auto end_slice = larger(model.grid.ln_p.count(trial.ln_q), SliceField::get(chain.tag));
-  const Real weight = select(WordOf<Real>(model.grid.np) > end_slice, chain.weight, 0.0F);
-  const auto parent_scale = scale_cell(model.windows, trial.ln_q);
+  const auto parent_scale = scale_cell(model.windows, chain.ln_s);
   const auto child_scale = scale_cell(model.windows, branching.ln_s);
-  const auto reached =
-      SliceField::put(end_slice) | FrontField::put(larger(parent_scale, FrontField::get(chain.tag)));
+  const auto reached = (chain.tag & std::uint32_t{SliceField::kMask}) |
+                       FrontField::put(larger(parent_scale, FrontField::get(chain.tag)));
+
   auto child_tag = reached;
   if (physics.scale_rule ==
       ScaleRule::last_emission) {  // The child counts again from its own scale, included.
@@ -66,12 +87,11 @@ CCFM_INLINE Outcome<Real> step(const Model& model, const Chain<Real>& chain, con
   const auto path = descend(chain.path, chain.count);
   const auto count = DepthField::put(DepthField::get(chain.count) + 1U);
   const Real child_x = chain.ln_x + branching.ln_z;
-  Outcome<Real> out{{chain.ln_x, chain.ln_k, trial.ln_q, weight * branching.parent,
+  Outcome<Real> out{{chain.ln_x, chain.ln_k, chain.ln_s, chain.weight * branching.parent,
                      reached | (chain.tag & std::uint32_t{QuarkField::kMask}), path, count},
                     {child_x, branching.ln_k, branching.ln_s,
-                     select(child_x > physics.ln_x_min, weight * branching.child, 0.0F), child_tag,
-                     path ^ 0x5BD1E995U, count},
-                    end_slice};
+                     select(child_x > physics.ln_x_min, chain.weight * branching.child, 0.0F), child_tag,
+                     path ^ 0x5BD1E995U, count}};
 
   Real parent_merit = out.parent.weight * look_up(model.windows, out.parent, parent_scale);
   Real child_merit = out.child.weight * look_up(model.windows, out.child, child_scale);

@@ -8,7 +8,7 @@
 #include "tables/coarse_solver.hpp"
 #include "tables/physics_tables.hpp"
 #include "tables/scores.hpp"
-#include "tables/tune.hpp"
+
 #include "util/quadrature.hpp"
 
 namespace ccfm {
@@ -17,6 +17,10 @@ namespace {
 constexpr int kX = CoarseGrid::kX;
 constexpr int kKt = CoarseGrid::kKt;
 constexpr int kIntervals = CoarseGrid::kIntervals;
+
+// Hard trials per unit of ln q². Even where their children are worth little, they renew the parent's window.
+constexpr float kLeastHardRate = 0.25F;
+constexpr float kMostHardRate = 3;
 
 CoarseGrid make_grid(const Settings& settings, const Cascade& cascade, const kernels::Physics& physics) {
   const double top = ln_top_scale(settings);
@@ -42,10 +46,8 @@ std::uint32_t guide_code(float value) {
 
 /// Errors add in squares, so a score that is spread over many cells is worth less than the same score in one.
 /// This estimates that discount from how far a chain can still spread.
-float spread_discount(int front, int interval, int x) {
-  static const double bx = tune("BX", 0.25), bf = tune("BF", 0.25), bs = tune("BS", 0.0);
-  return static_cast<float>(std::pow(kX + 1 - x, -bx) * std::pow(kIntervals + 1 - front, -bf) *
-                            std::pow(1 + front - interval, -bs));
+float spread_discount(int front, int x) {
+  return 1 / std::sqrt(static_cast<float>((kX + 1 - x) * (kIntervals + 1 - front)));
 }
 
 }  // namespace
@@ -106,15 +108,12 @@ void Pilot::place_source() {
 }
 
 void Pilot::set_windows(int front, const CoarseField& expected, const std::vector<Link>& hard) {
-  static const float hr = tune("HR", 1), hd = tune("HD", 1), hmin = tune("HMIN", 0.2), hmax = tune("HMAX", 3);
   const int states = grid_.states();
+  Profile discount{};
+  for (int x = 0; x < kX; ++x) discount[x] = spread_discount(front, x);
   CoarseField worth(grid_.rows());
-  for (int node = 0; node <= front + 1; ++node) {
-    Profile discount{};
-    for (int x = 0; x < kX; ++x) discount[x] = spread_discount(front, std::min(node, front), x);
-    for (int row = node * states; row < (node + 1) * states; ++row) {
-      for (int x = 0; x < kX; ++x) worth[row][x] = expected[row][x] * discount[x];
-    }
+  for (int row = 0; row < (front + 2) * states; ++row) {
+    for (int x = 0; x < kX; ++x) worth[row][x] = expected[row][x] * discount[x];
   }
 
   auto link = hard.begin();
@@ -131,8 +130,8 @@ void Pilot::set_windows(int front, const CoarseField& expected, const std::vecto
     for (int x = 0; x < kX; ++x) {
       // At this rate, a hard child is born with about the merit of its parent.
       const float importance = std::sqrt(worth[row][x]) * std::sqrt(worth[row + states][x]);
-      const float rate = std::clamp(hr * made[x] / importance, hmin, hmax);
-      const float reach = std::max(1.0F, hd * depth[x] / (made[x] + 1e-37F) / -grid_.view.x_scale);
+      const float rate = std::clamp(made[x] / importance, kLeastHardRate, kMostHardRate);
+      const float reach = std::max(1.0F, 2 * depth[x] / (made[x] + 1e-37F) / -grid_.view.x_scale);
       windows_[index(front, row / states, row % states, x)] = {
           importance, kernels::HardRateField::put(guide_code(rate)) |
                           kernels::HardReachField::put(guide_code(reach / 4))};

@@ -1,20 +1,22 @@
 #include "tables/scores.hpp"
 
 #include <algorithm>
-
-#include "tables/tune.hpp"
+#include <numeric>
 
 namespace ccfm {
 namespace {
 
-// The number of chains that a cell gets, relative to one in the region.
-const double kOutsideShare = tune("OUT", 0.1);
-const double kLargeXShare = tune("LX", 0.3);          // Every fold rests on these cells.
-const double kNormalisationShare = tune("NORM", 10);  // One number a slice, which enters all of its bins.
+// The number of chains that a cell gets, relative to one in the region. These were tuned with `bench/run
+// precision`.
+constexpr double kOutsideShare = 0.1;
+constexpr double kLargeXShare = 0.3;        // Every fold rests on these cells.
+constexpr double kNormalisationShare = 20;  // One number a slice, which enters all of its bins.
+constexpr double kLowestKtShare = 2;        // The density falls steeply inside the cell next to the cut.
+constexpr double kRarityPower = 0.1;        // A rare cell is reached by more steps, each of which adds noise.
 
 // Cells that hold less than this, relative to the peak in kt, get fewer chains in proportion.
-const double kRegionTail = tune("RT", 1e-4);
-const double kOutsideTail = tune("OT", 1e-2);
+constexpr double kRegionTail = 1e-7;
+constexpr double kOutsideTail = 1e-2;
 constexpr double kTailInX = 1e-5;  // The same, for the peak in kt relative to the peak of the slice.
 
 class Scorer {
@@ -35,11 +37,17 @@ class Scorer {
     }
     const double least_peak =
         std::max(kTailInX * *std::max_element(peak.begin(), peak.end()), 1e-12 * kernels::kWeightScale);
+    const double effort = growth_effort(node);
     for (int kt = 0; kt < CoarseGrid::kKt; ++kt) {
+      const double share = effort * (kt_at(kt - 0.5) < kt_min_ ? kLowestKtShare : 1);
       for (int x = 0; x < CoarseGrid::kX; ++x) {
         const double value = density_[first + kt][x];
         const double top = std::max<double>(peak[x], least_peak);
-        const double inside = in_region(node, kt, x) ? 1 / (value + kRegionTail * top) : 0;
+        const double inside =
+            in_region(node, kt, x)
+                ? share * std::pow(top / (value + kRegionTail * top), 1 + kRarityPower) / top
+                : 0;
+
         const double outside =
             (x_at(x + 0.5) > region_.x_max ? kLargeXShare : kOutsideShare) / (value + kOutsideTail * top);
         score[first + kt][x] = static_cast<float>(length(node) * std::max(inside, outside));
@@ -63,6 +71,14 @@ class Scorer {
   }
 
  private:
+  /// Where the weight has grown by orders of magnitude, chains share their ancestors, and more are needed.
+  [[nodiscard]] double growth_effort(int node) const {
+    double total = 0;
+    for (int row = node * grid_.states(); row < (node + 1) * grid_.states(); ++row)
+      total += std::accumulate(density_[row].begin(), density_[row].end(), 0.0);
+    return std::max(1.0, std::log(total / kernels::kWeightScale) / 4);
+  }
+
   [[nodiscard]] double x_at(double position) const { return cascade_.top_x * std::exp(grid_.ln_x(position)); }
   [[nodiscard]] double kt_at(double position) const { return q0_ * std::exp(grid_.ln_k(position)); }
   [[nodiscard]] double p_at(int node) const { return q0_ * std::exp(grid_.ln_q(node)); }

@@ -11,6 +11,9 @@ namespace {
 constexpr int kSoftSamples = 48;
 constexpr int kHardSamples = 80;
 
+/// One hard trial per unit of ln q², with a reach of 3.
+constexpr std::uint32_t kGuide = 8 | 7 << 4;
+
 /// A cell that returned more than this to itself would grow without bound, which the true evolution does not.
 constexpr float kMostReturned = 0.85F;
 
@@ -72,9 +75,10 @@ kernels::Branching<float> sample(const kernels::Physics& physics, const CoarseGr
   const auto ln_q =
       static_cast<float>(std::lerp(grid.ln_q(node), grid.ln_q(node + 1), coordinate(0.732050808)));
   const bool quark = state >= CoarseGrid::kKt;
-  const kernels::Chain<float> chain{0, ln_k, ln_q, 1, quark ? kernels::QuarkField::kMask : 0, 0, 0};
+  const kernels::Chain<float> chain{0, ln_k, ln_q, 1, kGuide | (quark ? kernels::QuarkField::kMask : 0),
+                                    0, 0};
   const float u_z = (static_cast<float>(i) + coordinate(0.316624790)) / static_cast<float>(n);
-  return branch(physics, chain, {ln_q, hard, 1, 3},
+  return branch(physics, chain, kernels::Trial<float>{ln_q, hard},
                 {0, 0, u_z, 0, coordinate(0.618033989), coordinate(0.645751311)});
 }
 
