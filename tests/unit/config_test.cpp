@@ -29,7 +29,8 @@ TEST(Toml, ErrorsNameTheFileLineKeyAndAllowedValues) {
 TEST(Toml, OptionsThatDoNotCombineAreRefused) {
   expect_refused("[evolution]\nlambda_qcd = 0.3\nq0 = 0.35\n", {"in:3", "q0", "Lambda", "0.6"});
   expect_refused("[evolution]\nscheme = 'updfevolv'\nsea = 'tmd'\n", {"in:3", "sea", "standard"});
-  expect_refused("[evolution]\nscheme = 'updfevolv'\nscale_rule = 'last-emission'\n", {"in:3", "scale_rule", "first-crossing"});
+  expect_refused("[evolution]\nscheme = 'updfevolv'\nscale_rule = 'last-emission'\n",
+                 {"in:3", "scale_rule", "first-crossing"});
   expect_refused("[evolution]\nalpha_s = 0.118\nlambda_qcd = 0.2\n", {"in:2", "not both"});
   expect_refused("[evolution]\nz_max = 0.999\n", {"in:2", "soft_coupling_scale"});
   expect_refused("[start]\nparton = 'sea'\n", {"in:2", "collinear"});
@@ -42,11 +43,14 @@ TEST(Toml, OptionsThatDoNotCombineAreRefused) {
 TEST(Toml, AGridPastTheLimitIsRefused) {
   Names values;
   for (int i = 0; i < 900; ++i) values.push_back(std::to_string(3 * std::pow(1.005, i)));
-  expect_refused(fmt::format("[grid]\nkt2_edges = [{0}]\np = [{0}]\n", join(values)), {"in:2", "too large", "4000000"});
+  expect_refused(fmt::format("[grid]\nkt2_edges = [{0}]\np = [{0}]\n", join(values)),
+                 {"in:2", "too large", "4000000"});
 }
 
 TEST(Toml, DefaultsAreTheManualsAndFollowQ0) {
-  EXPECT_TRUE(physics_differences(load_config(data_path("reference/standard-manual.toml"), ignore), settings_with({"grid.preset=updfevolv"})).empty());
+  EXPECT_TRUE(physics_differences(load_config(data_path("reference/standard-manual.toml"), ignore),
+                                  settings_with({"grid.preset=updfevolv"}))
+                  .empty());
   const Settings settings = parse_toml("[evolution]\nq0 = 3\n[run]\nchains = 1e9\n", "in");
   EXPECT_EQ(settings.evolution.input_scale(), 3);
   EXPECT_EQ(settings.evolution.min_kt(), 3);
@@ -54,24 +58,31 @@ TEST(Toml, DefaultsAreTheManualsAndFollowQ0) {
 }
 
 constexpr const char* kStandAlone =
-    "'my grid.dat'\noneLoop = 1\n saturation = 0\nIpdf = 0\nItarget = -2212\nIglu = 1\nIpgg = 2\nns = 2\nikincut = 3\nQg = 1.8d0\nQs = 2.\n"
+    "'my grid.dat'\noneLoop = 1\n saturation = 0\nIpdf = 0\nItarget = -2212\nIglu = 1\nIpgg = 2\nns = "
+    "2\nikincut = 3\nQg = 1.8d0\nQs = 2.\n"
     "QCDlam = .25\nA1 = 0.41E-4\nA2 = 0.1\nA3 = 4\nA4 = 0.\nA5 = 0.\nA6 = -1.5\n";
 
-std::string replaced(std::string text, const std::string& from, const std::string& to) { return text.replace(text.find(from), from.size(), to); }
+std::string replaced(std::string text, const std::string& from, const std::string& to) {
+  return text.replace(text.find(from), from.size(), to);
+}
 
 TEST(SteeringFile, StandAloneLayoutGivesADensity) {
-  const Steering steering = parse_steering(kStandAlone, "in", [](const std::string& warning) { ADD_FAILURE() << warning; });
+  const Steering steering =
+      parse_steering(kStandAlone, "in", [](const std::string& warning) { ADD_FAILURE() << warning; });
   EXPECT_EQ(steering.output, "my grid.dat");
-  const Settings expected = settings_with({"evolution.scheme=updfevolv", "evolution.ordering=one-loop", "evolution.splitting=singular",
-                                           "evolution.hard_coupling_scale=q", "evolution.non_sudakov=running", "evolution.constraint=bfkl", "evolution.q0=1.8",
-                                           "evolution.start_scale=2", "evolution.lambda_qcd=0.25", R"(start.parton=["gluon", "u_valence", "d_valence"])",
-                                           "start.hadron=antiproton", "start.form=standard", "start.A=[0.41e-4, 0.1, 4, 0, 0, -1.5]"});
+  const Settings expected = settings_with(
+      {"evolution.scheme=updfevolv", "evolution.ordering=one-loop", "evolution.splitting=singular",
+       "evolution.hard_coupling_scale=q", "evolution.non_sudakov=running", "evolution.constraint=bfkl",
+       "evolution.q0=1.8", "evolution.start_scale=2", "evolution.lambda_qcd=0.25",
+       R"(start.parton=["gluon", "u_valence", "d_valence"])", "start.hadron=antiproton",
+       "start.form=standard", "start.A=[0.41e-4, 0.1, 4, 0, 0, -1.5]"});
   EXPECT_EQ(to_toml(steering.settings), to_toml(expected));
 }
 
 TEST(SteeringFile, XFitterLayoutGivesAKernelAndWarnsOfAMissingSet) {
   std::string warnings;
-  const Settings settings = parse_config("Xnorm = 2.5\nIpdf = 999123\nQg = 2.2\n", "in", [&](const std::string& warning) { warnings += warning; });
+  const Settings settings = parse_config("Xnorm = 2.5\nIpdf = 999123\nQg = 2.2\n", "in",
+                                         [&](const std::string& warning) { warnings += warning; });
   EXPECT_EQ(settings.start.partons, std::vector{Parton::gluon});
   EXPECT_EQ(settings.start.form_of(Parton::gluon), Form::kernel);
   EXPECT_EQ(settings.start.factor, 2.5);
@@ -81,8 +92,10 @@ TEST(SteeringFile, XFitterLayoutGivesAKernelAndWarnsOfAMissingSet) {
 
 TEST(SteeringFile, IpartonChoosesTheValenceQuark) {
   const std::string valence = replaced(kStandAlone, "Iglu = 1", "Iglu = 0");
-  EXPECT_EQ(parse_config(valence + "Iparton = 1", "in", ignore).start.partons, std::vector{Parton::d_valence});
-  EXPECT_EQ(parse_config(valence + "Iparton = 2", "in", ignore).start.partons, std::vector{Parton::u_valence});
+  EXPECT_EQ(parse_config(valence + "Iparton = 1", "in", ignore).start.partons,
+            std::vector{Parton::d_valence});
+  EXPECT_EQ(parse_config(valence + "Iparton = 2", "in", ignore).start.partons,
+            std::vector{Parton::u_valence});
   expect_refused(valence, {"in:6", "Iparton"});
 }
 

@@ -30,7 +30,8 @@ Settings fine_in_x(const std::vector<std::string>& keys) {
 
 TEST(Fold, MeetsTheTableOfDirectEvolution) {
   const ResultData kernel = run(load_config(data_path("reference/updfevolv-manual.toml"), ignore), 2'000'000);
-  expect_table(fold(kernel, load_config(data_path("reference/updfevolv-density.toml"), ignore).start), "updfevolv-density");
+  expect_table(fold(kernel, load_config(data_path("reference/updfevolv-density.toml"), ignore).start),
+               "updfevolv-density");
 }
 
 TEST(Fold, CarriesErrorsThatMatchTheScatterBetweenSeeds) {
@@ -57,7 +58,8 @@ TEST(Fold, CarriesErrorsThatMatchTheScatterBetweenSeeds) {
 }
 
 TEST(Fold, IsLinearWithoutNormalisation) {
-  const KernelMoments kernel = kernel_moments(run(fine_in_x({"evolution.normalise=false"}), 20'000), Parton::gluon);
+  const KernelMoments kernel =
+      kernel_moments(run(fine_in_x({"evolution.normalise=false"}), 20'000), Parton::gluon);
   const auto f = [](double x) { return std::pow(1 - x, 3); };
   const auto g = [](double x) { return std::exp(-std::pow(std::log(x / 1e-3), 2)); };
   const auto a = fold(kernel, f)[0].value;
@@ -70,11 +72,18 @@ TEST(Fold, IsLinearWithoutNormalisation) {
 
 TEST(Fold, RefusesWhatCannotBeFolded) {
   const ResultData kernel = run(coarse({}), 1000);
-  expect_error([&] { fold(kernel, settings_with({"start.form=saturation", "start.A=[1, 74.78, 0.277, 4.1e-5, 0.2, 4.2]"}).start); }, {"saturation", "directly"});
+  expect_error(
+      [&] {
+        fold(kernel,
+             settings_with({"start.form=saturation", "start.A=[1, 74.78, 0.277, 4.1e-5, 0.2, 4.2]"}).start);
+      },
+      {"saturation", "directly"});
   expect_error([&] { fold(kernel, StartSettings{}); }, {"standard"});
   expect_error([&] { fold_with(fold_with(kernel, kUsual), kUsual); }, {"not a kernel"});
   expect_error([&] { fold_with(kernel, {-1, 0, 3, 0, 0, 0}); }, {"not above zero"});
-  expect_error([&] { fold(kernel_moments(kernel, Parton::gluon), [](double x) { return std::log(0.5 - x); }); }, {"nan"});
+  expect_error(
+      [&] { fold(kernel_moments(kernel, Parton::gluon), [](double x) { return std::log(0.5 - x); }); },
+      {"nan"});
 }
 
 class PreparedPoints : public testing::TestWithParam<std::vector<std::string>> {};
@@ -100,7 +109,8 @@ TEST_P(PreparedPoints, MatchTheWholeFoldAndFiniteDifferences) {
   const Evaluator whole(fold_with(kernel, kUsual), parton);
   for (std::size_t i = 0; i < points.size(); ++i) {
     const Estimate expected = whole.estimate(points[i]);
-    EXPECT_NEAR(values[i], expected.value, 0.003 * expected.value + 0.5 * expected.error) << points[i].x << " " << points[i].kt2 << " " << points[i].p;
+    EXPECT_NEAR(values[i], expected.value, 0.003 * expected.value + 0.5 * expected.error)
+        << points[i].x << " " << points[i].kt2 << " " << points[i].p;
   }
   for (std::size_t j = 0; j < 6; ++j) {
     constexpr double kStep = 1e-5;
@@ -110,13 +120,16 @@ TEST_P(PreparedPoints, MatchTheWholeFoldAndFiniteDifferences) {
     down[j] -= kStep;
     const auto above = at(up);
     const auto below = at(down);
-    for (std::size_t i = 0; i < points.size(); ++i) EXPECT_NEAR(gradients[6 * i + j], (above[i] - below[i]) / (2 * kStep), 1e-6 * values[i]) << "A" << j + 1;
+    for (std::size_t i = 0; i < points.size(); ++i)
+      EXPECT_NEAR(gradients[6 * i + j], (above[i] - below[i]) / (2 * kStep), 1e-6 * values[i])
+          << "A" << j + 1;
   }
 }
 
 using Keys = std::vector<std::string>;
 INSTANTIATE_TEST_SUITE_P(Each, PreparedPoints,
-                         testing::Values(Keys{"evolution.scheme=updfevolv", "start.factor=3"}, Keys{"evolution.normalise=false"}, Keys{"evolution.sea=collinear"}));
+                         testing::Values(Keys{"evolution.scheme=updfevolv", "start.factor=3"},
+                                         Keys{"evolution.normalise=false"}, Keys{"evolution.sea=collinear"}));
 
 /// A result whose bins are the exact averages of kt² xA for a given xA.
 ResultData from_function(const std::function<double(const Point&)>& density) {
@@ -129,7 +142,12 @@ ResultData from_function(const std::function<double(const Point&)>& density) {
     const std::size_t ik = bin / axes.nx() % axes.nkt();
     const auto over_x = [&](double v) {
       const double kt2 = axes.kt2_edges[ik] * std::exp(v * axes.ln_kt2_width(ik));
-      return kt2 * integrate<4>([&](double u) { return density({axes.x_edges[ix] * std::exp(u * axes.ln_x_width(ix)), kt2, axes.p[bin / axes.nx() / axes.nkt()]}); }, 0, 1);
+      return kt2 * integrate<4>(
+                       [&](double u) {
+                         return density({axes.x_edges[ix] * std::exp(u * axes.ln_x_width(ix)), kt2,
+                                         axes.p[bin / axes.nx() / axes.nkt()]});
+                       },
+                       0, 1);
     };
     species.value[bin] = integrate<4>(over_x, 0, 1);
   }
@@ -137,16 +155,21 @@ ResultData from_function(const std::function<double(const Point&)>& density) {
 }
 
 Point random_point(std::mt19937_64& engine, const Point& low, const Point& high) {
-  const auto between = [&](double a, double b) { return a * std::pow(b / a, std::generate_canonical<double, 53>(engine)); };
+  const auto between = [&](double a, double b) {
+    return a * std::pow(b / a, std::generate_canonical<double, 53>(engine));
+  };
   return {between(low.x, high.x), between(low.kt2, high.kt2), between(low.p, high.p)};
 }
 
 TEST(Interpolation, RecoversASmoothDensityFromItsBinAverages) {
   // A Gaussian core and a tail in kt, whose shapes change with x and p.
-  const auto over_kt2 = [](double x, double p) { return std::pow(x, -0.2 - 0.02 * std::log(p)) * std::pow(1 - x, 5) * std::log(p); };
+  const auto over_kt2 = [](double x, double p) {
+    return std::pow(x, -0.2 - 0.02 * std::log(p)) * std::pow(1 - x, 5) * std::log(p);
+  };
   const auto width2 = [](double x, double p) { return 2 * p * std::pow(x, -0.1); };
   const auto density = [&](const Point& at) {
-    return over_kt2(at.x, at.p) * (std::exp(-at.kt2 / 2.4) / 2.4 + width2(at.x, at.p) / std::pow(at.kt2 + width2(at.x, at.p), 2));
+    return over_kt2(at.x, at.p) *
+           (std::exp(-at.kt2 / 2.4) / 2.4 + width2(at.x, at.p) / std::pow(at.kt2 + width2(at.x, at.p), 2));
   };
   const Evaluator evaluator(from_function(density), Parton::gluon);
   std::mt19937_64 engine(1);
@@ -155,9 +178,11 @@ TEST(Interpolation, RecoversASmoothDensityFromItsBinAverages) {
     const Point at = random_point(engine, {i % 2 == 0 ? 1e-7 : 0.03, 1e-3, 2.2}, {0.8, 4.9e7, 200});
     worst = std::max(worst, std::abs(evaluator.value(at) / density(at) - 1));
     if (i % 100 != 0) continue;
-    const double below_p = 1 - std::exp(-at.p * at.p / 2.4) + at.p * at.p / (at.p * at.p + width2(at.x, at.p));
+    const double below_p =
+        1 - std::exp(-at.p * at.p / 2.4) + at.p * at.p / (at.p * at.p + width2(at.x, at.p));
     EXPECT_NEAR(evaluator.integrated(at.x, at.p, KtRange::all).value / over_kt2(at.x, at.p), 2, 0.004);
-    EXPECT_NEAR(evaluator.integrated(at.x, at.p, KtRange::up_to_p).value / over_kt2(at.x, at.p) / below_p, 1, 0.005);
+    EXPECT_NEAR(evaluator.integrated(at.x, at.p, KtRange::up_to_p).value / over_kt2(at.x, at.p) / below_p, 1,
+                0.005);
   }
   fmt::print("largest relative error {:.2e}\n", worst);
   EXPECT_LT(worst, 0.005);
@@ -175,7 +200,8 @@ TEST(Interpolation, IsSmoothBoundedAndNeverNegativeOnASparseKernel) {
   }
   // The pieces meet at the slices in p and the middles of the bins in kt.
   for (std::size_t i = 18; i < 30; ++i) {
-    const Point node{0.02, std::sqrt(kernel.axes.kt2_edges[i] * kernel.axes.kt2_edges[i + 1]), kernel.axes.p[i]};
+    const Point node{0.02, std::sqrt(kernel.axes.kt2_edges[i] * kernel.axes.kt2_edges[i + 1]),
+                     kernel.axes.p[i]};
     for (double Point::*axis : {&Point::kt2, &Point::p}) {
       const auto shifted = [&](double step) {
         Point at = node;
@@ -189,8 +215,16 @@ TEST(Interpolation, IsSmoothBoundedAndNeverNegativeOnASparseKernel) {
 
 TEST(Interpolation, TreatsPointsOutsideAsAsked) {
   const Evaluator evaluator(run(coarse({}), 10'000), Parton::gluon);
-  expect_error([&] { static_cast<void>(evaluator.value({0.01, 10, 200})); }, {"p = 200", "outside", "3.5 to 100"});
-  expect_error([&] { static_cast<void>(evaluator.value({std::nan(""), 10, 20}, Outside::clamp)); }, {"x = nan"});
+  expect_error(
+      [&] {
+        static_cast<void>(evaluator.value({0.01, 10, 200}));
+      },
+      {"p = 200", "outside", "3.5 to 100"});
+  expect_error(
+      [&] {
+        static_cast<void>(evaluator.value({std::nan(""), 10, 20}, Outside::clamp));
+      },
+      {"x = nan"});
   EXPECT_EQ(evaluator.value({0.01, 10, 200}, Outside::zero), 0);
   EXPECT_EQ(evaluator.value({1e-9, 10, 200}, Outside::clamp), evaluator.value({1e-5, 10, 100}));
   EXPECT_GT(evaluator.value({1e-5, 10, 100}), 0);

@@ -23,11 +23,15 @@ TEST_P(ReferenceTable, IsMet) {
 
 INSTANTIATE_TEST_SUITE_P(
     Each, ReferenceTable,
-    testing::Combine(testing::Values("standard-manual", "standard-last-emission", "standard-sea", "standard-valence", "updfevolv-manual",
-                                     "updfevolv-no-constraint", "updfevolv-one-loop", "updfevolv-running", "updfevolv-singular",
+    testing::Combine(testing::Values("standard-manual", "standard-last-emission", "standard-sea",
+                                     "standard-valence", "updfevolv-manual", "updfevolv-no-constraint",
+                                     "updfevolv-one-loop", "updfevolv-running", "updfevolv-singular",
                                      "updfevolv-density", "updfevolv-saturation"),
-                     testing::Values(BackendKind::cpu, BackendKind::cuda_host, BackendKind::reference, BackendKind::cuda)),
-    [](const auto& test) { return identifier(std::get<0>(test.param) + ("_" + name_of(std::get<1>(test.param)))); });
+                     testing::Values(BackendKind::cpu, BackendKind::cuda_host, BackendKind::reference,
+                                     BackendKind::cuda)),
+    [](const auto& test) {
+      return identifier(std::get<0>(test.param) + ("_" + name_of(std::get<1>(test.param))));
+    });
 
 using Keys = std::vector<std::string>;
 
@@ -41,22 +45,35 @@ TEST_P(OtherSettings, CpuAgreesWithTheReference) {
 // Between them, these use every option that the reference tables leave out.
 INSTANTIATE_TEST_SUITE_P(
     Each, OtherSettings,
-    testing::Values(
-        Keys{"evolution.splitting=singular", "evolution.non_sudakov=singular", "evolution.constraint=ldc", "evolution.q0=1.2", "evolution.normalise=false"},
-        Keys{"evolution.non_sudakov=running", "evolution.hard_coupling_scale=q", "evolution.constraint=bfkl", "evolution.kt_cut=1", "evolution.start_scale=4"},
-        Keys{"evolution.soft_coupling_scale=q", "evolution.constraint=none", "evolution.kt_cut=0", "evolution.intrinsic_kt2=0.5", "evolution.coupling_loops=1"},
-        Keys{"evolution.ordering=one-loop", "evolution.alpha_s=0.118", "evolution.kt_cut=3", "evolution.sea=tmd", "evolution.sea_flavours=5"},
-        Keys{"evolution.sea=tmd", "start.parton=sea", "evolution.scale_rule=last-emission", "evolution.start_scale=4", "evolution.normalise=false"},
-        Keys{"evolution.sea=collinear", R"(start.parton=["gluon", "sea", "d_valence"])", "start.form=standard", "start.A=[2, 0.3, 3, 1.5, 0.2, 0.1]",
-             "evolution.coupling_scale_factor=0.5"},
-        Keys{"start.form=saturation", "start.A=[1, 74.78, 0.277, 4.1e-5, 0.2, 4.2]", "evolution.soft_coupling_scale=q", "evolution.z_max=0.99"},
-        Keys{"evolution.scheme=updfevolv", "evolution.normalise=false", "evolution.start_scale=3", "evolution.kt_cut=1.5", "evolution.hard_coupling_scale=q"},
-        Keys{"evolution.scheme=updfevolv", "evolution.ordering=one-loop", "evolution.splitting=singular", "evolution.normalise=false", "evolution.start_scale=1"},
-        Keys{"evolution.scheme=updfevolv", R"(start.parton=["gluon", "u_valence"])", "evolution.q0=3", "evolution.coupling_scale_factor=2", "evolution.constraint=bfkl"}));
+    testing::Values(Keys{"evolution.splitting=singular", "evolution.non_sudakov=singular",
+                         "evolution.constraint=ldc", "evolution.q0=1.2", "evolution.normalise=false"},
+                    Keys{"evolution.non_sudakov=running", "evolution.hard_coupling_scale=q",
+                         "evolution.constraint=bfkl", "evolution.kt_cut=1", "evolution.start_scale=4"},
+                    Keys{"evolution.soft_coupling_scale=q", "evolution.constraint=none", "evolution.kt_cut=0",
+                         "evolution.intrinsic_kt2=0.5", "evolution.coupling_loops=1"},
+                    Keys{"evolution.ordering=one-loop", "evolution.alpha_s=0.118", "evolution.kt_cut=3",
+                         "evolution.sea=tmd", "evolution.sea_flavours=5"},
+                    Keys{"evolution.sea=tmd", "start.parton=sea", "evolution.scale_rule=last-emission",
+                         "evolution.start_scale=4", "evolution.normalise=false"},
+                    Keys{"evolution.sea=collinear", R"(start.parton=["gluon", "sea", "d_valence"])",
+                         "start.form=standard", "start.A=[2, 0.3, 3, 1.5, 0.2, 0.1]",
+                         "evolution.coupling_scale_factor=0.5"},
+                    Keys{"start.form=saturation", "start.A=[1, 74.78, 0.277, 4.1e-5, 0.2, 4.2]",
+                         "evolution.soft_coupling_scale=q", "evolution.z_max=0.99"},
+                    Keys{"evolution.scheme=updfevolv", "evolution.normalise=false", "evolution.start_scale=3",
+                         "evolution.kt_cut=1.5", "evolution.hard_coupling_scale=q"},
+                    Keys{"evolution.scheme=updfevolv", "evolution.ordering=one-loop",
+                         "evolution.splitting=singular", "evolution.normalise=false",
+                         "evolution.start_scale=1"},
+                    Keys{"evolution.scheme=updfevolv", R"(start.parton=["gluon", "u_valence"])",
+                         "evolution.q0=3", "evolution.coupling_scale_factor=2",
+                         "evolution.constraint=bfkl"}));
 
 class EachScheme : public testing::TestWithParam<const char*> {
  protected:
-  [[nodiscard]] static Settings settings() { return settings_with({std::string("evolution.scheme=") + GetParam()}); }
+  [[nodiscard]] static Settings settings() {
+    return settings_with({std::string("evolution.scheme=") + GetParam()});
+  }
 };
 
 TEST_P(EachScheme, SmallXAgreesWithTheReference) {
@@ -85,7 +102,9 @@ TEST_P(EachScheme, PullsBetweenTwoSeedsHaveUnitWidth) {
   const auto bins = region_bins(a.settings, a.axes);
   double squares = 0;
   for (const std::size_t bin : bins) {
-    squares += std::pow((a.species[0].value[bin] - b.species[0].value[bin]) / std::hypot(a.species[0].error[bin], b.species[0].error[bin]), 2);
+    squares += std::pow((a.species[0].value[bin] - b.species[0].value[bin]) /
+                            std::hypot(a.species[0].error[bin], b.species[0].error[bin]),
+                        2);
   }
   const double width = std::sqrt(squares / static_cast<double>(bins.size()));
   fmt::print("width {:.3f} in {} bins\n", width, bins.size());
@@ -93,7 +112,8 @@ TEST_P(EachScheme, PullsBetweenTwoSeedsHaveUnitWidth) {
   EXPECT_LT(width, 1.25);
 }
 
-INSTANTIATE_TEST_SUITE_P(In, EachScheme, testing::Values("standard", "updfevolv"), [](const auto& test) { return test.param; });
+INSTANTIATE_TEST_SUITE_P(In, EachScheme, testing::Values("standard", "updfevolv"),
+                         [](const auto& test) { return test.param; });
 
 class EachBackend : public testing::TestWithParam<BackendKind> {
  protected:
@@ -103,7 +123,8 @@ class EachBackend : public testing::TestWithParam<BackendKind> {
 TEST_P(EachBackend, StatedErrorsMatchTheScatterBetweenSeeds) {
   constexpr std::size_t kSeeds = 24;
   std::vector<Species> runs;
-  for (std::size_t seed = 0; seed < kSeeds; ++seed) runs.push_back(run(coarse({}), 30'000, GetParam(), 100 + seed).species[0]);
+  for (std::size_t seed = 0; seed < kSeeds; ++seed)
+    runs.push_back(run(coarse({}), 30'000, GetParam(), 100 + seed).species[0]);
   double ratios = 0;
   double bins = 0;
   for (std::size_t bin = 0; bin < runs[0].value.size(); ++bin) {
@@ -124,9 +145,11 @@ TEST_P(EachBackend, StatedErrorsMatchTheScatterBetweenSeeds) {
 }
 
 TEST_P(EachBackend, ThreadsDoNotChangeTheBits) {
-  const Settings settings = settings_with({"evolution.sea=tmd", R"(start.parton=["gluon", "u_valence"])"}, coarse({}));
+  const Settings settings =
+      settings_with({"evolution.sea=tmd", R"(start.parton=["gluon", "u_valence"])"}, coarse({}));
   const ResultData one = run(settings, 20'011, hardware_of(GetParam(), 1));
-  for (const std::size_t threads : {2, 3, 7}) expect_same_bits(one, run(settings, 20'011, hardware_of(GetParam(), threads)));
+  for (const std::size_t threads : {2, 3, 7})
+    expect_same_bits(one, run(settings, 20'011, hardware_of(GetParam(), threads)));
   EXPECT_NE(one.species[0].value, run(settings, 20'011, GetParam(), 2).species[0].value);
 }
 
@@ -145,7 +168,9 @@ TEST_P(EachBackend, LimitsOnWorkAndStackLoseNoWeight) {
   expect_same_bits(run(settings, 50'001, tight), run(settings, 50'001, alone));
 }
 
-INSTANTIATE_TEST_SUITE_P(On, EachBackend, testing::Values(BackendKind::cpu, BackendKind::cuda_host, BackendKind::reference, BackendKind::cuda),
+INSTANTIATE_TEST_SUITE_P(On, EachBackend,
+                         testing::Values(BackendKind::cpu, BackendKind::cuda_host, BackendKind::reference,
+                                         BackendKind::cuda),
                          [](const auto& test) { return identifier(name_of(test.param)); });
 
 TEST(Region, IsTheBenchmarks) {

@@ -14,11 +14,15 @@
 namespace ccfm::test {
 namespace {
 
-StartSettings usual_start() { return settings_with({"start.form=standard", "start.A=[0.421, 0.187, 6, 0, 0, 0]"}).start; }
+StartSettings usual_start() {
+  return settings_with({"start.form=standard", "start.A=[0.421, 0.187, 6, 0, 0, 0]"}).start;
+}
 
 TEST(ResultFile, HoldsEverything) {
   const Scratch scratch;
-  const ResultData kernel = run(settings_with({"evolution.sea=tmd", R"(start.parton=["gluon", "d_valence"])"}, coarse({})), 5000, BackendKind::cpu, 7);
+  const ResultData kernel =
+      run(settings_with({"evolution.sea=tmd", R"(start.parton=["gluon", "d_valence"])"}, coarse({})), 5000,
+          BackendKind::cpu, 7);
   for (const ResultData& result : {kernel, fold(kernel, usual_start())}) {
     save_result(result, scratch / "out.h5");
     const ResultData loaded = load_result(scratch / "out.h5", true);
@@ -27,7 +31,9 @@ TEST(ResultFile, HoldsEverything) {
     EXPECT_EQ(loaded.streams, result.streams);
     EXPECT_EQ(loaded.provenance, result.provenance);
     ASSERT_EQ(loaded.species.size(), 3);
-    for (std::size_t i = 0; i < 3; ++i) EXPECT_TRUE(loaded.species[i].deviations == result.species[i].deviations && loaded.species[i].beyond == result.species[i].beyond);
+    for (std::size_t i = 0; i < 3; ++i)
+      EXPECT_TRUE(loaded.species[i].deviations == result.species[i].deviations &&
+                  loaded.species[i].beyond == result.species[i].beyond);
   }
 }
 
@@ -44,22 +50,27 @@ TEST(ResultFile, FormatVersion1OpensWhole) {
   for (std::size_t i = 0; i < kernel.species.size(); ++i) {
     EXPECT_FALSE(density.species[i].deviations.empty());
     for (std::size_t bin = 0; bin < kernel.axes.bins(); ++bin) {
-      EXPECT_NEAR(from_sums.species[i].value[bin], kernel.species[i].value[bin], 1e-9 * kernel.species[i].value[bin]);
-      EXPECT_NEAR(refolded.species[i].value[bin], density.species[i].value[bin], 1e-5 * density.species[i].value[bin]);
+      EXPECT_NEAR(from_sums.species[i].value[bin], kernel.species[i].value[bin],
+                  1e-9 * kernel.species[i].value[bin]);
+      EXPECT_NEAR(refolded.species[i].value[bin], density.species[i].value[bin],
+                  1e-5 * density.species[i].value[bin]);
     }
   }
 }
 
 TEST(ResultFile, ForeignNewerAndOversizedFilesAreRefused) {
   const Scratch scratch;
-  const auto expect_refused = [&](const std::function<void(hdf5::Writer&)>& fill, const std::vector<std::string>& parts) {
+  const auto expect_refused = [&](const std::function<void(hdf5::Writer&)>& fill,
+                                  const std::vector<std::string>& parts) {
     hdf5::Writer file;
     fill(file);
     write_file(scratch / "odd.h5", file.finish());
     expect_error([&] { load_result(scratch / "odd.h5"); }, parts);
   };
-  expect_refused([](auto& file) { file.dataset("/data", {1}, std::vector{1.0}); }, {"odd.h5", "not a ccfm result"});
-  expect_refused([](auto& file) { file.number("/", "format_version", std::int64_t{2}); }, {"odd.h5", "newer"});
+  expect_refused([](auto& file) { file.dataset("/data", {1}, std::vector{1.0}); },
+                 {"odd.h5", "not a ccfm result"});
+  expect_refused([](auto& file) { file.number("/", "format_version", std::int64_t{2}); },
+                 {"odd.h5", "newer"});
   expect_refused(
       [](auto& file) {
         file.number("/", "format_version", kFormatVersion);
@@ -88,7 +99,9 @@ TEST(Files, LimitsHoldForPlainAndPackedInput) {
 TEST(TextGrid, ExportThenImportIsLosslessInBothSchemes) {
   const Scratch scratch;
   for (const std::string scheme : {"updfevolv", "standard"}) {
-    const ResultData original = run(settings_with({"evolution.scheme=" + scheme, "evolution.q0=1.9", R"(start.parton=["gluon", "u_valence"])"}), 20'000);
+    const ResultData original = run(settings_with({"evolution.scheme=" + scheme, "evolution.q0=1.9",
+                                                   R"(start.parton=["gluon", "u_valence"])"}),
+                                    20'000);
     export_result(original, ExportFormat::updfevolv, scratch / "grid.dat.gz");
     const ResultData imported = load_result(scratch / "grid.dat.gz");
     EXPECT_TRUE(format_text_grid(imported) == format_text_grid(original));
@@ -96,12 +109,16 @@ TEST(TextGrid, ExportThenImportIsLosslessInBothSchemes) {
     EXPECT_FALSE(imported.is_kernel(Parton::u_valence));
     if (scheme == "standard") {
       const Point label = text_grid::label_of(imported.axes, 1.9, (22 * 51 + 30) * 51 + 20);
-      EXPECT_NEAR(Evaluator(imported, Parton::gluon).value(label) / Evaluator(original, Parton::gluon).value(label), 1, 1e-5);
+      EXPECT_NEAR(
+          Evaluator(imported, Parton::gluon).value(label) / Evaluator(original, Parton::gluon).value(label),
+          1, 1e-5);
       continue;
     }
     ASSERT_TRUE(same_axes(imported.axes, original.axes));
     for (std::size_t bin = 0; bin < original.axes.bins(); ++bin) {
-      for (const std::size_t i : {0, 1}) ASSERT_NEAR(imported.species[i].value[bin], original.species[i].value[bin], 1e-14 * original.species[i].value[bin]);
+      for (const std::size_t i : {0, 1})
+        ASSERT_NEAR(imported.species[i].value[bin], original.species[i].value[bin],
+                    1e-14 * original.species[i].value[bin]);
     }
   }
 }
@@ -116,7 +133,8 @@ TEST_F(OldGrid, GluonOnlyWithAnotherHeaderIsRead) {
   std::string old = " Qscal = 1.0\r\n ln(xg),  ln(k_t^2), ln(p),  xgx\r\n";
   for (const auto line : split(text_, '\n')) {
     const auto fields = words(line);
-    if (fields.size() == 12) old += fmt::format("{}\t{} {} {}\r\n", fields[0], fields[1], fields[2], fields[7]);
+    if (fields.size() == 12)
+      old += fmt::format("{}\t{} {} {}\r\n", fields[0], fields[1], fields[2], fields[7]);
   }
   const ResultData result = parse_text_grid(old, "old");
   EXPECT_TRUE(same_axes(result.axes, kernel_.axes));
@@ -128,10 +146,14 @@ TEST_F(OldGrid, DamageIsRefusedWithItsLine) {
   const std::size_t next = text_.find('\n', middle) + 1;
   expect_error([&] { parse_text_grid(text_.substr(0, middle), "grid"); }, {"grid", "truncated"});
   expect_error([&] { parse_text_grid(text_.substr(0, middle + 50), "grid"); }, {"grid:", "truncated"});
-  expect_error([&] { parse_text_grid(text_.substr(0, middle) + text_.substr(next), "grid"); }, {"grid:", "labels"});
-  expect_error([&] { parse_text_grid(text_ + text_.substr(middle, next - middle), "grid"); }, {"grid:132656", "goes on"});
-  expect_error([&] { parse_text_grid(std::string(text_).replace(next - 4, 3, "NaN"), "grid"); }, {"grid:", "NaN"});
-  expect_error([&] { parse_text_grid(std::string(text_).replace(next - 4, 3, "1.0"), "grid"); }, {"grid:", "column 12"});
+  expect_error([&] { parse_text_grid(text_.substr(0, middle) + text_.substr(next), "grid"); },
+               {"grid:", "labels"});
+  expect_error([&] { parse_text_grid(text_ + text_.substr(middle, next - middle), "grid"); },
+               {"grid:132656", "goes on"});
+  expect_error([&] { parse_text_grid(std::string(text_).replace(next - 4, 3, "NaN"), "grid"); },
+               {"grid:", "NaN"});
+  expect_error([&] { parse_text_grid(std::string(text_).replace(next - 4, 3, "1.0"), "grid"); },
+               {"grid:", "column 12"});
 }
 
 TEST_F(OldGrid, FoldsNearlyAsWellAsTheFullKernel) {
@@ -141,7 +163,9 @@ TEST_F(OldGrid, FoldsNearlyAsWellAsTheFullKernel) {
     for (const std::size_t ik : {10, 16, 20}) {
       for (const std::size_t ix : {8, 25, 38, 42}) {
         const std::size_t bin = exact.axes.index(ip, ik, ix);
-        if (ip > 2 || ik < 20) EXPECT_NEAR(rough.species[0].value[bin] / exact.species[0].value[bin], 1, 0.02) << ip << " " << ik << " " << ix;
+        if (ip > 2 || ik < 20)
+          EXPECT_NEAR(rough.species[0].value[bin] / exact.species[0].value[bin], 1, 0.02)
+              << ip << " " << ik << " " << ix;
       }
     }
   }
@@ -172,7 +196,8 @@ class LhapdfSet : public testing::Test {
 
 TEST_F(LhapdfSet, IsFoundByNameOrId) {
   for (const char* set : {"Toy/1", "501"}) {
-    for (const double q : {3.0, 4.0, 50.0}) EXPECT_NEAR(lhapdf_valence(set, 2, q)(0.03), 2 + std::log(0.03) / 4 + std::log(q), 1e-12);
+    for (const double q : {3.0, 4.0, 50.0})
+      EXPECT_NEAR(lhapdf_valence(set, 2, q)(0.03), 2 + std::log(0.03) / 4 + std::log(q), 1e-12);
   }
   const auto valence = lhapdf_valence("501", 2, 3);
   EXPECT_NEAR(valence(1e-6) / valence(1e-5), valence(1e-5) / valence(1e-4), 1e-9);

@@ -10,13 +10,16 @@ namespace {
 
 constexpr Parameters kA = {0.421, 0.187, 6, 0, 0, 0};
 
-Config small_run() { return Config().set("run.chains", 3e4).set("run.backend", "cpu").set("grid.p", "[5, 20, 50]"); }
+Config small_run() {
+  return Config().set("run.chains", 3e4).set("run.backend", "cpu").set("grid.p", "[5, 20, 50]");
+}
 
 TEST(Library, FoldsSavesLoadsAndMerges) {
   const Scratch scratch;
   const Result kernel = evolve(small_run().set("evolution.scheme", "updfevolv"));
   const Result by_parameters = Kernel(kernel).fold(kA);
-  const Result by_function = Kernel(kernel).fold([](double x) { return 5 * 0.421 * std::pow(x, -0.187) * std::pow(1 - x, 6); });
+  const Result by_function =
+      Kernel(kernel).fold([](double x) { return 5 * 0.421 * std::pow(x, -0.187) * std::pow(1 - x, 6); });
   by_function.save(scratch / "density.h5");
   const Result loaded = Result::load(scratch / "density.h5");
   EXPECT_NEAR(Density(loaded)(0.01, 20, 30) / Density(by_parameters)(0.01, 20, 30), 1, 1e-5);
@@ -35,7 +38,8 @@ TEST(Library, ChecksValuesAtOnceAndCombinationsWhenUsed) {
 
 TEST(Library, ReportsProgressAndCanBeCancelled) {
   Progress last;
-  const Result result = evolve(small_run().set("run.chains", 1e13), {1, [&](const Progress& progress) { return (last = progress, false); }});
+  const Result result = evolve(small_run().set("run.chains", 1e13),
+                               {1, [&](const Progress& progress) { return (last = progress, false); }});
   EXPECT_FALSE(result.complete());
   EXPECT_EQ(result.chains(), last.chains);
   EXPECT_EQ(last.target, 10'000'000'000'000);
@@ -48,7 +52,8 @@ TEST(Library, ThreadsEvolveAndEvaluateAtOnce) {
   const auto work = [&] {
     const Density own(evolve(small_run(), {1, {}}));
     bool same = true;
-    for (int i = 1; i < 2000; ++i) same = same && shared.estimate(i * 1e-4, 20, 30).error == own.estimate(i * 1e-4, 20, 30).error;
+    for (int i = 1; i < 2000; ++i)
+      same = same && shared.estimate(i * 1e-4, 20, 30).error == own.estimate(i * 1e-4, 20, 30).error;
     return same;
   };
   auto other = std::async(std::launch::async, work);
@@ -65,7 +70,10 @@ TEST(CInterface, GivesCodesAndMessages) {
   ASSERT_EQ(ccfm_config_new(&config), CCFM_OK);
   EXPECT_EQ(ccfm_config_set(config, "evolution.q0", "-1"), CCFM_INVALID_INPUT);
   ASSERT_EQ(ccfm_config_set(config, "run.chains", "1e12"), CCFM_OK);
-  ASSERT_EQ(ccfm_evolve(config, 1, [](double /*share*/, double /*left*/, void* /*user*/) { return 0; }, nullptr, &result), CCFM_OK);
+  ASSERT_EQ(
+      ccfm_evolve(
+          config, 1, [](double /*share*/, double /*left*/, void* /*user*/) { return 0; }, nullptr, &result),
+      CCFM_OK);
 
   ccfm_density* density = nullptr;
   double value = 0;

@@ -19,13 +19,17 @@ class Readers : public testing::Test {
   std::size_t below(std::size_t count) { return engine_() % count; }
   std::string one_of(const Names& options) { return options[below(options.size())]; }
   std::string blanks() { return one_of({"", " ", "\t", "  \t "}); }
-  double between(double low, double high) { return low + (high - low) * static_cast<double>(below(100'000)) / 100'000; }
+  double between(double low, double high) {
+    return low + (high - low) * static_cast<double>(below(100'000)) / 100'000;
+  }
 
   /// The lines as some editor might save them.
   std::string saved(const Names& lines) {
     const std::string ending = one_of({"\n", "\r\n", "\r"});
     std::string text;
-    for (const auto& line : lines) text += one_of({"", ending, "# a note, with = in it" + ending}) + blanks() + line + blanks() + one_of({"", " # 1,5"}) + ending;
+    for (const auto& line : lines)
+      text += one_of({"", ending, "# a note, with = in it" + ending}) + blanks() + line + blanks() +
+              one_of({"", " # 1,5"}) + ending;
     if (below(2) == 0) text.resize(text.size() - ending.size());
     const std::size_t encoding = below(6);
     if (encoding < 2) return (encoding == 0 ? "" : "\xEF\xBB\xBF") + text;
@@ -49,7 +53,8 @@ class Readers : public testing::Test {
       case 1:
         return bytes.erase(at, 1 + below(8));
       case 2:
-        return bytes.insert(at, one_of({"-", "9e99", "nan", ",", "\n", "[", "'", "\xFF", std::string(1, '\0')}));
+        return bytes.insert(at,
+                            one_of({"-", "9e99", "nan", ",", "\n", "[", "'", "\xFF", std::string(1, '\0')}));
       default:
         bytes[at] = static_cast<char>(bytes[at] ^ (1 << below(8)));
         return bytes;
@@ -57,7 +62,8 @@ class Readers : public testing::Test {
   }
 
   /// Anything but an Error escapes, and fails the test. Much of the damage must be noticed.
-  void expect_robust(const std::string& sound, int trials, const std::function<void(const std::string&)>& read) {
+  void expect_robust(const std::string& sound, int trials,
+                     const std::function<void(const std::string&)>& read) {
     read(sound);
     int refused = 0;
     for (int trial = 0; trial < trials; ++trial) {
@@ -76,9 +82,12 @@ class Readers : public testing::Test {
 TEST_F(Readers, Toml) {
   std::string text;
   for (int trial = 0; trial < 300; ++trial) {
-    Settings settings = settings_with({"evolution.constraint=" + one_of(names(Constraint{})), "evolution.sea=" + one_of(names(Sea{})),
-                                       one_of({"evolution.alpha_s=0.118", "evolution.lambda_qcd=0.3"}), "run.seed=" + std::to_string(engine_() / 2),
-                                       one_of({"start.parton=u_valence", "start.valence_form=kernel", R"(start.parton=["d_valence", "gluon"])"})});
+    Settings settings = settings_with({"evolution.constraint=" + one_of(names(Constraint{})),
+                                       "evolution.sea=" + one_of(names(Sea{})),
+                                       one_of({"evolution.alpha_s=0.118", "evolution.lambda_qcd=0.3"}),
+                                       "run.seed=" + std::to_string(engine_() / 2),
+                                       one_of({"start.parton=u_valence", "start.valence_form=kernel",
+                                               R"(start.parton=["d_valence", "gluon"])"})});
     settings.evolution.q0 = between(1, 3);
     settings.start.pdf = one_of({"builtin", "a \"b\" \\ #c\n", "10800"});
     text = to_toml(below(2) == 0 ? settings : coarse(settings));
@@ -91,9 +100,19 @@ TEST_F(Readers, Toml) {
 TEST_F(Readers, Steering) {
   std::string plain;
   for (int trial = 0; trial < 300; ++trial) {
-    const std::map<std::string, double> items = {{"oneLoop", below(2)}, {"Ipgg", below(4)}, {"ns", below(3)}, {"ikincut", below(4)}, {"Qg", between(1, 3)},
-                                                 {"Qs", between(1, 3)}, {"QCDlam", between(0.1, 0.3)}, {"A1", between(0.1, 2)}, {"A2", between(-1, 1)},
-                                                 {"A3", between(0, 9)}, {"A4", 0}, {"A5", between(0, 1e-4)}, {"A6", 1}};
+    const std::map<std::string, double> items = {{"oneLoop", below(2)},
+                                                 {"Ipgg", below(4)},
+                                                 {"ns", below(3)},
+                                                 {"ikincut", below(4)},
+                                                 {"Qg", between(1, 3)},
+                                                 {"Qs", between(1, 3)},
+                                                 {"QCDlam", between(0.1, 0.3)},
+                                                 {"A1", between(0.1, 2)},
+                                                 {"A2", between(-1, 1)},
+                                                 {"A3", between(0, 9)},
+                                                 {"A4", 0},
+                                                 {"A5", between(0, 1e-4)},
+                                                 {"A6", 1}};
     plain = "'grid.dat'\n";
     Names lines = {one_of({"'grid.dat'", "\"grid.dat\""}), "! a remark", "C     another"};
     for (const auto& [key, value] : items) {
@@ -115,26 +134,34 @@ TEST_F(Readers, PointList) {
     const Point point{between(0, 1), between(0, 100), between(0, 100)};
     Names fields = {fortran_number(point.x), fortran_number(point.kt2), fortran_number(point.p)};
     if (reordered) std::reverse(fields.begin(), fields.end());
-    const std::string header = reordered ? join({"P", "kt2", "\"x\""}, gap) : one_of({"", join({"x", "kt2", "p"}, gap)});
+    const std::string header =
+        reordered ? join({"P", "kt2", "\"x\""}, gap) : one_of({"", join({"x", "kt2", "p"}, gap)});
     const auto points = parse_point_list(saved({header, join(fields, gap), join(fields, gap)}), "in", true);
     ASSERT_EQ(points.size(), 2);
-    ASSERT_TRUE(points[1].point.x == point.x && points[1].point.kt2 == point.kt2 && points[1].point.p == point.p);
+    ASSERT_TRUE(points[1].point.x == point.x && points[1].point.kt2 == point.kt2 &&
+                points[1].point.p == point.p);
   }
   for (const char* line : {"0,5 10", "0,5 4 10", "0,5;4;10", "0,5,4,10"}) {
     expect_error([&] { parse_point_list(std::string("\n") + line, "in", true); }, {"in:2", "decimal comma"});
   }
-  expect_robust("x kt2 p\n0.01 4 10\n1e-3 25 100\n", 2000, [](const std::string& bytes) { parse_point_list(bytes, "in", true); });
+  expect_robust("x kt2 p\n0.01 4 10\n1e-3 25 100\n", 2000,
+                [](const std::string& bytes) { parse_point_list(bytes, "in", true); });
 }
 
 TEST_F(Readers, Lhapdf) {
-  const Names lines = {"Format: lhagrid1", "---", "0.01 1", "1 10", "2 21", "1 2", "3 4", "5 6", "7 8", "---"};
-  for (const std::string ending : {"\n", "\r\n", " \n\n"}) EXPECT_NEAR(LhapdfGrid(decode_text(join(lines, ending), "in"), "in").xf(21, 0.1, 10), 6, 1e-12);
-  expect_robust(join(lines, "\n"), 2000, [](const std::string& bytes) { static_cast<void>(LhapdfGrid(bytes, "in").xf(2, 0.1, 3)); });
-  expect_robust("Format: lhagrid1\nNumMembers: 2\nFlavors: [1, 2]\n", 2000, [](const std::string& bytes) { parse_lhapdf_info(bytes, "in"); });
+  const Names lines = {
+      "Format: lhagrid1", "---", "0.01 1", "1 10", "2 21", "1 2", "3 4", "5 6", "7 8", "---"};
+  for (const std::string ending : {"\n", "\r\n", " \n\n"})
+    EXPECT_NEAR(LhapdfGrid(decode_text(join(lines, ending), "in"), "in").xf(21, 0.1, 10), 6, 1e-12);
+  expect_robust(join(lines, "\n"), 2000,
+                [](const std::string& bytes) { static_cast<void>(LhapdfGrid(bytes, "in").xf(2, 0.1, 3)); });
+  expect_robust("Format: lhagrid1\nNumMembers: 2\nFlavors: [1, 2]\n", 2000,
+                [](const std::string& bytes) { parse_lhapdf_info(bytes, "in"); });
 }
 
 TEST_F(Readers, TextGrid) {
-  expect_robust(format_text_grid(run(settings_with({"evolution.scheme=updfevolv"}), 100)), 25, [](const std::string& bytes) { parse_text_grid(bytes, "in"); });
+  expect_robust(format_text_grid(run(settings_with({"evolution.scheme=updfevolv"}), 100)), 25,
+                [](const std::string& bytes) { parse_text_grid(bytes, "in"); });
 }
 
 // Every part of a result file has a checksum, so damage that goes unnoticed must have changed nothing.
@@ -147,7 +174,8 @@ TEST_F(Readers, ResultFile) {
     const ResultData loaded = load_result(scratch / "damaged.h5");
     expect_same_bits(loaded, original);
     EXPECT_EQ(to_toml(loaded.settings), to_toml(original.settings));
-    for (std::size_t i = 0; i < loaded.species.size(); ++i) EXPECT_TRUE(loaded.species[i].sums.value().tally.low() == original.species[i].sums.value().tally.low());
+    for (std::size_t i = 0; i < loaded.species.size(); ++i)
+      EXPECT_TRUE(loaded.species[i].sums.value().tally.low() == original.species[i].sums.value().tally.low());
   });
 }
 

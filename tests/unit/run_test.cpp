@@ -9,7 +9,8 @@ namespace {
 
 constexpr std::uint64_t kChains = 60'007;
 
-ResultData shard(std::uint32_t index, std::uint32_t count, BackendKind backend = BackendKind::cpu, std::uint64_t seed = 1) {
+ResultData shard(std::uint32_t index, std::uint32_t count, BackendKind backend = BackendKind::cpu,
+                 std::uint64_t seed = 1) {
   Settings settings = coarse({});
   settings.run.shard = {index, count};
   return run(settings, kChains, backend, seed);
@@ -21,7 +22,8 @@ ResultData merged(const std::vector<ResultData>& parts, const Notify& notify = i
   return merger.finish(notify, true);
 }
 
-RunOutcome run_until(const Settings& settings, int rounds, std::optional<ResultData> earlier = std::nullopt, BackendKind backend = BackendKind::cpu) {
+RunOutcome run_until(const Settings& settings, int rounds, std::optional<ResultData> earlier = std::nullopt,
+                     BackendKind backend = BackendKind::cpu) {
   RunControl control;
   control.hardware = hardware_of(backend);
   control.progress = [&](const Progress& /*progress*/) { return --rounds != 0; };
@@ -40,7 +42,8 @@ TEST_P(Pieces, ShardsInAnyOrderGiveTheBitsOfOneRun) {
   const ResultData nested = merged({parts[1], merged({parts[2], parts[0]})});
   expect_same_bits(whole, nested);
   EXPECT_EQ(nested.streams, whole.streams);
-  expect_same_bits(whole, merged({shard(1, 4, GetParam()), shard(0, 2, GetParam()), shard(3, 4, GetParam())}));
+  expect_same_bits(whole,
+                   merged({shard(1, 4, GetParam()), shard(0, 2, GetParam()), shard(3, 4, GetParam())}));
 }
 
 TEST_P(Pieces, AnInterruptedOrExtendedRunGivesTheSameBits) {
@@ -62,7 +65,8 @@ TEST_P(Pieces, ChainsBeyond32BitRowsAndUpTo1e13AreNew) {
   const auto engine = make_engine(settings, cascade, hardware_of(GetParam()));
   const auto sums = [&](std::initializer_list<std::uint64_t> bounds) {
     Tally tally(TallyShape(make_axes(settings), 1), engine->suggested_units()[0]);
-    for (const auto* at = bounds.begin(); at + 1 != bounds.end(); ++at) EXPECT_GT(engine->run({1, {}, at[0], at[1]}, std::array{&tally}).steps, 0);
+    for (const auto* at = bounds.begin(); at + 1 != bounds.end(); ++at)
+      EXPECT_GT(engine->run({1, {}, at[0], at[1]}, std::array{&tally}).steps, 0);
     return tally.low();
   };
   constexpr std::uint64_t kCarry = std::uint64_t{kBatches} << 32;
@@ -80,12 +84,15 @@ TEST_P(Pieces, WeightsThatOutgrowTheCellsAreAnError) {
   expect_error([&] { engine->run({1, {}, 0, 3000}, std::array{&tally}); }, {"overflow"});
 }
 
-INSTANTIATE_TEST_SUITE_P(On, Pieces, testing::Values(BackendKind::cpu, BackendKind::cuda_host, BackendKind::reference, BackendKind::cuda),
+INSTANTIATE_TEST_SUITE_P(On, Pieces,
+                         testing::Values(BackendKind::cpu, BackendKind::cuda_host, BackendKind::reference,
+                                         BackendKind::cuda),
                          [](const auto& test) { return identifier(name_of(test.param)); });
 
 TEST(Merge, NamesMissingShardsAndTakesIndependentSeeds) {
   std::string notes;
-  const ResultData partial = merged({shard(0, 7), shard(2, 7)}, [&](const std::string& note) { notes += note; });
+  const ResultData partial =
+      merged({shard(0, 7), shard(2, 7)}, [&](const std::string& note) { notes += note; });
   EXPECT_NE(notes.find("missing shards of 7 (seed 1): 1, 3-6"), std::string::npos) << notes;
 
   const ResultData a = shard(0, 1);
@@ -101,7 +108,11 @@ TEST(Merge, RefusesOverlapsAndOtherPhysics) {
   const ResultData half = shard(0, 2);
   expect_error([&] { merged({half, half}); }, {"part0.h5", "part1.h5", "overlap"});
   expect_error([&] { merged({shard(1, 2), half, shard(2, 4)}); }, {"part1.h5", "part2.h5", "overlap"});
-  expect_error([&] { merged({half, run(settings_with({"evolution.q0=2"}, coarse({})), 100, BackendKind::cpu, 2)}); }, {"part0.h5", "part1.h5", "evolution.q0"});
+  expect_error(
+      [&] {
+        merged({half, run(settings_with({"evolution.q0=2"}, coarse({})), 100, BackendKind::cpu, 2)});
+      },
+      {"part0.h5", "part1.h5", "evolution.q0"});
   expect_error([&] { merged({half, run({}, 100, BackendKind::cpu, 2)}); }, {"grid.x_edges"});
 }
 
@@ -120,9 +131,16 @@ TEST(PrecisionRun, StopsSoonAfterTheTargetWhereverItIsInterrupted) {
 }
 
 TEST(PrecisionRun, EndsAtTheChainLimitOrWhenTheRegionStaysEmpty) {
-  EXPECT_EQ(run_until(settings_with({"run.precision=0.001", "run.chains=20000"}, coarse({})), -1).end, RunEnd::chain_limit);
-  EXPECT_EQ(run_until(settings_with({"run.precision=0.1", "region.kt_min=0", "grid.p=[4]"}, coarse({})), -1).end, RunEnd::unreachable);
-  expect_error([] { run_until(settings_with({"run.precision=0.1", "region.kt_min=1e5"}), -1); }, {"[region]"});
+  EXPECT_EQ(run_until(settings_with({"run.precision=0.001", "run.chains=20000"}, coarse({})), -1).end,
+            RunEnd::chain_limit);
+  EXPECT_EQ(
+      run_until(settings_with({"run.precision=0.1", "region.kt_min=0", "grid.p=[4]"}, coarse({})), -1).end,
+      RunEnd::unreachable);
+  expect_error(
+      [] {
+        run_until(settings_with({"run.precision=0.1", "region.kt_min=1e5"}), -1);
+      },
+      {"[region]"});
 }
 
 TEST(Tally, CarriesPast64BitsThroughAFileAndDetectsTheEnd) {
@@ -134,8 +152,13 @@ TEST(Tally, CarriesPast64BitsThroughAFileAndDetectsTheEnd) {
   ASSERT_FALSE(tally.high().empty());
   save_result(result, scratch / "large.h5");
   const std::vector<double> after = merged({load_result(scratch / "large.h5")}).species[0].value;
-  for (std::size_t bin = 0; bin < before.size(); ++bin) EXPECT_NEAR(after[bin], before[bin], 1e-12 * before[bin]);
-  expect_error([&] { for (int doubling = 0; doubling < 78; ++doubling) tally.add(Tally(tally)); }, {"overflow"});
+  for (std::size_t bin = 0; bin < before.size(); ++bin)
+    EXPECT_NEAR(after[bin], before[bin], 1e-12 * before[bin]);
+  expect_error(
+      [&] {
+        for (int doubling = 0; doubling < 78; ++doubling) tally.add(Tally(tally));
+      },
+      {"overflow"});
 }
 
 TEST(Devices, AreDealtOutToTheRanksOfANode) {
@@ -144,7 +167,8 @@ TEST(Devices, AreDealtOutToTheRanksOfANode) {
   EXPECT_EQ(gpus_of_rank(gpus, {1, 2}), (std::vector{2, 5}));
   EXPECT_EQ(gpus_of_rank(gpus, {0, 3}), (std::vector{0, 5}));
   EXPECT_EQ(gpus_of_rank(gpus, {2, 3}), (std::vector{3}));
-  for (std::size_t rank = 0; rank < 8; ++rank) EXPECT_EQ(gpus_of_rank(gpus, {rank, 8}), std::vector{gpus[rank % 4]});
+  for (std::size_t rank = 0; rank < 8; ++rank)
+    EXPECT_EQ(gpus_of_rank(gpus, {rank, 8}), std::vector{gpus[rank % 4]});
 }
 
 TEST(Devices, SeveralInOneProcessGiveTheBitsOfOne) {

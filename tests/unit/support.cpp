@@ -38,7 +38,9 @@ Settings coarse(Settings settings) {
   return settings;
 }
 
-Hardware hardware_of(BackendKind backend, std::size_t threads, const std::string& simd) { return choose_hardware({backend, threads, {}, simd, {}}); }
+Hardware hardware_of(BackendKind backend, std::size_t threads, const std::string& simd) {
+  return choose_hardware({backend, threads, {}, simd, {}});
+}
 
 std::string why_unavailable(BackendKind backend) {
   try {
@@ -62,18 +64,21 @@ ResultData run(const Settings& settings, std::uint64_t chains, BackendKind backe
   return run(settings, chains, hardware_of(backend), seed);
 }
 
-Estimate block_weight(const ResultData& result, Parton parton, std::size_t ip, std::pair<std::size_t, std::size_t> kt,
-                      std::pair<std::size_t, std::size_t> x) {
+Estimate block_weight(const ResultData& result, Parton parton, std::size_t ip,
+                      std::pair<std::size_t, std::size_t> kt, std::pair<std::size_t, std::size_t> x) {
   const Species& species = result.at(parton);
   const Axes& axes = result.axes;
   Estimate block;
   std::array<double, kBatches> spread{};
   for (std::size_t ik = kt.first; ik < kt.second; ++ik) {
     for (std::size_t ix = x.first; ix < x.second; ++ix) {
-      const double weight = species.value[axes.index(ip, ik, ix)] * axes.ln_x_width(ix) * axes.ln_kt2_width(ik);
+      const double weight =
+          species.value[axes.index(ip, ik, ix)] * axes.ln_x_width(ix) * axes.ln_kt2_width(ik);
       block.value += weight;
       for (std::size_t batch = 0; batch < kBatches; ++batch) {
-        spread[batch] += weight * species.deviations[((ip * (axes.nkt() + 2) + ik + 1) * axes.nx() + ix) * kBatches + batch];
+        spread[batch] +=
+            weight *
+            species.deviations[((ip * (axes.nkt() + 2) + ik + 1) * axes.nx() + ix) * kBatches + batch];
       }
     }
   }
@@ -87,11 +92,14 @@ void expect_table(const ResultData& result, const std::string& name) {
   std::vector<double> errors;
   for (const auto& row : read_csv("reference/" + name + ".csv")) {
     const auto index = [&](const char* column) { return std::stoul(row.at(column)); };
-    const Estimate ours = block_weight(result, from_name<Parton>(row.at("species"), "species"), index("p_index"),
-                                       {index("kt2_begin"), index("kt2_end")}, {index("x_begin"), index("x_end")});
+    const Estimate ours =
+        block_weight(result, from_name<Parton>(row.at("species"), "species"), index("p_index"),
+                     {index("kt2_begin"), index("kt2_end")}, {index("x_begin"), index("x_end")});
     const double weight = std::stod(row.at("weight"));
-    const double pull = (ours.value - weight) / std::hypot(ours.error, std::stod(row.at("error")), allowed * weight);
-    EXPECT_LT(std::abs(pull), 6) << "p " << row.at("p_index") << ", kt2 " << row.at("kt2_begin") << ", x " << row.at("x_begin");
+    const double pull =
+        (ours.value - weight) / std::hypot(ours.error, std::stod(row.at("error")), allowed * weight);
+    EXPECT_LT(std::abs(pull), 6) << "p " << row.at("p_index") << ", kt2 " << row.at("kt2_begin") << ", x "
+                                 << row.at("x_begin");
     squares += pull * pull;
     errors.push_back(ours.error / weight);
   }
@@ -101,15 +109,16 @@ void expect_table(const ResultData& result, const std::string& name) {
   std::sort(errors.begin(), errors.end());
   EXPECT_LT(errors[errors.size() / 2], 0.02);
   EXPECT_LT(errors[errors.size() * 9 / 10], 0.05);
-  fmt::print("{}: mean squared pull {:.2f} in {} rows; our errors: median {:.2f}%, largest {:.1f}%\n", name, mean_square, errors.size(),
-             100 * errors[errors.size() / 2], 100 * errors.back());
+  fmt::print("{}: mean squared pull {:.2f} in {} rows; our errors: median {:.2f}%, largest {:.1f}%\n", name,
+             mean_square, errors.size(), 100 * errors[errors.size() / 2], 100 * errors.back());
 }
 
 void expect_agreement(const ResultData& a, const ResultData& b, std::size_t least_bins) {
   std::size_t bins = 0;
   for (const Comparison& one : compare(a, b, {0.05, 0, 2, 5})) {
-    EXPECT_TRUE(one.agree) << name_of(one.parton) << ": chi2/bin " << one.chi2_per_bin() << ", largest pull " << one.largest_pull << " at x "
-                           << one.largest_at.x << ", kt2 " << one.largest_at.kt2 << ", p " << one.largest_at.p;
+    EXPECT_TRUE(one.agree) << name_of(one.parton) << ": chi2/bin " << one.chi2_per_bin() << ", largest pull "
+                           << one.largest_pull << " at x " << one.largest_at.x << ", kt2 "
+                           << one.largest_at.kt2 << ", p " << one.largest_at.p;
     fmt::print("{}: chi2/bin {:.2f} in {} bins\n", name_of(one.parton), one.chi2_per_bin(), one.bins);
     bins += one.bins;
   }
@@ -131,11 +140,15 @@ void expect_error(const std::function<void()>& action, const std::vector<std::st
     action();
     ADD_FAILURE() << "no error with: " << join(parts);
   } catch (const Error& error) {
-    for (const auto& part : parts) EXPECT_NE(std::string(error.what()).find(part), std::string::npos) << "'" << part << "' is not in: " << error.what();
+    for (const auto& part : parts)
+      EXPECT_NE(std::string(error.what()).find(part), std::string::npos)
+          << "'" << part << "' is not in: " << error.what();
   }
 }
 
-Scratch::Scratch() : path_(std::filesystem::temp_directory_path() / fmt::format("ccfm-test-{:08x}", std::random_device{}())) {
+Scratch::Scratch()
+    : path_(std::filesystem::temp_directory_path() /
+            fmt::format("ccfm-test-{:08x}", std::random_device{}())) {
   std::filesystem::create_directory(path_);
 }
 

@@ -23,7 +23,8 @@ Settings settings_with(const std::vector<std::string>& assignments, Settings set
 Settings coarse(Settings settings);
 
 ResultData run(Settings settings, std::uint64_t chains, const Hardware& hardware, std::uint64_t seed = 1);
-ResultData run(const Settings& settings, std::uint64_t chains, BackendKind backend = BackendKind::cpu, std::uint64_t seed = 1);
+ResultData run(const Settings& settings, std::uint64_t chains, BackendKind backend = BackendKind::cpu,
+               std::uint64_t seed = 1);
 
 Hardware hardware_of(BackendKind backend, std::size_t threads = 0, const std::string& simd = "");
 
@@ -31,13 +32,14 @@ Hardware hardware_of(BackendKind backend, std::size_t threads = 0, const std::st
 std::string why_unavailable(BackendKind backend);
 
 /// The weight in a block of bins, with the ends excluded. Its error includes their correlations.
-Estimate block_weight(const ResultData& result, Parton parton, std::size_t ip, std::pair<std::size_t, std::size_t> kt,
-                      std::pair<std::size_t, std::size_t> x);
+Estimate block_weight(const ResultData& result, Parton parton, std::size_t ip,
+                      std::pair<std::size_t, std::size_t> kt, std::pair<std::size_t, std::size_t> x);
 
 /// Every row of a table in tests/data/reference must be met, as that folder's README says.
 void expect_table(const ResultData& result, const std::string& name);
 
-/// Two independent results agree in the bins that both measure to 5%, of which there are at least `least_bins`.
+/// Two independent results agree in the bins that both measure to 5%, of which there are at least
+/// `least_bins`.
 void expect_agreement(const ResultData& a, const ResultData& b, std::size_t least_bins);
 
 void expect_same_bits(const ResultData& a, const ResultData& b);

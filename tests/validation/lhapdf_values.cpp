@@ -8,5 +8,6 @@ int main(int argc, char** argv) {
   if (argc != 2) return 2;
   const ccfm::LhapdfGrid grid = ccfm::load_lhapdf(ccfm::find_lhapdf_member(argv[1]));
   int id = 0;
-  for (double x = 0, q = 0; std::cin >> id >> x >> q;) std::cout << std::setprecision(15) << grid.xf(id, x, q) << '\n';
+  for (double x = 0, q = 0; std::cin >> id >> x >> q;)
+    std::cout << std::setprecision(15) << grid.xf(id, x, q) << '\n';
 }

@@ -1,0 +1,133 @@
+"""The benchmarks behind docs/performance.md. Start them with bench/run."""
+
+import argparse
+import os
+import subprocess
+import tempfile
+import time
+from dataclasses import dataclass
+from pathlib import Path
+
+import h5py
+import numpy as np
+from numpy.typing import NDArray
+
+ROOT = Path(__file__).resolve().parent.parent
+BIN = Path(os.environ.get("CCFM_BUILD", ROOT / "build")) / "bin"
+
+FORTRAN_STEPS_PER_CHAIN = 13.7
+FORTRAN_CHAINS = 3.2e6  # With these, the Fortran reaches
+FORTRAN_ERROR = 0.81
+
+
+@dataclass
+class Run:
+    seconds: float
+    megabytes: float
+    values: NDArray[np.float64]  # Of the benchmark's bins.
+    errors: NDArray[np.float64]
+    steps: int
+
+    @property
+    def error(self) -> float:
+        relative = np.divide(self.errors, self.values, out=np.ones_like(self.values), where=self.values > 0)
+        return float(np.percentile(relative, 90))
+
+
+def evolve(scheme: str, *options: str, launcher: tuple[str, ...] = ()) -> Run:
+    """Times the whole command, and reads its result without the program's help."""
+    with tempfile.TemporaryDirectory() as directory:
+        output = Path(directory) / "out.h5"
+        config = ROOT / "tests" / "data" / "reference" / f"{scheme}-manual.toml"
+        command = [*launcher, str(BIN / "ccfm"), "evolve", str(config), "-o", str(output), "--quiet", *options]
+        start = time.perf_counter()
+        process = subprocess.Popen(command, stderr=subprocess.PIPE, text=True)
+        _, status, usage = os.wait4(process.pid, 0)
+        seconds = time.perf_counter() - start
+        if status != 0:
+            raise RuntimeError(process.communicate()[1])
+        with h5py.File(output) as file:
+            x, kt2, p = (file["axes"][name][:] for name in ("x_edges", "kt2_edges", "p"))
+            p = p[:, None, None]
+            inside = (x[:-1] >= 1e-6) & (x[1:] <= 0.1) & (kt2[:-1, None] >= 2.2**2) & (kt2[1:, None] <= p**2) & (p <= 1000)
+            values, errors = file["gluon/value"][:][inside], file["gluon/error"][:][inside]
+            return Run(seconds, usage.ru_maxrss / 1024, values, errors, int(file["run"].attrs["steps"]))
+
+
+def output_of(program: str) -> str:
+    return subprocess.run([BIN / program], stdout=subprocess.PIPE, text=True, check=True).stdout
+
+
+def fortran_chains_per_second() -> float:
+    speed = float(output_of("bench_yardstick"))
+    print(f"The Fortran would run about {speed:.0f} chains a second here.")
+    return speed
+
+
+def precision() -> None:
+    """Time to precision, on one core and on a GPU if there is one."""
+    fortran = FORTRAN_CHAINS / fortran_chains_per_second() * FORTRAN_ERROR**2
+    print("scheme     back end  target    T/s       E     T E^2  steps E^2  speed-up  pull width")
+    for backend, targets in (("cpu", (0.15, 0.02)), ("cuda", (0.002,))):
+        for scheme in ("updfevolv", "standard"):
+            for target in targets:
+                options = ("--backend", backend, "--threads", "1", "--precision", str(target))
+                try:
+                    runs = [evolve(scheme, *options, "--seed", str(seed)) for seed in (1, 2, 3)]
+                except RuntimeError as error:
+                    if backend == "cpu":
+                        raise
+                    print(f"{scheme:10} cuda is not measured: {str(error).strip()}")
+                    continue
+                pulls = (runs[0].values - runs[1].values) / np.hypot(runs[0].errors, runs[1].errors + 1e-300)
+                run = sorted(runs, key=lambda one: one.seconds * one.error**2)[1]  # The median of three seeds.
+                cost = run.seconds * run.error**2
+                print(
+                    f"{scheme:10} {backend:8} {target:7} {run.seconds:6.2f} {run.error:7.4f} {cost:9.5f}"
+                    f" {run.steps * run.error**2:10.0f} {fortran / cost:9.0f} {np.sqrt(np.mean(pulls**2)):11.3f}"
+                )
+
+
+def steps() -> None:
+    """Steps a second of each back end."""
+    fortran = FORTRAN_STEPS_PER_CHAIN * fortran_chains_per_second()
+    print("back end      threads  scheme     million steps/s (best)  times the Fortran's")
+    for line in output_of("bench_steps").splitlines():
+        name, threads, scheme, median, best = line.split()
+        print(f"{name:13} {threads:>7}  {scheme:10} {float(median) / 1e6:15.1f} ({float(best) / 1e6:4.1f}) {float(median) / fortran:20.0f}")
+
+
+def density() -> None:
+    """Folding and evaluation."""
+    print(output_of("bench_density"), end="")
+
+
+def ranks() -> None:
+    """The efficiency of two threads and of two MPI ranks."""
+    options = ("--backend", "cpu", "--chains", "1e7", "--threads")
+    mpirun = ("mpirun", "--allow-run-as-root", "--mca", "btl", "self,vader", "--mca", "oob_tcp_if_include", "lo", "-n", "2")
+    ways = (("1", ()), ("2", ()), ("1", mpirun))
+    times = [[evolve("standard", *options, threads, launcher=launcher).seconds for threads, launcher in ways] for _ in range(3)]
+    one, threads, two_ranks = np.median(times, axis=0)
+    print(f"one core {one:.1f} s; two threads {threads:.1f} s ({one / threads / 2:.0%}); two ranks {two_ranks:.1f} s ({one / two_ranks / 2:.0%})")
+
+
+def scaling() -> None:
+    """Errors and memory from 1e6 to 1e9 chains. Takes a quarter of an hour on two cores."""
+    print("chains      T/s         E  E sqrt(N)  peak MB")
+    for chains in (1e6, 1e7, 1e8, 1e9):
+        run = evolve("standard", "--chains", f"{chains:.0f}")
+        print(f"{chains:6.0e} {run.seconds:8.1f} {run.error:9.5f} {run.error * chains**0.5:10.1f} {run.megabytes:8.0f}", flush=True)
+
+
+def main() -> None:
+    benchmarks = {function.__name__: function for function in (precision, steps, density, ranks, scaling)}
+    parser = argparse.ArgumentParser(prog="bench/run", description=__doc__)
+    parser.add_argument("names", nargs="+", choices=list(benchmarks))
+    for name in parser.parse_args().names:
+        print(f"\n== {benchmarks[name].__doc__}", flush=True)
+        benchmarks[name]()
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,47 @@
+// The libFuzzer targets. Any input may be refused with an Error, and nothing else may go wrong.
+#include <cstdlib>
+
+#include "config/toml_writer.hpp"
+#include "formats/config_file.hpp"
+#include "formats/lhapdf_grid.hpp"
+#include "formats/point_list.hpp"
+#include "formats/text_grid.hpp"
+
+namespace ccfm::fuzz {
+
+/// What is accepted must be written in a form that reads back.
+void check_round_trip(const Settings& settings) {
+  const std::string text = to_toml(settings);
+  try {
+    if (to_toml(parse_toml(text, "copy")) != text) std::abort();
+  } catch (const Error&) {
+    std::abort();
+  }
+}
+
+void toml(std::string_view bytes) { check_round_trip(parse_toml(decode_text(bytes, "in"), "in")); }
+
+void steering(std::string_view bytes) {
+  const std::string text = decode_text(bytes, "in");
+  if (looks_like_steering(text)) check_round_trip(parse_steering(text, "in", [](const std::string& /*warning*/) {}).settings);
+}
+
+void point_list(std::string_view bytes) { parse_point_list(bytes, "in", bytes.size() % 2 == 0); }
+
+void text_grid(std::string_view bytes) { parse_text_grid(bytes, "in"); }
+
+void lhapdf(std::string_view bytes) {
+  const LhapdfGrid grid(decode_text(bytes, "in"), "in");
+  static_cast<void>(grid.xf(2, grid.x_min(), grid.q_max()) + grid.xf(21, grid.x_max(), grid.q_min()));
+}
+
+}  // namespace ccfm::fuzz
+
+extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
+  try {
+    ccfm::fuzz::CCFM_READER({reinterpret_cast<const char*>(data), size});
+  } catch (const ccfm::Error&) {
+    return 0;
+  }
+  return 0;
+}

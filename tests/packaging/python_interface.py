@@ -1,0 +1,89 @@
+"""Tests of the installed Python package. test_installed.py runs them where it can be imported."""
+
+import ast
+import importlib.metadata
+import os
+import signal
+import threading
+import time
+from pathlib import Path
+
+import ccfm
+import numpy as np
+import pytest
+
+A = [0.421, 0.187, 6, 0, 0, 0]
+
+
+@pytest.fixture(scope="module")
+def kernel():
+    return ccfm.evolve(ccfm.Config().set("grid.p", [5, 20, 50]).set("evolution.normalise", False), chains=1e5, seed=np.int64(3))
+
+
+def test_results_are_arrays_and_survive_a_file(kernel):
+    assert kernel.values().shape == kernel.errors("gluon").shape == (3, 50, 50)
+    assert (kernel.partons, kernel.chains, kernel.complete, list(kernel.p)) == (["gluon"], 100_000, True, [5, 20, 50])
+    kernel.save(Path("kernel.h5"))
+    np.testing.assert_array_equal(ccfm.Result.load("kernel.h5").values(), kernel.values())
+    assert ccfm.merge([kernel, ccfm.evolve(kernel.config, seed=4)]).chains == 200_000
+
+
+def test_points_broadcast(kernel):
+    density = ccfm.Density(ccfm.Kernel(kernel).fold(A))
+    x, kt2 = np.array([[1e-3], [1e-2]]), np.array([1, 0, 20, 0, 30])[::2]
+    values = density(x, kt2, 30)
+    assert values.shape == (2, 3) and values[1, 2] == density(1e-2, 30, 30) and isinstance(density(0.1, 1, 9), float)
+    np.testing.assert_array_equal(density.estimate(x, kt2, 30)[0], values)
+    assert density.integrated(x, [10, 20], "all")[1].shape == (2, 2)
+
+    prepared = ccfm.Kernel(kernel).prepare(x, kt2, 30)
+    folded, gradients = prepared.with_gradients(A)
+    np.testing.assert_allclose(folded, values, rtol=0.02)
+    np.testing.assert_allclose(gradients[..., 0] * A[0], folded)
+    np.testing.assert_allclose(prepared(lambda x: 0.421 * x**-0.187 * (1 - x) ** 6), prepared(A))
+
+
+def test_errors_and_warnings_are_pythons(kernel):
+    with pytest.raises(ccfm.Error, match="outside the grid"):
+        ccfm.Density(kernel)([0.1, 1e-9], 10, 10)
+    with pytest.raises(ccfm.Error, match="did you mean"):
+        ccfm.Config().set("evolution.lambda", 0.2)
+    with pytest.raises(ccfm.Error, match="6 numbers"):
+        ccfm.Kernel(kernel).fold([1, 2])
+    with pytest.raises(ZeroDivisionError):
+        ccfm.Kernel(kernel).fold(lambda x: x / 0)
+    with pytest.warns(UserWarning, match="dominate"):
+        ccfm.evolve(chains=10)
+
+
+@pytest.mark.filterwarnings("ignore")
+def test_progress_can_cancel():
+    result = ccfm.evolve(chains=1e13, progress=lambda state: state.chains < 20_000)
+    assert not result.complete and result.chains >= 20_000
+
+
+def test_the_gil_is_released_and_ctrl_c_is_honoured():
+    """The run has no Python callback, so the other thread only gets to send the signal if the GIL is free."""
+    ticks = []
+
+    def interrupt():
+        while len(ticks) < 500:
+            ticks.append(time.sleep(0.001))
+        os.kill(os.getpid(), signal.SIGINT)
+
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+    threading.Thread(target=interrupt).start()
+    with pytest.raises(KeyboardInterrupt):
+        ccfm.evolve(chains=3e8, backend="cpu")  # Ends in fewer than 500 rounds, each of which takes the GIL once.
+
+
+def test_the_stubs_name_what_the_module_has():
+    def public(names):
+        return {name for name in names if not name.startswith("_")}
+
+    stubs = ast.parse(Path(ccfm.__file__).with_name("_core.pyi").read_text()).body
+    assert public(node.name for node in stubs if hasattr(node, "name")) == public(dir(ccfm._core))
+    for node in stubs:
+        if isinstance(node, ast.ClassDef):
+            assert public(item.name for item in node.body if hasattr(item, "name")) == public(vars(getattr(ccfm, node.name)))
+    assert ccfm.__version__ == importlib.metadata.version("ccfm")

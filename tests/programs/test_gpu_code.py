@@ -1,0 +1,29 @@
+"""What nvcc made of the chain kernel. With -s, this prints its registers."""
+
+import re
+
+import pytest
+from support import BUILD, built_with, execute
+
+pytestmark = pytest.mark.skipif(not built_with("Cuda"), reason="this build has no CUDA")
+
+
+def setting(name):
+    return re.search(rf"^{name}:\w+=(.*)$", (BUILD / "CMakeCache.txt").read_text(), re.MULTILINE)[1]
+
+
+def architectures():
+    return sorted({int(number) for number in re.findall(r"\d+", setting("CMAKE_CUDA_ARCHITECTURES"))}) if built_with("Cuda") else []
+
+
+@pytest.mark.parametrize("architecture", architectures())
+def test_the_step_has_no_spills_and_no_double_precision(architecture):
+    ptx = BUILD / "ptx" / ("cuda_launcher.ptx" if len(architectures()) == 1 else f"cuda_launcher.compute_{architecture}.ptx")
+    name, body = re.search(r"\.entry (\w*chain_kernel\w*)\((.*?)^}", ptx.read_text(), re.DOTALL | re.MULTILINE).groups()
+    assert "lg2.approx" in body and re.search(r"\b(atom|red)\.", body)
+    assert "f64" not in body and not re.search(r"\bcall\b", body)  # With no calls, this is the whole step.
+
+    ptxas = setting("CMAKE_CUDA_COMPILER").removesuffix("nvcc") + "ptxas"
+    report = execute([ptxas, "-v", f"-arch=sm_{architecture}", f"--entry={name}", ptx, "-o", "kernel.cubin"]).stderr
+    print(f"sm_{architecture}: {re.search(r'[0-9]+ registers', report)[0]}")
+    assert " 0 bytes stack frame, 0 bytes spill stores, 0 bytes spill loads" in report

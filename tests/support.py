@@ -1,0 +1,70 @@
+"""Runs the programs as a user would, and reads their files with h5py."""
+
+import os
+import subprocess
+from pathlib import Path
+
+import h5py
+import numpy as np
+
+ROOT = Path(__file__).resolve().parent.parent
+DATA = ROOT / "tests" / "data"
+EXAMPLES = ROOT / "examples"
+BUILD = Path(os.environ.get("CCFM_BUILD", ROOT / "build"))
+
+SMALL_GRID = """
+[grid]
+x_edges = [1e-5, 1e-4, 1e-3, 1e-2, 0.1, 0.5, 1.0]
+kt2_edges = [0.01, 5, 20, 100, 1e3, 1e5]
+p = [5, 20, 100]
+"""
+
+
+def built_with(feature):
+    return f"kBuiltWith{feature} = true" in (BUILD / "generated/util/build_info.hpp").read_text()
+
+
+def sanitized():
+    return "CCFM_SANITIZE:BOOL=ON" in (BUILD / "CMakeCache.txt").read_text()
+
+
+def command(*arguments, program="ccfm"):
+    return [str(BUILD / "bin" / program), *map(str, arguments)]
+
+
+def execute(arguments, status=0, **options):
+    done = subprocess.run(list(map(str, arguments)), capture_output=True, text=True, timeout=1500, **options)
+    assert done.returncode == status, done.stdout + done.stderr
+    return done
+
+
+def ccfm(*arguments, status=0, program="ccfm", **options):
+    return execute(command(*arguments, program=program), status, **options)
+
+
+def evolve(config, name, chains, *options):
+    """Evolves the TOML text `config` on the CPU."""
+    Path(f"{name}.toml").write_text(config)
+    ccfm("evolve", f"{name}.toml", "-o", f"{name}.h5", "--chains", chains, "--backend", "cpu", *options)
+    return f"{name}.h5"
+
+
+def evaluate(file, points, *options):
+    """The values and errors that `ccfm eval` prints."""
+    text = "".join(" ".join(map(str, point)) + "\n" for point in points)
+    return np.loadtxt(ccfm("eval", file, "--points", "-", *options, input=text).stdout.splitlines(), ndmin=2).T[-2:]
+
+
+class Grid:
+    """One species of a result. Its weights are values times the widths of the bins."""
+
+    def __init__(self, path, species="gluon"):
+        with h5py.File(path) as file:
+            self.x, self.kt2, self.p = (file["axes"][name][:] for name in ("x_edges", "kt2_edges", "p"))
+            self.value, self.error = file[species]["value"][:], file[species]["error"][:]
+        widths = np.outer(np.diff(np.log(self.kt2)), np.diff(np.log(self.x)))
+        self.weight, self.weight_error = self.value * widths, self.error * widths
+
+
+def same_bytes(a, b):
+    return Path(a).read_bytes() == Path(b).read_bytes()
