@@ -12,7 +12,7 @@ namespace {
 
 using std::numbers::pi;
 
-constexpr double kHardTrials = 0.7;  // Per unit of ln q².
+
 
 double kappa(const State& parent, double q, double nx, double ny) {
   const double x = parent.kx + q * nx;
@@ -49,12 +49,13 @@ std::uint64_t Evolution::evolve_family(Random& random, const Count& count) const
     const double counts_from = state.front;
     for (bool lost = false; !lost && state.s <= p_max_; ++trials) {
       const double soft_q = next_soft_scale(state.s, random);
-      const double hard_q = valence_ ? soft_q : state.s * std::pow(random(), -0.5 / kHardTrials);
+      const double hard_trials = hard_trial_rate(state);
+const double hard_q = valence_ ? soft_q : state.s * std::pow(random(), -0.5 / hard_trials);
       state.s = std::min(soft_q, hard_q);
       state.front = std::max(state.front, state.s);
       if (state.s > p_max_) continue;
       if (hard_q < soft_q) {
-        try_hard(state, hard_q, family);
+        try_hard(state, hard_trials, family);
       } else {
         lost = try_soft(state, soft_q, family);
       }
@@ -62,6 +63,13 @@ std::uint64_t Evolution::evolve_family(Random& random, const Count& count) const
     count(state, counts_from, std::max(state.front, state.s));
   }
   return trials;
+}
+
+// Per unit of ln q². Each hard child goes over the scales below its front again, so the work for one chain would
+// grow as a power of p, and a steep one in the updfevolv scheme. Fewer trials at high fronts hold it down.
+double Evolution::hard_trial_rate(const State& state) const {
+  const double front = state.front / settings_.q0;
+  return updfevolv_ ? 0.02 + 0.6 / (1 + front / 25) : 0.1 + 0.6 / (1 + front / 40);
 }
 
 // Soft trials come at the rate largest_coupling dy/y, which no true rate of loss exceeds.
@@ -157,7 +165,8 @@ double Evolution::draw_fortran_z(const State& parent, double q, double kappa, Ra
   return std::exp(knee - boost::math::erfc_inv(random() * tail) / std::sqrt(a1));
 }
 
-void Evolution::try_hard(const State& parent, double q, Family& family) const {
+void Evolution::try_hard(const State& parent, double trial_rate, Family& family) const {
+  const double q = parent.s;
   const double z_max = 1 - min_y(settings_, q);
   const double range = std::log(z_max * parent.x / x_min_);
   if (range <= 0) return;
@@ -166,7 +175,7 @@ void Evolution::try_hard(const State& parent, double q, Family& family) const {
   const double depth =
       family.random() < 0.5 ? -std::log1p(-reached * family.random()) : range * family.random();
   const double z = z_max * std::exp(-depth);
-  const double proposed = kHardTrials * (std::exp(-depth) / reached + 1 / range) / (2 * z);
+  const double proposed = trial_rate * (std::exp(-depth) / reached + 1 / range) / (2 * z);
   const Trial trial = make_trial(q, z, 1 - z, family.random);
   if (!allowed(parent, trial)) return;
 

@@ -34,6 +34,7 @@ class Evolution {
     double start_x, start_weight;
   };
 
+  [[nodiscard]] double hard_trial_rate(const State& state) const;
   [[nodiscard]] double next_soft_scale(double s, Random& random) const;
   static Trial make_trial(double q, double z, double y, Random& random);
   [[nodiscard]] State branched(const State& parent, const Trial& trial) const;
@@ -47,7 +48,7 @@ class Evolution {
   bool soft_standard(const State& parent, const Trial& trial, double proposed, Family& family) const;
   bool soft_updfevolv(const State& parent, const Trial& trial, double proposed, Family& family) const;
 
-  void try_hard(const State& parent, double q, Family& family) const;
+  void try_hard(const State& parent, double trial_rate, Family& family) const;
   void add_child(State child, Parton parton, double factor, Family& family) const;
 
   EvolutionSettings settings_;

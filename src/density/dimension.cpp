@@ -55,9 +55,16 @@ Dimension Dimension::of_bins(const std::vector<double>& edges, const Map& map, b
 
 HermiteWeights Dimension::weights(double position) const {
   const std::size_t last = size() - 1;
-  if (position <= nodes_.front()) return {{0, 0}, {1, 0}, {position - nodes_.front(), 0}};
-  if (position >= nodes_.back()) return {{last, last}, {1, 0}, {position - nodes_.back(), 0}};
-  std::size_t i = 0;  // A search without branches, which random points would mispredict.
+  if (position <= nodes_.front() || position >= nodes_.back()) {
+    const std::size_t end = position <= nodes_.front() ? 0 : last;
+    const double offset = position - nodes_[end];
+    if (last == 0 || (open_end_ && end == last)) return {{end, end}, {1, 0}, {offset, 0}};
+    const std::size_t next = end == 0 ? 1 : last - 1;
+    const double bend = offset * offset / (2 * (nodes_[next] - nodes_[end]));
+    return {{end, next}, {1, 0}, {offset - bend, bend}};
+  }
+
+std::size_t i = 0;  // A search without branches, which random points would mispredict.
   for (std::size_t length = last; length > 1; length -= length / 2)
     i += nodes_[i + length / 2] <= position ? length / 2 : 0;
   const double offset = position - nodes_[i];
@@ -128,14 +135,15 @@ void Dimension::deconvolve(std::span<double> values) const {
 
 std::size_t Dimension::sensitivity(double position, std::vector<double>& result) const {
   const HermiteWeights hermite = weights(position);
-  const std::size_t first = hermite.node[0] - std::min<std::size_t>(hermite.node[0], 2);
-  result.assign(std::min(hermite.node[1] + 3, size()) - first, 0);
+  const auto [low, high] = std::minmax(hermite.node[0], hermite.node[1]);
+  const std::size_t first = low - std::min<std::size_t>(low, 2);
+  result.assign(std::min(high + 3, size()) - first, 0);
   for (const int side : {0, 1}) {
     const std::size_t i = hermite.node[side];
     const std::size_t left = std::min<std::size_t>(i, 2);
     const std::size_t right = std::min<std::size_t>(size() - 1 - i, 2);
     result[i - first] += hermite.value[side];
-    if (hermite.node[0] == hermite.node[1])
+    if (low == high)
       continue;  // The limits on a slope at an end make it far from linear.
     for (std::size_t j = 0; j <= left + right; ++j)
       result[i - left + j - first] += hermite.slope[side] * stencils_[i][left][right][j];

@@ -33,7 +33,7 @@ class Dimension {
   [[nodiscard]] std::size_t size() const { return nodes_.size(); }
   [[nodiscard]] bool holds_averages() const { return !samples_.empty(); }
 
-  /// Beyond the end nodes, the continuation is straight.
+  /// Beyond the end nodes, the continuation is a parabola, or a straight line at an open end.
   [[nodiscard]] HermiteWeights weights(double position) const;
 
   /// The slope at each node that is not empty, and 0 at the others.

@@ -10,14 +10,15 @@
 namespace ccfm {
 namespace {
 
-/// A kernel still has nearly all of its weight at x = 1 in the first slice.
+/// In the first slice, a kernel still has nearly all of its momentum at the top, where a density has next to none.
 bool looks_like_kernel(const Axes& axes, const Species& species) {
   double top = 0;
   double all = 0;
-  for (std::size_t ik = 0; ik < axes.nkt(); ++ik) {
-    for (std::size_t ix = 0; ix < axes.nx(); ++ix)
-      all += species.value[axes.index(0, ik, ix)] * (axes.x_edges[ix + 1] - axes.x_edges[ix]);
-    top += species.value[axes.index(0, ik, axes.nx() - 1)] * (1 - axes.x_edges[axes.nx() - 1]);
+  for (std::size_t bin = 0; bin < axes.nkt() * axes.nx(); ++bin) {
+    const std::size_t ix = bin % axes.nx();
+    const double momentum = species.value[bin] * (axes.x_edges[ix + 1] - axes.x_edges[ix]);
+    all += momentum;
+    top += axes.x_edges[ix] > 0.8 ? momentum : 0;
   }
   return top > 0.8 * all;
 }

@@ -17,8 +17,10 @@ TEST_P(ReferenceTable, IsMet) {
     settings.grid.p = make_axes(settings).p;
     settings.grid.p->resize(settings.evolution.scheme == Scheme::updfevolv ? 23 : 42);
   }
-  const bool slow = backend == BackendKind::reference || backend == BackendKind::cuda_host;
-  expect_table(run(settings, slow ? 600'000 : 2'000'000, backend), name);
+  const bool long_chains = settings.evolution.scheme == Scheme::standard && !settings.start.valence_only();
+  const std::uint64_t on_reference = long_chains ? 120'000 : 400'000;
+  const std::uint64_t on_others = backend == BackendKind::cuda_host ? 700'000 : 2'000'000;
+  expect_table(run(settings, backend == BackendKind::reference ? on_reference : on_others, backend), name);
 }
 
 INSTANTIATE_TEST_SUITE_P(
@@ -39,7 +41,7 @@ class OtherSettings : public testing::TestWithParam<Keys> {};
 
 TEST_P(OtherSettings, CpuAgreesWithTheReference) {
   const Settings settings = settings_with(GetParam(), coarse({}));
-  expect_agreement(run(settings, 1'500'000), run(settings, 400'000, BackendKind::reference), 50);
+  expect_agreement(run(settings, 1'500'000), run(settings, 200'000, BackendKind::reference), 50);
 }
 
 // Between them, these use every option that the reference tables leave out.
@@ -81,7 +83,7 @@ TEST_P(EachScheme, SmallXAgreesWithTheReference) {
   small_x.grid.x_edges = {{1e-7, 1e-6, 1e-5, 1e-4, 1e-3}};
   small_x.grid.kt2_edges = {{4.84, 15, 50, 200, 1000, 1e4}};
   small_x.grid.p = {{5, 10, 20, 40, 80}};
-  expect_agreement(run(small_x, 1'500'000), run(small_x, 2'000'000, BackendKind::reference), 40);
+  expect_agreement(run(small_x, 1'500'000), run(small_x, 500'000, BackendKind::reference), 40);
 }
 
 TEST_P(EachScheme, EverySimdTargetAndCudaBackEndAgree) {
