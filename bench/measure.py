@@ -39,7 +39,16 @@ def evolve(scheme: str, *options: str, launcher: tuple[str, ...] = ()) -> Run:
     with tempfile.TemporaryDirectory() as directory:
         output = Path(directory) / "out.h5"
         config = ROOT / "tests" / "data" / "reference" / f"{scheme}-manual.toml"
-        command = [*launcher, str(BIN / "ccfm"), "evolve", str(config), "-o", str(output), "--quiet", *options]
+        command = [
+            *launcher,
+            str(BIN / "ccfm"),
+            "evolve",
+            str(config),
+            "-o",
+            str(output),
+            "--quiet",
+            *options,
+        ]
         start = time.perf_counter()
         process = subprocess.Popen(command, stderr=subprocess.PIPE, text=True)
         _, status, usage = os.wait4(process.pid, 0)
@@ -49,9 +58,19 @@ def evolve(scheme: str, *options: str, launcher: tuple[str, ...] = ()) -> Run:
         with h5py.File(output) as file:
             x, kt2, p = (file["axes"][name][:] for name in ("x_edges", "kt2_edges", "p"))
             p = p[:, None, None]
-            inside = (x[:-1] >= 1e-6) & (x[1:] <= 0.1) & (kt2[:-1, None] >= 2.2**2) & (kt2[1:, None] <= p**2) & (p <= 1000)
+            inside = (
+                (x[:-1] >= 1e-6)
+                & (x[1:] <= 0.1)
+                & (kt2[:-1, None] >= 2.2**2)
+                & (kt2[1:, None] <= p**2)
+                & (p <= 1000)
+            )
             values, errors = file["gluon/value"][:][inside], file["gluon/error"][:][inside]
             return Run(seconds, usage.ru_maxrss / 1024, values, errors, int(file["run"].attrs["steps"]))
+
+
+def rms(values: NDArray[np.float64]) -> float:
+    return float(np.sqrt(np.mean(values**2)))
 
 
 def output_of(program: str) -> str:
@@ -80,11 +99,13 @@ def precision() -> None:
                     print(f"{scheme:10} cuda is not measured: {str(error).strip()}")
                     continue
                 pulls = (runs[0].values - runs[1].values) / np.hypot(runs[0].errors, runs[1].errors + 1e-300)
-                run = sorted(runs, key=lambda one: one.seconds * one.error**2)[1]  # The median of three seeds.
+                run = sorted(runs, key=lambda one: one.seconds * one.error**2)[
+                    1
+                ]  # The median of three seeds.
                 cost = run.seconds * run.error**2
                 print(
                     f"{scheme:10} {backend:8} {target:7} {run.seconds:6.2f} {run.error:7.4f} {cost:9.5f}"
-                    f" {run.steps * run.error**2:10.0f} {fortran / cost:9.0f} {np.sqrt(np.mean(pulls**2)):11.3f}"
+                    f" {run.steps * run.error**2:10.0f} {fortran / cost:9.0f} {rms(pulls):11.3f}"
                 )
 
 
@@ -94,7 +115,10 @@ def steps() -> None:
     print("back end      threads  scheme     million steps/s (best)  times the Fortran's")
     for line in output_of("bench_steps").splitlines():
         name, threads, scheme, median, best = line.split()
-        print(f"{name:13} {threads:>7}  {scheme:10} {float(median) / 1e6:15.1f} ({float(best) / 1e6:4.1f}) {float(median) / fortran:20.0f}")
+        print(
+            f"{name:13} {threads:>7}  {scheme:10}"
+            f" {float(median) / 1e6:15.1f} ({float(best) / 1e6:4.1f}) {float(median) / fortran:20.0f}"
+        )
 
 
 def density() -> None:
@@ -104,20 +128,41 @@ def density() -> None:
 
 def ranks() -> None:
     """The efficiency of two threads and of two MPI ranks."""
-    options = ("--backend", "cpu", "--chains", "1e7", "--threads")
-    mpirun = ("mpirun", "--allow-run-as-root", "--mca", "btl", "self,vader", "--mca", "oob_tcp_if_include", "lo", "-n", "2")
+    options = ("--backend", "cpu", "--chains", "6e6", "--threads")
+    mpirun = (
+        "mpirun",
+        "--allow-run-as-root",
+        "--mca",
+        "btl",
+        "self,vader",
+        "--mca",
+        "oob_tcp_if_include",
+        "lo",
+        "-n",
+        "2",
+    )
     ways = (("1", ()), ("2", ()), ("1", mpirun))
-    times = [[evolve("standard", *options, threads, launcher=launcher).seconds for threads, launcher in ways] for _ in range(3)]
+    times = [
+        [evolve("standard", *options, threads, launcher=launcher).seconds for threads, launcher in ways]
+        for _ in range(3)
+    ]
     one, threads, two_ranks = np.median(times, axis=0)
-    print(f"one core {one:.1f} s; two threads {threads:.1f} s ({one / threads / 2:.0%}); two ranks {two_ranks:.1f} s ({one / two_ranks / 2:.0%})")
+    print(
+        f"one core {one:.1f} s; two threads {threads:.1f} s ({one / threads / 2:.0%});"
+        f" two ranks {two_ranks:.1f} s ({one / two_ranks / 2:.0%})"
+    )
 
 
 def scaling() -> None:
-    """Errors and memory from 1e6 to 1e9 chains. Takes a quarter of an hour on two cores."""
+    """Errors and memory from 1e6 to 1e9 chains. The grid ends at p = 20 GeV, to keep this to minutes."""
     print("chains      T/s         E  E sqrt(N)  peak MB")
     for chains in (1e6, 1e7, 1e8, 1e9):
-        run = evolve("standard", "--chains", f"{chains:.0f}")
-        print(f"{chains:6.0e} {run.seconds:8.1f} {run.error:9.5f} {run.error * chains**0.5:10.1f} {run.megabytes:8.0f}", flush=True)
+        run = evolve("standard", "--chains", f"{chains:.0f}", "--set", "grid.p=[5, 10, 20]")
+        print(
+            f"{chains:6.0e} {run.seconds:8.1f} {run.error:9.5f}"
+            f" {run.error * chains**0.5:10.1f} {run.megabytes:8.0f}",
+            flush=True,
+        )
 
 
 def main() -> None:

@@ -12,8 +12,6 @@ namespace {
 
 using std::numbers::pi;
 
-
-
 double kappa(const State& parent, double q, double nx, double ny) {
   const double x = parent.kx + q * nx;
   const double y = parent.ky + q * ny;
@@ -50,7 +48,7 @@ std::uint64_t Evolution::evolve_family(Random& random, const Count& count) const
     for (bool lost = false; !lost && state.s <= p_max_; ++trials) {
       const double soft_q = next_soft_scale(state.s, random);
       const double hard_trials = hard_trial_rate(state);
-const double hard_q = valence_ ? soft_q : state.s * std::pow(random(), -0.5 / hard_trials);
+      const double hard_q = valence_ ? soft_q : state.s * std::pow(random(), -0.5 / hard_trials);
       state.s = std::min(soft_q, hard_q);
       state.front = std::max(state.front, state.s);
       if (state.s > p_max_) continue;
@@ -65,8 +63,9 @@ const double hard_q = valence_ ? soft_q : state.s * std::pow(random(), -0.5 / ha
   return trials;
 }
 
-// Per unit of ln q². Each hard child goes over the scales below its front again, so the work for one chain would
-// grow as a power of p, and a steep one in the updfevolv scheme. Fewer trials at high fronts hold it down.
+// Per unit of ln q². Each hard child goes over the scales below its front again, so the work for one chain
+// would grow as a power of p, and a steep one in the updfevolv scheme. Fewer trials at high fronts hold it
+// down.
 double Evolution::hard_trial_rate(const State& state) const {
   const double front = state.front / settings_.q0;
   return updfevolv_ ? 0.02 + 0.6 / (1 + front / 25) : 0.1 + 0.6 / (1 + front / 40);

@@ -32,12 +32,25 @@ if(NOT CCFM_HAS_CUDA)
   return()
 endif()
 
-# cuda_launcher.cu for GPUs. The PTX is kept for tests/check_kernels.py.
+# cuda_launcher.cu for GPUs. The PTX is kept for tests/programs/test_gpu_code.py.
 add_library(ccfm_cuda OBJECT cuda_launcher.cu)
 target_link_libraries(ccfm_cuda PRIVATE ccfm_internal ccfm_warnings)
 file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/ptx)
 target_compile_options(ccfm_cuda PRIVATE
   --use_fast_math --threads=0 --keep --keep-dir=${PROJECT_BINARY_DIR}/ptx)
+
+if(NOT CMAKE_CUDA_ARCHITECTURES)
+  # The step needs nothing newer than sm_75, so one PTX serves every GPU, later ones included. Compiling the
+  # source again for each would only take five times as long.
+  execute_process(COMMAND ${CMAKE_CUDA_COMPILER} --list-gpu-code OUTPUT_VARIABLE known)
+  set(codes compute_75)
+  foreach(code sm_75 sm_80 sm_86 sm_89 sm_90 sm_100 sm_120)
+    if(known MATCHES "${code}\n")
+      string(APPEND codes ",${code}")
+    endif()
+  endforeach()
+  target_compile_options(ccfm_cuda PRIVATE --gpu-architecture=compute_75 --gpu-code=${codes})
+endif()
 
 # The same file for Thrust's OpenMP system.
 file(CONFIGURE OUTPUT cuda_host_launcher.cpp CONTENT "#include \"kernels/cuda_launcher.cu\"\n")

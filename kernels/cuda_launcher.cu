@@ -26,8 +26,10 @@ namespace ccfm::kernels {
 #ifdef __CUDACC__
 
 constexpr int kBlockSize = 128;
+constexpr int kBlocksPerProcessor = 6;  // Allows 80 registers. With fewer, the step spills.
 
-__global__ __launch_bounds__(kBlockSize) void chain_kernel(const __grid_constant__ ChainLaunch launch) {
+__global__ __launch_bounds__(kBlockSize, kBlocksPerProcessor) void chain_kernel(
+    const __grid_constant__ ChainLaunch launch) {
   launch(blockIdx.x * blockDim.x + threadIdx.x);
 }
 

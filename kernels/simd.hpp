@@ -23,10 +23,10 @@ constexpr std::size_t kPartLanes = hn::MaxLanes(RealTag());
 constexpr std::size_t kLanes = kParts * kPartLanes;
 
 // Runs statements for each part i. With a loop in their place, GCC keeps the parts in memory.
-#define CCFM_PART(index, ...)        \
-  {                                  \
-    constexpr std::size_t i = index; \
-    __VA_ARGS__;                     \
+#define CCFM_PART(index, ...)          \
+  {                                    \
+    constexpr std::size_t i = (index); \
+    __VA_ARGS__;                       \
   }
 #define CCFM_EACH_PART(...) CCFM_PART(0, __VA_ARGS__) CCFM_PART(1, __VA_ARGS__)
 

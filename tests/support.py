@@ -52,7 +52,9 @@ def evolve(config, name, chains, *options):
 def evaluate(file, points, *options):
     """The values and errors that `ccfm eval` prints."""
     text = "".join(" ".join(map(str, point)) + "\n" for point in points)
-    return np.loadtxt(ccfm("eval", file, "--points", "-", *options, input=text).stdout.splitlines(), ndmin=2).T[-2:]
+    return np.loadtxt(
+        ccfm("eval", file, "--points", "-", *options, input=text).stdout.splitlines(), ndmin=2
+    ).T[-2:]
 
 
 class Grid:

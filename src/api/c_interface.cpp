@@ -49,7 +49,7 @@ template <class Handle, class Make>
 int create(Handle** handle, const Make& make) noexcept {
   return guarded([&] {
     *given(handle) = nullptr;
-    *handle = new Handle{make()};
+    *handle = std::make_unique<Handle>(Handle{make()}).release();
   });
 }
 

@@ -12,8 +12,8 @@ namespace {
 
 /// Stored sums are below 2^126 and no rank adds as much again, so this cannot wrap. Tally::set checks the
 /// outcome.
-void add_sums(void* from, void* to, int* count,
-              MPI_Datatype* /*type*/) {  // NOLINT(readability-non-const-parameter): MPI's signature.
+// NOLINTNEXTLINE(readability-non-const-parameter): MPI fixes the signature.
+void add_sums(void* from, void* to, int* count, MPI_Datatype* /*type*/) {
   for (std::size_t at = 0; at < static_cast<std::size_t>(*count) * sizeof(Int128); at += sizeof(Int128)) {
     Int128 a = 0;
     Int128 b = 0;

@@ -64,7 +64,7 @@ HermiteWeights Dimension::weights(double position) const {
     return {{end, next}, {1, 0}, {offset - bend, bend}};
   }
 
-std::size_t i = 0;  // A search without branches, which random points would mispredict.
+  std::size_t i = 0;  // A search without branches, which random points would mispredict.
   for (std::size_t length = last; length > 1; length -= length / 2)
     i += nodes_[i + length / 2] <= position ? length / 2 : 0;
   const double offset = position - nodes_[i];
@@ -143,8 +143,7 @@ std::size_t Dimension::sensitivity(double position, std::vector<double>& result)
     const std::size_t left = std::min<std::size_t>(i, 2);
     const std::size_t right = std::min<std::size_t>(size() - 1 - i, 2);
     result[i - first] += hermite.value[side];
-    if (low == high)
-      continue;  // The limits on a slope at an end make it far from linear.
+    if (low == high) continue;  // The limits on a slope at an end make it far from linear.
     for (std::size_t j = 0; j <= left + right; ++j)
       result[i - left + j - first] += hermite.slope[side] * stencils_[i][left][right][j];
   }

@@ -44,7 +44,7 @@ class Dimension {
 
   /// To first order, how the interpolated value depends on the data: weights for the nodes from the returned
   /// one on.
-  std::size_t sensitivity(double position, std::vector<double>& weights) const;
+  std::size_t sensitivity(double position, std::vector<double>& result) const;
 
  private:
   static constexpr int kSamples = 4;

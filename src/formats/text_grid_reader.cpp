@@ -10,7 +10,8 @@
 namespace ccfm {
 namespace {
 
-/// In the first slice, a kernel still has nearly all of its momentum at the top, where a density has next to none.
+/// In the first slice, a kernel still has nearly all of its momentum at the top, where a density has next to
+/// none.
 bool looks_like_kernel(const Axes& axes, const Species& species) {
   double top = 0;
   double all = 0;

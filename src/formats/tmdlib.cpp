@@ -6,6 +6,7 @@
 #include "density/evaluator.hpp"
 #include "physics/coupling.hpp"
 #include "util/build_info.hpp"
+#include "util/samples.hpp"
 
 namespace ccfm {
 namespace {
@@ -18,13 +19,25 @@ struct Labels {
 
   explicit Labels(const Axes& axes) {
     const std::size_t count =
-        std::clamp<std::size_t>(2 * std::max(axes.nx(), axes.nkt()) + 1, 101, 201);  // The same for both.
-    ln_x = spread(axes.x_edges, count);
+        std::clamp<std::size_t>(2 * std::max(axes.nx(), axes.nkt()) + 1, 121, 201);  // The same for both.
+    // Even in ln x + 12 x, since densities fall fastest at large x.
+    const auto crowded = Samples::of([](double value) { return value + 12 * std::exp(value); },
+                                     std::log(axes.x_edges.front()), std::log(axes.x_edges.back()), 4096);
+    for (std::size_t i = 0; i < count; ++i) {
+      const double share = static_cast<double>(i) / static_cast<double>(count - 1);
+      ln_x.push_back(
+          off_zero(crowded.inverse(std::lerp(crowded.values.front(), crowded.values.back(), share)), i));
+    }
+
     ln_kt2 = spread(axes.kt2_edges, count);
     ln_p = spread(axes.p, std::clamp<std::size_t>(axes.np(), 30, 100));
   }
 
  private:
+  static double off_zero(double label, std::size_t index) {
+    return std::abs(label) < 1e-6 ? (index == 0 ? 1e-6 : -1e-6) : label;
+  }
+
   static std::vector<double> spread(const std::vector<double>& edges, std::size_t count) {
     std::vector<double> labels;
     for (std::size_t i = 0; i < count; ++i) {
@@ -32,7 +45,7 @@ struct Labels {
       const std::size_t below = std::min(static_cast<std::size_t>(position), edges.size() - 2);
       const double label = std::lerp(std::log(edges[below]), std::log(edges[below + 1]),
                                      position - static_cast<double>(below));
-      labels.push_back(std::abs(label) < 1e-6 ? (i == 0 ? 1e-6 : -1e-6) : label);
+      labels.push_back(off_zero(label, i));
     }
     return labels;
   }

@@ -100,7 +100,12 @@ def draw_map(figure: Any, cell: Any, panel: Json) -> None:
     floor = peak / 1e5
     kts = np.sqrt(panel["kt2s"])
     mesh = axes.pcolormesh(
-        panel["xs"], kts, np.ma.masked_less(rows, floor), norm=LogNorm(floor, peak), shading="nearest", rasterized=True
+        panel["xs"],
+        kts,
+        np.ma.masked_less(rows, floor),
+        norm=LogNorm(floor, peak),
+        shading="nearest",
+        rasterized=True,
     )
     title = f"{literal(panel['label'])}: {panel['parton']},  $p$ = {panel['p']:.4g} GeV"
     axes.set(xscale="log", yscale="log", xlabel=AXIS_LABELS["x"], ylabel=AXIS_LABELS["kt"], title=title)

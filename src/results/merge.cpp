@@ -111,8 +111,9 @@ ResultData Merger::finish(const Notify& notify, bool with_deviations) {
   std::sort(total.streams.begin(), total.streams.end(), earlier);
   total.streams = join_shards(total.streams, notify);
   total.settings.run.shard = total.streams.size() == 1 ? total.streams.front().shard : Shard{};
-  if (total.streams.size() > 1)
-    total.settings.run.chains = std::clamp<std::uint64_t>(total.chains(), 1, kMaxChains);
+  total.settings.run.chains = total.streams.size() == 1
+                                  ? total.streams.front().end
+                                  : std::clamp<std::uint64_t>(total.chains(), 1, kMaxChains);
   total.target = 0;
   total.program_version = kVersion;
   finalise(total, with_deviations);

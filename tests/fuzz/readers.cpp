@@ -23,7 +23,8 @@ void toml(std::string_view bytes) { check_round_trip(parse_toml(decode_text(byte
 
 void steering(std::string_view bytes) {
   const std::string text = decode_text(bytes, "in");
-  if (looks_like_steering(text)) check_round_trip(parse_steering(text, "in", [](const std::string& /*warning*/) {}).settings);
+  if (looks_like_steering(text))
+    check_round_trip(parse_steering(text, "in", [](const std::string& /*warning*/) {}).settings);
 }
 
 void point_list(std::string_view bytes) { parse_point_list(bytes, "in", bytes.size() % 2 == 0); }

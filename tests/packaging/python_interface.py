@@ -17,12 +17,21 @@ A = [0.421, 0.187, 6, 0, 0, 0]
 
 @pytest.fixture(scope="module")
 def kernel():
-    return ccfm.evolve(ccfm.Config().set("grid.p", [5, 20, 50]).set("evolution.normalise", False), chains=1e5, seed=np.int64(3))
+    return ccfm.evolve(
+        ccfm.Config().set("grid.p", [5, 20, 50]).set("evolution.normalise", False),
+        chains=1e5,
+        seed=np.int64(3),
+    )
 
 
 def test_results_are_arrays_and_survive_a_file(kernel):
     assert kernel.values().shape == kernel.errors("gluon").shape == (3, 50, 50)
-    assert (kernel.partons, kernel.chains, kernel.complete, list(kernel.p)) == (["gluon"], 100_000, True, [5, 20, 50])
+    assert (kernel.partons, kernel.chains, kernel.complete, list(kernel.p)) == (
+        ["gluon"],
+        100_000,
+        True,
+        [5, 20, 50],
+    )
     kernel.save(Path("kernel.h5"))
     np.testing.assert_array_equal(ccfm.Result.load("kernel.h5").values(), kernel.values())
     assert ccfm.merge([kernel, ccfm.evolve(kernel.config, seed=4)]).chains == 200_000
@@ -32,7 +41,11 @@ def test_points_broadcast(kernel):
     density = ccfm.Density(ccfm.Kernel(kernel).fold(A))
     x, kt2 = np.array([[1e-3], [1e-2]]), np.array([1, 0, 20, 0, 30])[::2]
     values = density(x, kt2, 30)
-    assert values.shape == (2, 3) and values[1, 2] == density(1e-2, 30, 30) and isinstance(density(0.1, 1, 9), float)
+    assert (
+        values.shape == (2, 3)
+        and values[1, 2] == density(1e-2, 30, 30)
+        and isinstance(density(0.1, 1, 9), float)
+    )
     np.testing.assert_array_equal(density.estimate(x, kt2, 30)[0], values)
     assert density.integrated(x, [10, 20], "all")[1].shape == (2, 2)
 
@@ -74,7 +87,9 @@ def test_the_gil_is_released_and_ctrl_c_is_honoured():
     signal.signal(signal.SIGINT, signal.default_int_handler)
     threading.Thread(target=interrupt).start()
     with pytest.raises(KeyboardInterrupt):
-        ccfm.evolve(chains=3e8, backend="cpu")  # Ends in fewer than 500 rounds, each of which takes the GIL once.
+        ccfm.evolve(
+            chains=3e8, backend="cpu"
+        )  # Ends in fewer than 500 rounds, each of which takes the GIL once.
 
 
 def test_the_stubs_name_what_the_module_has():
@@ -85,5 +100,7 @@ def test_the_stubs_name_what_the_module_has():
     assert public(node.name for node in stubs if hasattr(node, "name")) == public(dir(ccfm._core))
     for node in stubs:
         if isinstance(node, ast.ClassDef):
-            assert public(item.name for item in node.body if hasattr(item, "name")) == public(vars(getattr(ccfm, node.name)))
+            assert public(item.name for item in node.body if hasattr(item, "name")) == public(
+                vars(getattr(ccfm, node.name))
+            )
     assert ccfm.__version__ == importlib.metadata.version("ccfm")

@@ -24,8 +24,24 @@ def prefix(tmp_path_factory):
 def python_site(tmp_path_factory):
     """An environment with the package. Its build shares the compiler cache with the main one."""
     site = tmp_path_factory.mktemp("site")
-    settings = ["-Cbuild-dir=build-python", "-Ccmake.define.CCFM_WERROR=ON", "-Ccmake.define.CMAKE_CUDA_ARCHITECTURES=75"]
-    execute([sys.executable, "-m", "pip", "install", "--no-build-isolation", "--no-deps", "--target", site, *settings, ROOT])
+    settings = [
+        "-Cbuild-dir=build-python",
+        "-Ccmake.define.CCFM_WERROR=ON",
+    ]
+    execute(
+        [
+            sys.executable,
+            "-m",
+            "pip",
+            "install",
+            "--no-build-isolation",
+            "--no-deps",
+            "--target",
+            site,
+            *settings,
+            ROOT,
+        ]
+    )
     return {**os.environ, "PYTHONPATH": str(site), "MYPYPATH": str(site)}
 
 
@@ -33,7 +49,16 @@ def check_example(arguments, **options):
     """Every example does what these commands do."""
     value = float(re.match(r"xA = +(\S+) \+- ", execute(arguments, **options).stdout)[1])
     if not Path("density.h5").exists():
-        execute([BUILD / "bin/ccfm", "fold", evolve("", "kernel", 2e5, "--backend", "auto"), EXAMPLES / "density.toml", "-o", "density.h5"])
+        execute(
+            [
+                BUILD / "bin/ccfm",
+                "fold",
+                evolve("", "kernel", 2e5, "--backend", "auto"),
+                EXAMPLES / "density.toml",
+                "-o",
+                "density.h5",
+            ]
+        )
     assert value == pytest.approx(evaluate("density.h5", [(1e-3, 25, 100)])[0][0], rel=1e-5)
 
 
@@ -49,7 +74,18 @@ def test_installed_programs_need_no_driver(prefix):
 
 
 def test_find_package_builds_the_examples(prefix):
-    execute(["cmake", "-S", prefix / "share/ccfm/examples/library", "-B", "examples", "-G", "Ninja", f"-DCMAKE_PREFIX_PATH={prefix}"])
+    execute(
+        [
+            "cmake",
+            "-S",
+            prefix / "share/ccfm/examples/library",
+            "-B",
+            "examples",
+            "-G",
+            "Ninja",
+            f"-DCMAKE_PREFIX_PATH={prefix}",
+        ]
+    )
     execute(["cmake", "--build", "examples"])
     for language in ("cpp", "c", "fortran"):
         check_example([f"examples/example_{language}"])
@@ -87,4 +123,14 @@ def test_pip_gives_the_command_and_the_examples(python_site):
 
 
 def test_the_python_interface(python_site):
-    execute([sys.executable, "-m", "pytest", "-p", "no:cacheprovider", Path(__file__).with_name("python_interface.py")], env=python_site)
+    execute(
+        [
+            sys.executable,
+            "-m",
+            "pytest",
+            "-p",
+            "no:cacheprovider",
+            Path(__file__).with_name("python_interface.py"),
+        ],
+        env=python_site,
+    )

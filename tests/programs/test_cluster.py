@@ -14,7 +14,17 @@ from support import SMALL_GRID, built_with, ccfm, command, evolve, execute, same
 CHAINS = 2_000_003
 RUN = ("evolve", "whole.toml", "-o", "out.h5", "--chains", CHAINS, "--backend", "cpu")
 OFTEN = ("--checkpoint-every", 0, "--threads", 1)
-MPIRUN = ["mpirun", "--allow-run-as-root", "--oversubscribe", "--mca", "btl", "self,vader", "--mca", "oob_tcp_if_include", "lo"]
+MPIRUN = [
+    "mpirun",
+    "--allow-run-as-root",
+    "--oversubscribe",
+    "--mca",
+    "btl",
+    "self,vader",
+    "--mca",
+    "oob_tcp_if_include",
+    "lo",
+]
 
 needs_mpi = pytest.mark.skipif(not built_with("Mpi"), reason="this build has no MPI")
 
@@ -72,7 +82,7 @@ def test_a_signal_leaves_a_checkpoint(whole, stop):
 
 @pytest.mark.parametrize("moment", ["out.h5.checkpoint.*.part", "out.h5.checkpoint", "out.h5.????????.part"])
 def test_a_kill_damages_nothing(whole, moment):
-    """The moments are: while a checkpoint is written, between checkpoints, and while the result is written."""
+    """While a checkpoint is written, between checkpoints, and while the result is written."""
     ccfm(*RUN[:4], "--chains", 1000, *RUN[6:])
     shutil.copy("out.h5", "earlier.h5")
     process = start(command(*RUN, *OFTEN, "--resume"), moment)
@@ -99,9 +109,19 @@ def test_a_forgotten_resume_keeps_the_checkpoint():
 def test_a_file_size_limit_damages_nothing(whole):
     ccfm(*RUN[:4], "--chains", 1000, *RUN[6:])
     shutil.copy("out.h5", "earlier.h5")
-    failed = ccfm(*RUN, *OFTEN, "--resume", status=2, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (10**5, 10**5)))
+    failed = ccfm(
+        *RUN,
+        *OFTEN,
+        "--resume",
+        status=2,
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (10**5, 10**5)),
+    )
     assert "the run goes on" in failed.stderr and "error: cannot write out.h5" in failed.stderr
-    assert same_bytes("out.h5", "earlier.h5") and sorted(os.listdir()) == ["earlier.h5", "out.h5", "whole.toml"]
+    assert same_bytes("out.h5", "earlier.h5") and sorted(os.listdir()) == [
+        "earlier.h5",
+        "out.h5",
+        "whole.toml",
+    ]
 
 
 def test_a_full_disk_damages_nothing_and_the_result_is_rescued(whole):

@@ -41,7 +41,10 @@ def test_result_has_the_documented_layout_and_reruns_from_its_config():
         (["-o", "out.h5", "--backend", "cuda"], ["needs a usable GPU"]),
         (["-o", "out.h5", "--shard", "2/2"], ["--shard", "I/N"]),
         (["-o", "out.h5", "--shard", "0/2", "--precision", "0.1"], ["--precision", "shard"]),
-        (["-o", "out.h5", "--set", "start.parton=u_valence", "--set", "start.pdf=NoSuchSet"], ["NoSuchSet", "/usr/share/LHAPDF"]),
+        (
+            ["-o", "out.h5", "--set", "start.parton=u_valence", "--set", "start.pdf=NoSuchSet"],
+            ["NoSuchSet", "/usr/share/LHAPDF"],
+        ),
     ],
 )
 def test_bad_runs_fail_at_once_and_leave_nothing(options, words, monkeypatch):
@@ -55,7 +58,9 @@ def test_bad_runs_fail_at_once_and_leave_nothing(options, words, monkeypatch):
 def test_a_terminal_gets_a_bar_with_the_error_and_the_time_left():
     Path("in.toml").write_text(SMALL_GRID)
     ours, theirs = pty.openpty()
-    subprocess.run(command("evolve", "in.toml", "-o", "out.h5", "--precision", 0.02), stderr=theirs, check=True)
+    subprocess.run(
+        command("evolve", "in.toml", "-o", "out.h5", "--precision", 0.02), stderr=theirs, check=True
+    )
     shown = os.read(ours, 1 << 16).decode()
     assert "\r[####################] 100%" in shown and ", error 0.0" in shown and " s left" in shown
 
@@ -63,7 +68,9 @@ def test_a_terminal_gets_a_bar_with_the_error_and_the_time_left():
 def test_compare_has_a_meaningful_exit_status():
     first = evolve("", "first", 5e5)
     assert "agree" in ccfm("compare", first, evolve("", "second", 5e5, "--seed", 2)).stdout
-    differing = ccfm("compare", first, evolve("evolution.lambda_qcd = 0.23", "other", 5e5, "--seed", 2), status=1)
+    differing = ccfm(
+        "compare", first, evolve("evolution.lambda_qcd = 0.23", "other", 5e5, "--seed", 2), status=1
+    )
     assert "lambda_qcd" in differing.stderr
     assert "grids differ" in ccfm("compare", first, evolve(SMALL_GRID, "small", 1e3), status=2).stderr
 
@@ -84,20 +91,38 @@ def test_eval_takes_a_point_or_a_list():
     assert "standard input:2: p = 500 is outside" in outside.stderr and outside.stdout == ""
     assert evaluate(file, [(0.01, 30, 500)], "--outside", "zero")[0] == 0
     assert evaluate(file, [(0.01, 30, 500)], "--outside", "clamp")[0] == evaluate(file, [(0.01, 30, 100)])[0]
-    assert 0 < evaluate(file, [(0.01, 6)], "--integrate", "p")[0] < evaluate(file, [(0.01, 6)], "--integrate", "all")[0]
+    assert (
+        0
+        < evaluate(file, [(0.01, 6)], "--integrate", "p")[0]
+        < evaluate(file, [(0.01, 6)], "--integrate", "all")[0]
+    )
 
 
 def test_every_command_handles_several_species():
-    config = 'evolution.sea = "tmd"\nstart = { parton = ["gluon", "u_valence"], valence_form = "kernel" }' + SMALL_GRID
+    config = (
+        'evolution.sea = "tmd"\nstart = { parton = ["gluon", "u_valence"], valence_form = "kernel" }'
+        + SMALL_GRID
+    )
     kernel = evolve(config, "kernel", 1e6)
     ccfm("fold", kernel, EXAMPLES / "density.toml", "-o", "folded.h5")
-    direct = evolve(config.replace('valence_form = "kernel"', 'form = "standard", A = [0.421, 0.187, 6, 0, 0, 0]'), "direct", 1e6, "--seed", 2)
+    direct = evolve(
+        config.replace('valence_form = "kernel"', 'form = "standard", A = [0.421, 0.187, 6, 0, 0, 0]'),
+        "direct",
+        1e6,
+        "--seed",
+        2,
+    )
     report = ccfm("compare", "folded.h5", direct, "--tolerance", 0.005).stdout
     ccfm("plot", "folded.h5", direct, "-o", "plot.svg")
     for species in ("gluon", "sea", "u_valence"):
         assert f"{species}: chi2" in report and f"direct.h5: {species}" in Path("plot.svg").read_text()
-    assert "no d_valence" in ccfm("eval", direct, "--x", 0.1, "--kt2", 9, "--p", 9, "--parton", "d_valence", status=2).stderr
-    assert "not a kernel" in ccfm("fold", direct, EXAMPLES / "density.toml", "-o", "twice.h5", status=2).stderr
+    assert (
+        "no d_valence"
+        in ccfm("eval", direct, "--x", 0.1, "--kt2", 9, "--p", 9, "--parton", "d_valence", status=2).stderr
+    )
+    assert (
+        "not a kernel" in ccfm("fold", direct, EXAMPLES / "density.toml", "-o", "twice.h5", status=2).stderr
+    )
 
 
 def test_plots_have_their_format_and_keep_text_as_text():
@@ -116,12 +141,30 @@ def test_plots_have_their_format_and_keep_text_as_text():
 
 def test_a_scan_shares_random_numbers_and_has_an_envelope():
     alone = evolve(SMALL_GRID, "in", 2e5)
-    ccfm("scan", "in.toml", "-o", "scan.h5", "--vary", "lambda_qcd", "--values", "0.2,0.201,0.3", "--chains", 2e5, "--backend", "cpu")
+    ccfm(
+        "scan",
+        "in.toml",
+        "-o",
+        "scan.h5",
+        "--vary",
+        "lambda_qcd",
+        "--values",
+        "0.2,0.201,0.3",
+        "--chains",
+        2e5,
+        "--backend",
+        "cpu",
+    )
     assert same_bytes(alone, "scan-lambda_qcd-0.2.h5")
     a, b = Grid(alone), Grid("scan-lambda_qcd-0.201.h5")
     filled = a.error > 0
-    assert np.std((a.value - b.value)[filled] / np.hypot(a.error, b.error)[filled]) < 0.6  # Independent runs give 1.
+    assert (
+        np.std((a.value - b.value)[filled] / np.hypot(a.error, b.error)[filled]) < 0.6
+    )  # Independent runs give 1.
     ccfm("plot", *sorted(Path().glob("scan-*.h5")), "--envelope", "--view", "x", "-o", "band.svg")
     assert "envelope of 3" in Path("band.svg").read_text()
-    assert "too near Lambda" in ccfm("scan", "in.toml", "-o", "bad", "--vary", "q0", "--values", "2,0.3", status=2).stderr
+    assert (
+        "too near Lambda"
+        in ccfm("scan", "in.toml", "-o", "bad", "--vary", "q0", "--values", "2,0.3", status=2).stderr
+    )
     assert not list(Path().glob("bad*"))

@@ -12,18 +12,21 @@ def setting(name):
     return re.search(rf"^{name}:\w+=(.*)$", (BUILD / "CMakeCache.txt").read_text(), re.MULTILINE)[1]
 
 
-def architectures():
-    return sorted({int(number) for number in re.findall(r"\d+", setting("CMAKE_CUDA_ARCHITECTURES"))}) if built_with("Cuda") else []
-
-
-@pytest.mark.parametrize("architecture", architectures())
+@pytest.mark.parametrize("architecture", [75, 80, 86, 89, 90, 100, 120])
 def test_the_step_has_no_spills_and_no_double_precision(architecture):
-    ptx = BUILD / "ptx" / ("cuda_launcher.ptx" if len(architectures()) == 1 else f"cuda_launcher.compute_{architecture}.ptx")
-    name, body = re.search(r"\.entry (\w*chain_kernel\w*)\((.*?)^}", ptx.read_text(), re.DOTALL | re.MULTILINE).groups()
+    if setting("CMAKE_CUDA_ARCHITECTURES") != "OFF":
+        pytest.skip("this build was given its own architectures")
+    assert f"sm_{architecture}" in (BUILD / "compile_commands.json").read_text()
+    (ptx,) = (BUILD / "ptx").glob("*.ptx")
+    name, body = re.search(
+        r"\.entry (\w*chain_kernel\w*)\((.*?)^}", ptx.read_text(), re.DOTALL | re.MULTILINE
+    ).groups()
     assert "lg2.approx" in body and re.search(r"\b(atom|red)\.", body)
-    assert "f64" not in body and not re.search(r"\bcall\b", body)  # With no calls, this is the whole step.
+    assert ".f64" not in body and not re.search(r"\bcall\b", body)  # With no calls, this is the whole step.
 
     ptxas = setting("CMAKE_CUDA_COMPILER").removesuffix("nvcc") + "ptxas"
-    report = execute([ptxas, "-v", f"-arch=sm_{architecture}", f"--entry={name}", ptx, "-o", "kernel.cubin"]).stderr
+    report = execute(
+        [ptxas, "-v", f"-arch=sm_{architecture}", f"--entry={name}", ptx, "-o", "kernel.cubin"]
+    ).stderr
     print(f"sm_{architecture}: {re.search(r'[0-9]+ registers', report)[0]}")
     assert " 0 bytes stack frame, 0 bytes spill stores, 0 bytes spill loads" in report

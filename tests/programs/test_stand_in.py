@@ -14,7 +14,9 @@ def read_with_fortran(path):
     """The header's numbers, and the rows as [p][kt2][x][ln x, ln kt2, ln p, gluon, d, u, sea]."""
     execute(["gfortran", ROOT / "tests/programs/read_grid.f90", "-o", "read_grid"])
     header, *rows = execute(["./read_grid"], input=Path(path).read_text()).stdout.splitlines()
-    return [float(word) for word in header.split()], np.loadtxt(rows).reshape(51, 51, 51, 7).transpose(2, 0, 1, 3)
+    return [float(word) for word in header.split()], np.loadtxt(rows).reshape(51, 51, 51, 7).transpose(
+        2, 0, 1, 3
+    )
 
 
 def test_a_fortran_reader_gets_our_numbers():
@@ -36,7 +38,9 @@ def test_a_fortran_reader_gets_our_numbers():
     np.testing.assert_allclose(rows[0, 0, 0, :3], [-16.1180956, -6.9077552, 0.7884574], atol=1e-7)
     assert not rows[:, :, 50, 3:].any() and not rows[..., 6].any()
     for column, species, factor in ((3, "gluon", np.pi), (4, "d_valence", 1), (5, "u_valence", 1)):
-        np.testing.assert_allclose(rows[:, :, :50, column], factor * Grid("density.h5", species).value, rtol=1e-13)
+        np.testing.assert_allclose(
+            rows[:, :, :50, column], factor * Grid("density.h5", species).value, rtol=1e-13
+        )
 
 
 def test_the_standard_scheme_is_exported_at_the_labels():
@@ -48,15 +52,24 @@ def test_the_standard_scheme_is_exported_at_the_labels():
         np.testing.assert_allclose(rows[:, column], np.pi * np.exp(rows[:, 1]) * values, rtol=1e-5)
 
 
-@pytest.mark.parametrize(("name", "species"), [("saturation", "gluon density, u_valence"), ("u-valence", "u_valence density\n")])
+@pytest.mark.parametrize(
+    ("name", "species"), [("saturation", "gluon density, u_valence"), ("u-valence", "u_valence density\n")]
+)
 def test_example_steering_files_run(name, species):
     ccfm("--chains", "1e4", program="updf_evolve", input=(STEERING / name).read_text())
     assert f"species:    {species}" in ccfm("info", "updf-grid.dat").stdout
 
 
 def test_every_command_reads_a_packed_kernel_grid():
-    steering = (STEERING / "xfitter-kernel").read_text().replace("Xnorm = 1.", "Xnorm = 3.").replace("Ipdf = 0", "Ipdf = 987654")
-    assert "987654" in ccfm("--chains", "2e5", "-o", "old.dat.gz", program="updf_evolve", input=steering).stderr
+    steering = (
+        (STEERING / "xfitter-kernel")
+        .read_text()
+        .replace("Xnorm = 1.", "Xnorm = 3.")
+        .replace("Ipdf = 0", "Ipdf = 987654")
+    )
+    assert (
+        "987654" in ccfm("--chains", "2e5", "-o", "old.dat.gz", program="updf_evolve", input=steering).stderr
+    )
     assert "species:    gluon kernel\n" in ccfm("info", "old.dat.gz").stdout
     new = evolve('evolution.scheme = "updfevolv"\nstart.factor = 3', "new", 2e5)
     assert Grid(new).weight[0, :, -1].sum() == pytest.approx(3 / 0.99, rel=2e-3)
@@ -71,23 +84,36 @@ def test_every_command_reads_a_packed_kernel_grid():
     assert Path("old.dat.pdf").read_bytes().startswith(b"%PDF")
 
 
-@pytest.mark.parametrize("hadron", ["proton", "antiproton"])
-def test_pdfxtmd_loads_an_exported_set(hadron):
-    file = evolve((EXAMPLES / "quarks.toml").read_text() + f'hadron = "{hadron}"', "density", 1e6)
-    name = f"set_{hadron}"
-    ccfm("export", file, "--format", "tmdlib", "-o", name, "--description", 'a: "b"\nXMin: 0.5 # [')
-    assert "\nXMin: 0.5" not in Path(name, f"{name}.info").read_text()
-    theirs = pdfxtmd.GenericTMDFactory().mkTMD(name, 0)
-    points = [(x, kt2, p) for x in (3e-5, 2e-3, 0.04, 0.25) for kt2 in (0.05, 1.0, 60.0) for p in (37.0, 420.0)]
+def exported(file, name, points, *options):
+    """A function that gives PDFxTMD's values of a flavour at the points."""
+    ccfm("export", file, "--format", "tmdlib", "-o", name, *options)
+    loaded = pdfxtmd.GenericTMDFactory().mkTMD(name, 0)
+    return lambda flavour: np.array(
+        [loaded.tmd(getattr(pdfxtmd.PartonFlavor, flavour), x, kt2, p**2) for x, kt2, p in points]
+    )
 
-    def their(flavour):
-        return np.array([theirs.tmd(getattr(pdfxtmd.PartonFlavor, flavour), x, kt2, p**2) for x, kt2, p in points])
 
-    def our(parton):
-        return evaluate(file, points, "--parton", parton)[0]
+def test_pdfxtmd_loads_an_exported_set():
+    ccfm(
+        "fold", evolve('evolution.sea = "tmd"', "kernel", 6e6), EXAMPLES / "density.toml", "-o", "density.h5"
+    )
+    points = [(x, kt2, p) for x in (3e-5, 2e-3, 0.04) for kt2 in (1.0, 15.0, 60.0) for p in (37.0, 420.0)] + [
+        (0.25, 1.0, 37.0)
+    ]
+    theirs = exported("density.h5", "singlet", points, "--description", 'a: "b"\nXMin: 0.5 # [')
+    assert "\nXMin: 0.5" not in Path("singlet/singlet.info").read_text()
+    np.testing.assert_allclose(theirs("g"), evaluate("density.h5", points)[0], rtol=0.02)
+    np.testing.assert_allclose(
+        6 * theirs("s"), evaluate("density.h5", points, "--parton", "sea")[0], rtol=0.02
+    )
 
-    sign = 1 if hadron == "proton" else -1
-    np.testing.assert_allclose(their("g"), our("gluon"), rtol=0.02)
-    np.testing.assert_allclose(6 * their("s"), our("sea"), rtol=0.02)
-    large_x = slice(12, None)  # Where the valence quarks are well measured.
-    np.testing.assert_allclose(sign * (their("u") - their("ubar"))[large_x], our("u_valence")[large_x], rtol=0.02)
+
+@pytest.mark.parametrize(
+    ("hadron", "holder", "other"), [("proton", "u", "ubar"), ("antiproton", "ubar", "u")]
+)
+def test_valence_quarks_follow_the_hadron(hadron, holder, other):
+    file = evolve(f'start = {{ parton = "u_valence", hadron = "{hadron}" }}', "valence", 5e6)
+    points = [(x, kt2, 50.0) for x in (0.01, 0.2) for kt2 in (1.0, 60.0)]
+    theirs = exported(file, hadron, points)
+    np.testing.assert_allclose(theirs(holder), evaluate(file, points)[0], rtol=0.02)
+    assert not theirs(other).any()

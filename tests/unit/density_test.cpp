@@ -167,7 +167,8 @@ class SmoothDensity : public testing::TestWithParam<bool> {};
 
 TEST_P(SmoothDensity, IsRecoveredFromItsBinAverages) {
   const bool gaussian = GetParam();
-  // A peak in kt that moves with x and p. Its tail is a power, or Gaussian for as long as the bins resolve that.
+  // A peak in kt that moves with x and p. Its tail is a power, or Gaussian for as long as the bins resolve
+  // that.
   const auto over_kt2 = [](double x, double p) {
     return std::pow(x, -0.2 - 0.02 * std::log(p)) * std::pow(1 - x, 5) * std::log(p);
   };
@@ -177,12 +178,13 @@ TEST_P(SmoothDensity, IsRecoveredFromItsBinAverages) {
     return over_kt2(at.x, at.p) / width2(at.x, at.p) * (gaussian ? std::exp(-t) : 1 / ((1 + t) * (1 + t)));
   };
 
-const Evaluator evaluator(from_function(density), Parton::gluon);
+  const Evaluator evaluator(from_function(density), Parton::gluon);
   std::mt19937_64 engine(1);
   double worst = 0;
   for (int i = 0; i < 100'000; ++i) {
     const Point at = random_point(engine, {i % 2 == 0 ? 1e-7 : 0.03, 1e-3, 2.2}, {0.8, 4.9e7, 200});
-    if (!gaussian || at.kt2 < 6 * width2(at.x, at.p)) worst = std::max(worst, std::abs(evaluator.value(at) / density(at) - 1));
+    if (!gaussian || at.kt2 < 6 * width2(at.x, at.p))
+      worst = std::max(worst, std::abs(evaluator.value(at) / density(at) - 1));
     if (i % 100 != 0) continue;
     const double t = at.p * at.p / width2(at.x, at.p);
     const double below_p = gaussian ? -std::expm1(-t) : t / (1 + t);

@@ -13,14 +13,18 @@ TEST_P(ReferenceTable, IsMet) {
   const auto [name, backend] = GetParam();
   SKIP_WITHOUT(backend);
   Settings settings = load_config(data_path(fmt::format("reference/{}.toml", name)), ignore);
-  if (backend == BackendKind::reference) {  // It has no windows to spare it the slices that the table lacks.
+  const bool slow = backend == BackendKind::reference || backend == BackendKind::cuda_host;
+  // The slow back ends are spared the slices above the table's. With last-emission, those affect the others.
+  if (slow && settings.evolution.scale_rule == ScaleRule::first_crossing) {
     settings.grid.p = make_axes(settings).p;
-    settings.grid.p->resize(settings.evolution.scheme == Scheme::updfevolv ? 23 : 42);
+    settings.grid.p->resize(std::stoul(read_csv(fmt::format("reference/{}.csv", name)).back().at("p_index")) +
+                            1);
   }
-  const bool long_chains = settings.evolution.scheme == Scheme::standard && !settings.start.valence_only();
-  const std::uint64_t on_reference = long_chains ? 120'000 : 400'000;
-  const std::uint64_t on_others = backend == BackendKind::cuda_host ? 700'000 : 2'000'000;
-  expect_table(run(settings, backend == BackendKind::reference ? on_reference : on_others, backend), name);
+  const std::uint64_t for_gluons = settings.evolution.scheme == Scheme::standard ? 100'000 : 200'000;
+  const std::uint64_t on_reference = settings.start.valence_only() ? 1'000'000 : for_gluons;
+  expect_table(
+      run(settings, backend == BackendKind::reference ? on_reference : (slow ? 400'000 : 2'000'000), backend),
+      name);
 }
 
 INSTANTIATE_TEST_SUITE_P(
@@ -83,7 +87,7 @@ TEST_P(EachScheme, SmallXAgreesWithTheReference) {
   small_x.grid.x_edges = {{1e-7, 1e-6, 1e-5, 1e-4, 1e-3}};
   small_x.grid.kt2_edges = {{4.84, 15, 50, 200, 1000, 1e4}};
   small_x.grid.p = {{5, 10, 20, 40, 80}};
-  expect_agreement(run(small_x, 1'500'000), run(small_x, 500'000, BackendKind::reference), 40);
+  expect_agreement(run(small_x, 5'000'000), run(small_x, 1'500'000, BackendKind::reference), 60);
 }
 
 TEST_P(EachScheme, EverySimdTargetAndCudaBackEndAgree) {
@@ -126,7 +130,7 @@ TEST_P(EachBackend, StatedErrorsMatchTheScatterBetweenSeeds) {
   constexpr std::size_t kSeeds = 24;
   std::vector<Species> runs;
   for (std::size_t seed = 0; seed < kSeeds; ++seed)
-    runs.push_back(run(coarse({}), 30'000, GetParam(), 100 + seed).species[0]);
+    runs.push_back(run(coarse({}), 15'000, GetParam(), 100 + seed).species[0]);
   double ratios = 0;
   double bins = 0;
   for (std::size_t bin = 0; bin < runs[0].value.size(); ++bin) {

@@ -62,7 +62,10 @@ class Survival:
         self.exponent = (2 * np.cumsum(rates, 1) - rates - rates[:, :1]) * self.t[1]
 
     def exponent_at(self, k, q):
-        a, b = np.minimum(k / self.k[1], len(self.k) - 1.001), np.minimum(np.log(q / Q0) / self.t[1], len(self.t) - 1.001)
+        a, b = (
+            np.minimum(k / self.k[1], len(self.k) - 1.001),
+            np.minimum(np.log(q / Q0) / self.t[1], len(self.t) - 1.001),
+        )
         i, j, table = a.astype(int), b.astype(int), self.exponent
         low, high = ((j + 1 - b) * table[row, j] + (b - j) * table[row, j + 1] for row in (i, i + 1))
         return (i + 1 - a) * low + (a - i) * high
@@ -86,21 +89,28 @@ def integrals(p, z_low, z_high):
 
     to_gluon = alpha_bar(y * q) * f(y) + alpha_bar(k_hat) * f(z) * non_sudakov(z, k_hat, q)
     t2 = (k + y * q * cosine - z * k) ** 2 + (y * q) ** 2 * (1 - cosine**2)
-    to_sea = alpha_bar(y * q) * FLAVOURS / 6 * (t2 / (t2 + z * y * k**2)) ** 2 * (z**2 + y**2 + 4 * z**2 * y**2 * k**2 / t2)
+    to_sea = (
+        alpha_bar(y * q)
+        * FLAVOURS
+        / 6
+        * (t2 / (t2 + z * y * k**2)) ** 2
+        * (z**2 + y**2 + 4 * z**2 * y**2 * k**2 / t2)
+    )
 
     def binned(kt, weights):
         return np.histogram(kt**2, KT2_EDGES, weights=weights)[0] / len(kt)
 
     return (
         binned(k, gluon(k, Q0, p)),
-        binned(new_k, measure * to_gluon * gluon(new_k, restart, p))[1:],
-        binned(new_k, measure * to_sea * quark(new_k, restart, p))[1:],
+        binned(new_k, measure * to_gluon * gluon(new_k, restart, p)),
+        binned(new_k, measure * to_sea * quark(new_k, restart, p)),
     )
 
 
 def test_branchings(check):
     middles = np.sqrt(KT2_EDGES[1:] * KT2_EDGES[:-1])
-    for p in (5, 15):  # At the first, the non-Sudakov factor matters. At the second, the Sudakov factors do.
+    # At p = 5 the non-Sudakov factor matters, and at 15 the Sudakov factors. Cuts empty the lowest bins.
+    for p, filled in ((5, slice(1, None)), (15, slice(3, None))):
         z_max = 1 - Q0 / p
         config = f"""
             evolution = {{ sea = "tmd", intrinsic_kt2 = {KT2_WIDTH}, normalise = false }}
@@ -109,6 +119,9 @@ def test_branchings(check):
         file = evolve(config, "kernel", 2e7)
         gluon, sea = Grid(file), Grid(file, "sea")
         none, one_gluon, one_sea = integrals(p, z_max**2, z_max)
-        check.within(f"none, p = {p}", middles, gluon.weight[0, :, 1], gluon.weight_error[0, :, 1], none, 0.001, 0.005)
+        check.within(
+            f"none, p = {p}", middles, gluon.weight[0, :, 1], gluon.weight_error[0, :, 1], none, 0.001, 0.005
+        )
         for name, grid, expected in (("gluon", gluon, one_gluon), ("sea", sea, one_sea)):
-            check.within(f"one, {name}, p = {p}", middles[1:], grid.weight[0, 1:, 0], grid.weight_error[0, 1:, 0], expected, 0.002, 0.01)
+            ours = grid.weight[0, filled, 0], grid.weight_error[0, filled, 0]
+            check.within(f"one, {name}, p = {p}", middles[filled], *ours, expected[filled], 0.002, 0.01)

@@ -1,18 +1,19 @@
 """Sum rules, folding against direct evolution, and the LHAPDF reader."""
 
 import os
+import shutil
 from math import gamma
 from pathlib import Path
 
 import numpy as np
-import pdfxtmd
+from neopdf.pdf import PDF
 from support import Grid, ccfm, evaluate, evolve
 
 FIGURES = {
     "sum_rules": ("Sum rules, by integrating the output of ccfm eval", "$p$ [GeV]"),
     "valence_number": ("Valence number without normalisation", "$p$ [GeV]"),
     "folding": ("Folding over direct evolution, $p$ = 5 to 100 GeV", "$x$"),
-    "lhapdf": ("The LHAPDF reader over PDFxTMD's", "$x$"),
+    "lhapdf": ("The LHAPDF reader over NeoPDF's", "$x$"),
 }
 
 PARTONS = 'parton = ["gluon", "u_valence", "d_valence"]\n'
@@ -25,7 +26,9 @@ def moment(file, parton, power):
     top = np.sqrt(np.log(1e7))
     roots = top * (nodes + 1) / 2
     x = np.exp(-(roots**2))
-    values, _ = evaluate(file, [(one, p) for p in scales for one in x], "--integrate", "all", "--parton", parton)
+    values, _ = evaluate(
+        file, [(one, p) for p in scales for one in x], "--integrate", "all", "--parton", parton
+    )
     return scales, values.reshape(len(scales), -1) @ (top * roots * weights * x**power)
 
 
@@ -49,29 +52,40 @@ def test_valence_number(check):
         start.parton = ["u_valence", "d_valence"]
         grid = { x_edges = [1e-9, 1], kt2_edges = [1e-9, 1e12] }
     """
-    file = evolve(config, "valence", 5e6)
+    file = evolve(config, "valence", 2e7)
     for parton, number in (("u_valence", 2), ("d_valence", 1)):
         grid = Grid(file, parton)
         check.within(parton, grid.p, grid.weight.ravel(), grid.weight_error.ravel(), number, 0, 0.005)
+
+
+def folded_and_direct(settings, chains):
+    kernel = evolve(settings, "kernel", chains)
+    for a in ([1, 0.5, 10, 0, 0, 0], [1, 0, 0.5, 0, 0, 0]):
+        direct = evolve(settings + f'start = {{ form = "standard", A = {a} }}', "direct", chains, "--seed", 2)
+        ccfm("fold", kernel, "direct.toml", "-o", "folded.h5")
+        yield Grid("folded.h5"), Grid(direct)
 
 
 def test_folding(check):
     for scheme in ("standard", "updfevolv"):
         settings = f"""
             evolution.scheme = "{scheme}"
-            grid = {{ kt2_edges = [0.01, 4, 30, 1e6], p = [5, 20, 100] }}
+            grid.kt2_edges = [0.01, 4, 30, 1e6]
+            grid.p = [5, 20, 100]
             region = {{ x_max = 0.6, kt_min = 0.5 }}
         """
-        kernel = evolve(settings, "kernel", 1.5e7)
-        for shape, a in (("steep", [1, 0.5, 10, 0, 0, 0]), ("flat", [1, 0, 0.5, 0, 0, 0])):
-            direct = Grid(evolve(settings + f'start = {{ form = "standard", A = {a} }}', "direct", 1e7, "--seed", 2))
-            ccfm("fold", kernel, "direct.toml", "-o", "folded.h5")
-            folded = Grid("folded.h5")
-            errors = np.hypot(folded.error, direct.error)
-            x = np.broadcast_to(direct.x[:-1], errors.shape)
-            kept = (x < 0.5) & (errors < 0.01 * direct.value)
-            assert kept[2, :, 3:45].mean() > 0.9 and kept[:, 0, 44].all()  # Bin 44 reaches x = 0.55.
-            check.within(f"{scheme}, {shape}", x[kept], folded.value[kept], errors[kept], direct.value[kept], 0.005, 0.01, sigmas=3)
+        # The preset's bins, and its linear ones alone: chains end sooner there, and measure large x better.
+        large_x = settings + f"grid.x_edges = {np.linspace(0.1, 1, 11).tolist()}\n"
+        runs = zip(folded_and_direct(settings, 1e7), folded_and_direct(large_x, 1.5e7), strict=True)
+        for shape, pairs in zip(("steep", "flat"), runs, strict=True):
+            columns = []
+            for folded, direct in pairs:
+                errors = np.hypot(folded.error, direct.error)
+                x = np.broadcast_to(direct.x[:-1], errors.shape)
+                kept = (x < 0.5) & (errors < 0.01 * direct.value)
+                columns.append([x[kept], folded.value[kept], errors[kept], direct.value[kept]])
+            assert kept[:, 0, 4].all() and len(columns[0][0]) > 200  # That bin reaches x = 0.55.
+            check.within(f"{scheme}, {shape}", *np.hstack(columns), 0.005, 0.01, sigmas=3)
 
 
 def write_toy_set():
@@ -89,31 +103,37 @@ def write_toy_set():
         text += "---\n"
     Path("Toy").mkdir()
     Path("Toy/Toy_0000.dat").write_text(text)
-    Path("Toy/Toy.info").write_text(
-        f"SetDesc: toy\nFormat: lhagrid1\nNumMembers: 1\nOrderQCD: 0\nFlavors: {ids}\nXMin: 1e-6\nXMax: 1\nQMin: 1\nQMax: 1000\n"
-    )
+    info = f"SetDesc: toy\nFormat: lhagrid1\nNumMembers: 1\nOrderQCD: 0\nFlavors: {ids}\n"
+    Path("Toy/Toy.info").write_text(info + "XMin: 1e-6\nXMax: 1\nQMin: 1\nQMax: 1000\n")
     return "Toy"
 
 
 def test_lhapdf(check, monkeypatch):
     """CCFM_TEST_SET may name the directory of a real set, to use in place of the toy."""
     if real := os.environ.get("CCFM_TEST_SET"):
-        Path(Path(real).name).symlink_to(real)
+        shutil.copytree(real, Path(real).name, copy_function=shutil.copyfile)
     name = Path(real).name if real else write_toy_set()
-    monkeypatch.setenv("LHAPDF_DATA_PATH", ".")
-    theirs = pdfxtmd.GenericCPDFFactory().mkCPDF(name, 0)
+    info = Path(name, f"{name}.info")
+    if "SetIndex" not in info.read_text():  # NeoPDF insists on one.
+        info.write_text(info.read_text() + "SetIndex: 1\n")
+    for variable in ("LHAPDF_DATA_PATH", "NEOPDF_DATA_PATH"):
+        monkeypatch.setenv(variable, os.getcwd())
+    theirs = PDF.mkPDF(name, 0)
     random = np.random.default_rng(1)
     x, q = 10 ** random.uniform(-5.9, -0.1, 300), 10 ** random.uniform(0.01, 2.99, 300)
     for flavour, pdg_id in (("g", 21), ("u", 2), ("dbar", -1)):
         points = "".join(f"{pdg_id} {one_x} {one_q}\n" for one_x, one_q in zip(x, q, strict=True))
         ours = np.array(ccfm(name, program="lhapdf_values", input=points).stdout.split(), dtype=float)
-        expected = [theirs.pdf(getattr(pdfxtmd.PartonFlavor, flavour), one_x, one_q**2) for one_x, one_q in zip(x, q, strict=True)]
+        expected = [theirs.xfxQ2(pdg_id, one_x, one_q**2) for one_x, one_q in zip(x, q, strict=True)]
         check.within(flavour, x, ours, 0 * ours, np.array(expected), 1e-4, 0)
 
     # The evolution starts from those values. At p = q0 it has not yet changed them.
     config = f'evolution.normalise = false\nstart = {{ parton = "u_valence", pdf = "{name}" }}'
     points = [1e-3, 0.05, 0.3]
-    values, errors = evaluate(evolve(config, "valence", 2e6), [(one, 2.2) for one in points], "--integrate", "all")
-    quark, antiquark = pdfxtmd.PartonFlavor.u, pdfxtmd.PartonFlavor.ubar
-    expected = np.array([theirs.pdf(quark, one, 2.2**2) - theirs.pdf(antiquark, one, 2.2**2) for one in points])
-    assert np.all(np.abs(values - expected) < 3 * errors + 0.003 * expected) and np.all(errors < 0.02 * expected)
+    values, errors = evaluate(
+        evolve(config, "valence", 2e6), [(one, 2.2) for one in points], "--integrate", "all"
+    )
+    expected = np.array([theirs.xfxQ2(2, one, 2.2**2) - theirs.xfxQ2(-2, one, 2.2**2) for one in points])
+    assert np.all(np.abs(values - expected) < 3 * errors + 0.003 * expected) and np.all(
+        errors < 0.02 * expected
+    )
