@@ -28,6 +28,14 @@ std::array<double, 5> slope_stencil(std::span<const double> nodes, std::size_t c
 }  // namespace
 
 Dimension::Dimension(std::vector<double> nodes) : nodes_(std::move(nodes)), stencils_(nodes_.size()) {
+  guide_.resize(16 * size());
+  if (size() > 1) guide_scale_ = static_cast<double>(guide_.size() - 1) / (nodes_.back() - nodes_.front());
+  for (std::size_t i = 1; i < size(); ++i) {
+    inverse_widths_.push_back(1 / (nodes_[i] - nodes_[i - 1]));
+    if (i + 1 == size()) break;
+    const auto first = static_cast<std::ptrdiff_t>((nodes_[i] - nodes_.front()) * guide_scale_) + 1;
+    std::fill(guide_.begin() + first, guide_.end(), static_cast<std::uint16_t>(i));
+  }
   for (std::size_t i = 0; i < size(); ++i) {
     for (std::size_t left = 0; left <= std::min(i, kReach); ++left) {
       for (std::size_t right = 0; right <= std::min({size() - 1 - i, kReach, 4 - left}); ++right) {
@@ -53,24 +61,14 @@ Dimension Dimension::of_bins(const std::vector<double>& edges, const Map& map, b
   return dimension;
 }
 
-HermiteWeights Dimension::weights(double position) const {
+HermiteWeights Dimension::weights_beyond(double position) const {
   const std::size_t last = size() - 1;
-  if (position <= nodes_.front() || position >= nodes_.back()) {
-    const std::size_t end = position <= nodes_.front() ? 0 : last;
-    const double offset = position - nodes_[end];
-    if (last == 0 || (open_end_ && end == last)) return {{end, end}, {1, 0}, {offset, 0}};
-    const std::size_t next = end == 0 ? 1 : last - 1;
-    const double bend = offset * offset / (2 * (nodes_[next] - nodes_[end]));
-    return {{end, next}, {1, 0}, {offset - bend, bend}};
-  }
-
-  std::size_t i = 0;  // A search without branches, which random points would mispredict.
-  for (std::size_t length = last; length > 1; length -= length / 2)
-    i += nodes_[i + length / 2] <= position ? length / 2 : 0;
-  const double offset = position - nodes_[i];
-  const double t = offset / (nodes_[i + 1] - nodes_[i]);
-  const double upper = t * t * (3 - 2 * t);
-  return {{i, i + 1}, {1 - upper, upper}, {offset * (1 - t) * (1 - t), offset * t * (t - 1)}};
+  const std::size_t end = position <= nodes_.front() ? 0 : last;
+  const double offset = position - nodes_[end];
+  if (last == 0 || (open_end_ && end == last)) return {{end, end}, {1, 0}, {offset, 0}};
+  const std::size_t next = end == 0 ? 1 : last - 1;
+  const double bend = offset * offset / (2 * (nodes_[next] - nodes_[end]));
+  return {{end, next}, {1, 0}, {offset - bend, bend}};
 }
 
 // A polynomial through up to five nodes gives the slope. It is then limited as by Hyman's filter, widened by

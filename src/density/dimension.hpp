@@ -2,6 +2,7 @@
 #pragma once
 
 #include <array>
+#include <cstdint>
 #include <functional>
 #include <limits>
 #include <span>
@@ -34,7 +35,16 @@ class Dimension {
   [[nodiscard]] bool holds_averages() const { return !samples_.empty(); }
 
   /// Beyond the end nodes, the continuation is a parabola, or a straight line at an open end.
-  [[nodiscard]] HermiteWeights weights(double position) const;
+  [[nodiscard]] HermiteWeights weights(double position) const {
+    const bool inside = position > nodes_.front() && position < nodes_.back();
+    if (!inside) return weights_beyond(position);
+    std::size_t i = guide_[static_cast<std::size_t>((position - nodes_.front()) * guide_scale_)];
+    while (nodes_[i + 1] <= position) ++i;
+    const double offset = position - nodes_[i];
+    const double t = offset * inverse_widths_[i];
+    const double upper = t * t * (3 - 2 * t);
+    return {{i, i + 1}, {1 - upper, upper}, {offset * (1 - t) * (1 - t), offset * t * (t - 1)}};
+  }
 
   /// The slope at each node that is not empty, and 0 at the others.
   void slopes(std::span<const double> values, std::span<double> slopes) const;
@@ -51,12 +61,16 @@ class Dimension {
   static constexpr std::size_t kReach = 3;  ///< The most neighbours on one side that a slope uses.
   using Stencil = std::array<double, 5>;
 
+  [[nodiscard]] HermiteWeights weights_beyond(double position) const;
   [[nodiscard]] double slope_at(std::span<const double> values, std::size_t i, std::size_t first,
                                 std::size_t last) const;
   [[nodiscard]] double ln_average(std::span<const double> values, std::span<const double> slopes,
                                   std::size_t i) const;
 
   std::vector<double> nodes_;
+  std::vector<double> inverse_widths_;
+  std::vector<std::uint16_t> guide_;  ///< For even steps in position: a node at or just below.
+  double guide_scale_ = 0;
   std::vector<std::array<std::array<Stencil, kReach + 1>, kReach + 1>> stencils_;  ///< [node][left][right]
   std::vector<std::array<std::pair<double, HermiteWeights>, kSamples>>
       samples_;  ///< Quadrature points of each bin.

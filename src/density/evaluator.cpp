@@ -71,7 +71,7 @@ Domain::Domain(const Axes& axes)
     : Domain({axes.x_edges.front(), axes.kt2_edges.front(), axes.p.front()},
              {axes.x_edges.back(), axes.kt2_edges.back(), axes.p.back()}) {}
 
-bool Domain::admit(Point& point, Outside outside) const {
+bool Domain::admit_outsider(Point& point, Outside outside) const {
   constexpr double kSlack = 1 + 1e-6;  // For an edge that was typed with fewer digits.
   bool inside = true;
   const auto check = [&](double& value, double low, double high, const char* name) {
@@ -107,7 +107,8 @@ Estimate Evaluator::Field::operator()(const Interpolant::Position& position) con
       for (std::size_t k = 0; k < weights[2].size(); ++k) {
         const auto weight = static_cast<float>(weights[0][i] * weights[1][j] * weights[2][k]);
         const float* bin = &deviations[(row + k) * width];
-        for (std::size_t batch = 0; batch < width; ++batch) sum[batch] += weight * bin[batch];
+        if (width == 1) sum[0] += weight * bin[0];
+        for (std::size_t batch = 0; batch < kBatches && width > 1; ++batch) sum[batch] += weight * bin[batch];
       }
     }
   }

@@ -21,12 +21,19 @@ class Domain {
   explicit Domain(const Axes& axes);
 
   /// Moves the point into the range. Returns false if its value is zero instead. May throw.
-  bool admit(Point& point, Outside outside) const;
+  bool admit(Point& point, Outside outside) const {
+    const auto within = [&](double Point::*axis) {
+      return point.*axis >= low_.*axis && point.*axis <= high_.*axis;
+    };
+    return (within(&Point::x) && within(&Point::kt2) && within(&Point::p)) || admit_outsider(point, outside);
+  }
 
   [[nodiscard]] const Point& low() const { return low_; }
   [[nodiscard]] const Point& high() const { return high_; }
 
  private:
+  bool admit_outsider(Point& point, Outside outside) const;
+
   Point low_;
   Point high_;
 };

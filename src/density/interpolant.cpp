@@ -88,27 +88,38 @@ double Interpolant::operator()(const Position& position) const {
   const HermiteWeights a = dimensions_[0].weights(position[0]);
   const HermiteWeights b = dimensions_[1].weights(position[1]);
   const HermiteWeights c = dimensions_[2].weights(position[2]);
-  double ln_value = 0;
-  double presence = 0;
+  using Pair =
+      double __attribute__((vector_size(16)));  // A term, and its derivative along the last dimension.
+  const std::array<Pair, 2> along_c = {Pair{c.value[0], c.slope[0]}, Pair{c.value[1], c.slope[1]}};
+  Pair sum = {0, 0};
   float highest = -std::numeric_limits<float>::infinity();
-  for (const int i : {0, 1}) {
-    for (const int j : {0, 1}) {
-      const std::size_t row = a.node[i] * strides_[0] + b.node[j] * strides_[1];
-      const auto& low = nodes_[row + c.node[0]].terms;
-      const auto& high = nodes_[row + c.node[1]].terms;
-      const auto along_c = [&](int m) {
-        return c.value[0] * low[m] + c.slope[0] * low[m + 1] + c.value[1] * high[m] +
-               c.slope[1] * high[m + 1];
-      };
-      ln_value += a.value[i] * (b.value[j] * along_c(0) + b.slope[j] * along_c(2)) +
-                  a.slope[i] * (b.value[j] * along_c(4) + b.slope[j] * along_c(6));
-      presence += a.value[i] * b.value[j] *
-                  (c.value[0] * filled_[row + c.node[0]] + c.value[1] * filled_[row + c.node[1]]);
-      highest = std::max({highest, low[0], high[0]});
-    }
+  unsigned filled = 0;
+  std::array<std::size_t, 4> rows{};
+#pragma GCC unroll 4
+  for (std::size_t corner = 0; corner < rows.size(); ++corner) {
+    const std::size_t i = corner / 2;
+    const std::size_t j = corner % 2;
+    const std::size_t row = rows[corner] = a.node[i] * strides_[0] + b.node[j] * strides_[1];
+    const auto& low = nodes_[row + c.node[0]].terms;
+    const auto& high = nodes_[row + c.node[1]].terms;
+    const auto term = [&](int m) {
+      return along_c[0] * Pair{low[m], low[m + 1]} + along_c[1] * Pair{high[m], high[m + 1]};
+    };
+    sum += a.value[i] * (b.value[j] * term(0) + b.slope[j] * term(2)) +
+           a.slope[i] * (b.value[j] * term(4) + b.slope[j] * term(6));
+    highest = std::max(highest, std::max(low[0], high[0]));
+    filled += filled_[row + c.node[0]] + filled_[row + c.node[1]];
   }
+  if (filled == 0) return 0;
+  double presence = filled == 8 ? 1 : 0;
+  for (std::size_t corner = 0; corner < rows.size() && filled < 8; ++corner) {
+    presence +=
+        a.value[corner / 2] * b.value[corner % 2] *
+        (c.value[0] * filled_[rows[corner] + c.node[0]] + c.value[1] * filled_[rows[corner] + c.node[1]]);
+  }
+
   // The cap only acts on data that jump by orders of magnitude in several directions at once.
-  return presence > 0 ? presence * std::exp(std::min(ln_value, highest + 3.0)) : 0;
+  return presence * std::exp(std::min(sum[0] + sum[1], highest + 3.0));
 }
 
 }  // namespace ccfm

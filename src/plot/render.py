@@ -58,11 +58,11 @@ def draw_line(axes: Any, positions: Any, line: Json, divisor: Any, index: int) -
     return axes.plot(positions, line["value"] * shown, color=colour, lw=1.3)[0]
 
 
-def draw_curves(figure: Any, cell: Any, panel: Json, envelope: bool) -> None:
+def draw_curves(figure: Any, panel: Json, envelope: bool) -> None:
     positions = np.array(panel["positions"]) ** (0.5 if panel["view"] == "kt" else 1)
     lines = bands(panel["curves"], envelope)
     with_ratio = len(panel["curves"]) > len({curve["parton"] for curve in panel["curves"]})
-    rows = cell.subgridspec(2, 1, height_ratios=[3, 1]) if with_ratio else cell.subgridspec(1, 1)
+    rows = figure.add_gridspec(2, 1, height_ratios=[3, 1]) if with_ratio else figure.add_gridspec(1, 1)
     main = bottom = figure.add_subplot(rows[0])
     handles = [draw_line(main, positions, line, np.ones_like(positions), i) for i, line in enumerate(lines)]
     main.set(xscale="log", ylabel=DENSITY_LABEL, title=cut_text(panel))
@@ -93,8 +93,8 @@ def draw_curves(figure: Any, cell: Any, panel: Json, envelope: bool) -> None:
     bottom.set_xlabel(AXIS_LABELS[panel["view"]])
 
 
-def draw_map(figure: Any, cell: Any, panel: Json) -> None:
-    axes = figure.add_subplot(cell)
+def draw_map(figure: Any, panel: Json) -> None:
+    axes = figure.add_subplot()
     rows = np.array(panel["rows"])
     peak = rows.max() or 1.0
     floor = peak / 1e5
@@ -113,7 +113,9 @@ def draw_map(figure: Any, cell: Any, panel: Json) -> None:
     used = kts[(rows >= floor).any(axis=1)]
     if len(used) > 1:
         axes.set_ylim(used[0], used[-1])
-    figure.colorbar(mesh, ax=axes, label=r"$k_t^2\;x\,\mathcal{A}(x, k_t^2, p)$")
+    figure.colorbar(
+        mesh, cax=axes.inset_axes((1.02, 0, 0.04, 1)), label=r"$k_t^2\;x\,\mathcal{A}(x, k_t^2, p)$"
+    )
 
 
 def main() -> None:
@@ -124,12 +126,12 @@ def main() -> None:
     columns = min(len(panels), 2)
     rows = -(-len(panels) // columns)
     figure = Figure(figsize=(6 * columns, 4.5 * rows), layout="constrained")
-    grid = figure.add_gridspec(rows, columns)
-    for index, panel in enumerate(panels):
+    parts = figure.subfigures(rows, columns, squeeze=False).ravel()
+    for part, panel in zip(parts, panels, strict=False):
         if panel["view"] == "map":
-            draw_map(figure, grid[index], panel)
+            draw_map(part, panel)
         else:
-            draw_curves(figure, grid[index], panel, spec["envelope"])
+            draw_curves(part, panel, spec["envelope"])
     if spec["title"]:
         figure.suptitle(literal(spec["title"]))
     figure.savefig(sys.stdout.buffer, format=spec["format"], dpi=110)
