@@ -128,7 +128,7 @@ def density() -> None:
 
 def ranks() -> None:
     """The efficiency of two threads and of two MPI ranks."""
-    options = ("--backend", "cpu", "--chains", "6e6", "--threads")
+    options = ("--backend", "cpu", "--chains", "2e7", "--threads")
     mpirun = (
         "mpirun",
         "--allow-run-as-root",
@@ -142,11 +142,9 @@ def ranks() -> None:
         "2",
     )
     ways = (("1", ()), ("2", ()), ("1", mpirun))
-    times = [
-        [evolve("standard", *options, threads, launcher=launcher).seconds for threads, launcher in ways]
-        for _ in range(3)
-    ]
-    one, threads, two_ranks = np.median(times, axis=0)
+    one, threads, two_ranks = (
+        evolve("standard", *options, count, launcher=launcher).seconds for count, launcher in ways
+    )
     print(
         f"one core {one:.1f} s; two threads {threads:.1f} s ({one / threads / 2:.0%});"
         f" two ranks {two_ranks:.1f} s ({one / two_ranks / 2:.0%})"

@@ -144,6 +144,8 @@ TEST_F(Readers, PointList) {
   for (const char* line : {"0,5 10", "0,5 4 10", "0,5;4;10", "0,5,4,10"}) {
     expect_error([&] { parse_point_list(std::string("\n") + line, "in", true); }, {"in:2", "decimal comma"});
   }
+  expect_error([] { parse_point_list("0.1,4,10\n#DIV/0!,4,10\n", "in", true); }, {"in:2", "x is '#DIV/0!'"});
+  EXPECT_EQ(parse_point_list("bin,p,x,note\n1,10,0.5,low\n2,20,0.25,\n", "in", false).at(1).point.x, 0.25);
   expect_robust("x kt2 p\n0.01 4 10\n1e-3 25 100\n", 2000,
                 [](const std::string& bytes) { parse_point_list(bytes, "in", true); });
 }
