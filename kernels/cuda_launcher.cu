@@ -26,7 +26,7 @@ namespace ccfm::kernels {
 #ifdef __CUDACC__
 
 constexpr int kBlockSize = 128;
-constexpr int kBlocksPerProcessor = 6;  // Allows 80 registers. With fewer, the step spills.
+constexpr int kBlocksPerProcessor = 6;  // Without this, ptxas aims at 56 registers and spills.
 
 __global__ __launch_bounds__(kBlockSize, kBlocksPerProcessor) void chain_kernel(
     const __grid_constant__ ChainLaunch launch) {

@@ -22,8 +22,9 @@ TEST_P(ReferenceTable, IsMet) {
   }
   const std::uint64_t for_gluons = settings.evolution.scheme == Scheme::standard ? 100'000 : 200'000;
   const std::uint64_t on_reference = settings.start.valence_only() ? 1'000'000 : for_gluons;
+  const std::uint64_t on_host = settings.evolution.sea == Sea::off ? 400'000 : 900'000;
   expect_table(
-      run(settings, backend == BackendKind::reference ? on_reference : (slow ? 400'000 : 2'000'000), backend),
+      run(settings, backend == BackendKind::reference ? on_reference : (slow ? on_host : 2'000'000), backend),
       name);
 }
 
