@@ -7,7 +7,7 @@ import sys
 from pathlib import Path
 
 import pytest
-from support import BUILD, EXAMPLES, ROOT, evaluate, evolve, execute
+from support import BUILD, EXAMPLES, ROOT, ccfm, evaluate, execute
 
 LIBRARY = EXAMPLES / "library"
 
@@ -25,8 +25,8 @@ def python_site(tmp_path_factory):
     """An environment with the package. Its build shares the compiler cache with the main one."""
     site = tmp_path_factory.mktemp("site")
     settings = [
-        "-Cbuild-dir=build-python",
-        "-Ccmake.define.CCFM_WERROR=ON",
+        "--config-settings=build-dir=build-python",
+        "--config-settings=cmake.define.CCFM_WERROR=ON",
     ]
     execute(
         [
@@ -49,16 +49,8 @@ def check_example(arguments, **options):
     """Every example does what these commands do."""
     value = float(re.match(r"xA = +(\S+) \+- ", execute(arguments, **options).stdout)[1])
     if not Path("density.h5").exists():
-        execute(
-            [
-                BUILD / "bin/ccfm",
-                "fold",
-                evolve("", "kernel", 2e5, "--backend", "auto"),
-                EXAMPLES / "density.toml",
-                "-o",
-                "density.h5",
-            ]
-        )
+        ccfm("evolve", EXAMPLES / "kernel.toml", "-o", "kernel.h5", "--chains", "2e5")
+        ccfm("fold", "kernel.h5", EXAMPLES / "density.toml", "-o", "density.h5")
     assert value == pytest.approx(evaluate("density.h5", [(1e-3, 25, 100)])[0][0], rel=1e-5)
 
 
