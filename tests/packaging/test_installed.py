@@ -28,20 +28,9 @@ def python_site(tmp_path_factory):
         "--config-settings=build-dir=build-python",
         "--config-settings=cmake.define.CCFM_WERROR=ON",
     ]
-    execute(
-        [
-            sys.executable,
-            "-m",
-            "pip",
-            "install",
-            "--no-build-isolation",
-            "--no-deps",
-            "--target",
-            site,
-            *settings,
-            ROOT,
-        ]
-    )
+    install = [sys.executable, "-m", "pip", "install", "--no-build-isolation", "--no-deps", "--target", site]
+    compiler = os.environ.get("CXX", "c++")  # The cache tells compilers apart by name, and this is CMake's.
+    execute([*install, *settings, ROOT], env={**os.environ, "CXX": compiler})
     return {**os.environ, "PYTHONPATH": str(site), "MYPYPATH": str(site)}
 
 

@@ -76,7 +76,7 @@ def test_folding(check):
         """
         # The preset's bins, and its linear ones alone: chains end sooner there, and measure large x better.
         large_x = settings + f"grid.x_edges = {np.linspace(0.1, 1, 11).tolist()}\n"
-        runs = zip([*folded_and_direct(settings, 1e7)], [*folded_and_direct(large_x, 1.5e7)], strict=True)
+        runs = zip([*folded_and_direct(settings, 2.5e7)], [*folded_and_direct(large_x, 1.5e7)], strict=True)
         for shape, pairs in zip(("steep", "flat"), runs, strict=True):
             columns = []
             for folded, direct in pairs:
