@@ -8,6 +8,9 @@ function(ccfm_simd_target name symbol)
   target_compile_definitions(ccfm_${name} PRIVATE CCFM_TARGET_NAME="${name}" CCFM_TARGET_SYMBOL=${symbol})
   target_compile_options(ccfm_${name} PRIVATE ${ARGN}
     $<$<CXX_COMPILER_ID:GNU>:--param=sra-max-scalarization-size-Ospeed=4096>)  # Keeps structs in registers.
+  if(CCFM_FUZZ)  # No parser reaches this code, and Clang takes many minutes to instrument it.
+    target_compile_options(ccfm_${name} PRIVATE -fno-sanitize=all)
+  endif()
   target_sources(ccfm_kernels PRIVATE $<TARGET_OBJECTS:ccfm_${name}>)
 endfunction()
 

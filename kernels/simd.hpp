@@ -31,10 +31,10 @@ constexpr std::size_t kLanes = kParts * kPartLanes;
 #define CCFM_EACH_PART(...) CCFM_PART(0, __VA_ARGS__) CCFM_PART(1, __VA_ARGS__)
 
 /// The body of a function that returns `Type`, with `expression` as its part i.
-#define CCFM_BY_PARTS(Type, expression)                        \
-  {                                                            \
-    Type result;                                               \
-    CCFM_EACH_PART(result.part[i] = expression) return result; \
+#define CCFM_BY_PARTS(Type, expression)                          \
+  {                                                              \
+    Type result;                                                 \
+    CCFM_EACH_PART(result.part[i] = (expression)) return result; \
   }
 
 struct Mask {
