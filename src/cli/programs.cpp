@@ -7,6 +7,7 @@
 
 #include "cli/commands.hpp"
 #include "formats/export.hpp"
+#include "formats/hdf5.hpp"
 #include "run/hardware.hpp"
 #include "util/build_info.hpp"
 
@@ -236,6 +237,7 @@ class Commands {
 
 int guarded(CLI::App& app, int argc, const char* const* argv, const std::function<int()>& run) {
   std::signal(SIGXFSZ, SIG_IGN);  // A write past a size limit then fails like one to a full disk.
+  hdf5::skip_shutdown();
   app.set_version_flag("--version", std::string("ccfm ") + kVersion);
   try {
     app.parse(argc, argv);

@@ -65,6 +65,10 @@ class Reader {
   std::unique_ptr<State> state_;
 };
 
+/// After it has met a corrupt file, the library prints a screenful while it shuts down. A program that uses
+/// it through this header alone leaves it nothing to flush, and may call this before anything else.
+void skip_shutdown();
+
 /// Whether the file begins as an HDF5 file does.
 bool has_signature(const Path& path);
 

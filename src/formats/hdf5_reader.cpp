@@ -143,6 +143,8 @@ std::string Reader::text(const std::string& object, const std::string& name) con
   return value.substr(0, value.find('\0'));
 }
 
+void skip_shutdown() { H5dont_atexit(); }
+
 bool has_signature(const Path& path) {
   std::error_code ignored;
   if (!std::filesystem::is_regular_file(path, ignored)) return false;  // Looking would use up a pipe.
