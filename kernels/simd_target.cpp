@@ -78,7 +78,7 @@ class PendingTrials {
   std::size_t size_ = 0;
 };
 
-/// Fewer than half of the steps count in any slice. Those are packed here, so that all lanes work on them.
+/// Not every step counts in a slice. Those that do are packed here, so that all lanes work on them.
 class PendingDeposits {
  public:
   CCFM_INLINE void add(const Chain<Real>& chain, const Word& end_slice, const Real& dither,

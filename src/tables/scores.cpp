@@ -6,8 +6,8 @@
 namespace ccfm {
 namespace {
 
-// The number of chains that a cell gets, relative to one in the region. These were tuned with `bench/run
-// precision`.
+// The number of chains that a cell gets, relative to one in the region. These were tuned for the fewest steps
+// to the precision that docs/performance.md defines.
 constexpr double kOutsideShare = 0.1;
 constexpr double kLargeXShare = 0.3;        // Every fold rests on these cells.
 constexpr double kNormalisationShare = 20;  // One number a slice, which enters all of its bins.
