@@ -4,6 +4,7 @@
 
 #include "config/names.hpp"
 #include "kernels/cpu_launcher.hpp"
+#include "run/engine.hpp"
 #include "run/hardware.hpp"
 #include "util/stopwatch.hpp"
 

@@ -124,8 +124,8 @@ bool Evolution::soft_standard(const State& parent, const Trial& trial, double pr
       gluon && settings_.sea != Sea::off ? gluon_to_sea(settings_.sea_flavours, trial.z, trial.y) : 0;
   const double drawn = family.random() * proposed / soft_coupling(trial);
   if (drawn >= stays + to_sea / 2 || !allowed(parent, trial)) return false;
-  if (drawn < stays)
-    add_child(branched(parent, trial), parent.parton, 1, family);  // Hard trials make the sea.
+  // A loss to the sea leaves no child here: the hard trials make those.
+  if (drawn < stays) add_child(branched(parent, trial), parent.parton, 1, family);
   return true;
 }
 

@@ -49,8 +49,8 @@ double CpuLauncher::run(const Model& model, std::uint64_t seed, std::uint32_t ba
   double sum = 0;
   while (rows.count > 0) {
     const auto low = static_cast<std::uint32_t>(rows.first);
-    const std::uint64_t before_carry =
-        std::uint64_t{~low / rows.stride} + 1;  // Rows that share one high word.
+    // Rows that share one high word.
+    const std::uint64_t before_carry = std::uint64_t{~low / rows.stride} + 1;
     const std::uint64_t families = std::min({rows.count, before_carry, kFamiliesPerRun});
     const Stream stream{seed, low, rows.stride, stream_word(rows.first, batch, model.cascade)};
     sum += run_families(model, stream, static_cast<std::uint32_t>(families), cells, effort);

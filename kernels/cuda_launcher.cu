@@ -155,8 +155,8 @@ class Launcher final : public CudaLauncher {
     launch_.seed = range.seed;
     launch_.first_chain = range.begin;
     launch_.end_chain = range.end;
-    launch_.first_row =
-        range.rows(kBatches - 1).first;  // The last batch starts earliest, and the first ends last.
+    // The last batch starts earliest, and the first ends last.
+    launch_.first_row = range.rows(kBatches - 1).first;
     launch_.row_stride = first.stride;
     launch_.rows = static_cast<std::uint32_t>(first.count + 1);
     ticket_[0] = 0;

@@ -133,9 +133,10 @@ struct TallyGrid {
   Axis ln_k;
   Axis ln_p;
   const Segment<float>* x_position = nullptr;  ///< [x]: the position inside the bin, as a function of ln x.
-  // One unit cannot serve all p if the weights grow fast, so the slices form stretches with a unit each.
-  const std::uint32_t* stretches =
-      nullptr;                        ///< [p]: its stretch's offset in per_weight, times 1024, plus its end.
+
+  /// One unit cannot serve all p if the weights grow fast, so the slices form stretches with a unit each.
+  /// [p]: its stretch's offset in per_weight, times 1024, plus its end.
+  const std::uint32_t* stretches = nullptr;
   const float* per_weight = nullptr;  ///< [stretch][quark][kt][x]: tally units per unit of weight.
   std::uint32_t nx = 0, nk = 0, np = 0;
 };

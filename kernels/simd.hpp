@@ -112,8 +112,7 @@ CCFM_INLINE Real select(const Mask& mask, const Real& yes, const Real& no)
 CCFM_INLINE Word select(const Mask& mask, const Word& yes, const Word& no)
     CCFM_BY_PARTS(Word, hn::IfThenElse(hn::RebindMask(WordTag(), mask.part[i]), yes.part[i], no.part[i]))
 
-CCFM_INLINE Word to_word(const Real& x)
-    CCFM_BY_PARTS(Word, truncate(x.part[i]))
+CCFM_INLINE Word to_word(const Real& x) CCFM_BY_PARTS(Word, truncate(x.part[i]))
 CCFM_INLINE Real to_real(const Word& word)
     CCFM_BY_PARTS(Real, hn::ConvertTo(RealTag(), hn::BitCast(IndexTag(), word.part[i])))
 CCFM_INLINE Real as_real(const Word& word) CCFM_BY_PARTS(Real, hn::BitCast(RealTag(), word.part[i]))
@@ -127,21 +126,23 @@ CCFM_INLINE Word gather(const std::uint32_t* table, const Word& index)
     CCFM_BY_PARTS(Word, hn::GatherIndex(WordTag(), table, hn::BitCast(IndexTag(), index.part[i])))
 CCFM_INLINE Real gather(const float* table, const Word& index)
     CCFM_BY_PARTS(Real, hn::GatherIndex(RealTag(), table, hn::BitCast(IndexTag(), index.part[i])))
-    // clang-format on
 
-    CCFM_INLINE Segment<Real> gather(const Segment<float>* table, const Word& index) {
+CCFM_INLINE Segment<Real> gather(const Segment<float>* table, const Word& index) {
   const Word twice = index + index;
   return {gather(&table->value, twice), gather(&table->slope, twice)};
 }
 
-CCFM_INLINE void store(const Word& word, std::uint32_t* to){
-    CCFM_EACH_PART(hn::StoreU(word.part[i], WordTag(), to + i * kPartLanes))}
+CCFM_INLINE void store(const Word& word, std::uint32_t* to) {
+  CCFM_EACH_PART(hn::StoreU(word.part[i], WordTag(), to + i * kPartLanes))
+}
 
 CCFM_INLINE bool any(const Mask& mask) {
   auto all = mask.part[0];
   CCFM_EACH_PART(all = hn::Or(all, mask.part[i]))
   return !hn::AllFalse(RealTag(), all);
 }
+
+// clang-format on
 
 /// Appends the chosen lanes of each field to its column. Column c starts at `to + c * stride`, and needs
 /// room for kLanes words. Returns the number of lanes chosen.

@@ -78,8 +78,8 @@ CCFM_INLINE Outcome<Real> land(const Model& model, const Chain<Real>& chain, con
                        FrontField::put(larger(parent_scale, FrontField::get(chain.tag)));
 
   auto child_tag = reached;
-  if (physics.scale_rule ==
-      ScaleRule::last_emission) {  // The child counts again from its own scale, included.
+  if (physics.scale_rule == ScaleRule::last_emission) {
+    // The child counts again from its own scale, included.
     child_tag = SliceField::put(model.grid.ln_p.count(branching.ln_s - 1e-5F)) | FrontField::put(child_scale);
   }
   child_tag = child_tag | select(branching.quark, std::uint32_t{QuarkField::kMask}, 0U);

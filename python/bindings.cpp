@@ -32,8 +32,7 @@ void check_signals() {
 
 Result warn_about(Result result) {
   for (const std::string& warning : result.warnings()) {
-    if (PyErr_WarnEx(PyExc_UserWarning, warning.substr(warning.find(' ') + 1).c_str(), 1) != 0)
-      throw py::error_already_set();
+    if (PyErr_WarnEx(PyExc_UserWarning, warning.c_str(), 1) != 0) throw py::error_already_set();
   }
   return result;
 }

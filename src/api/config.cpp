@@ -3,6 +3,7 @@
 #include "config/toml_writer.hpp"
 #include "formats/config_file.hpp"
 #include "util/build_info.hpp"
+#include "util/text.hpp"
 
 namespace ccfm {
 namespace {

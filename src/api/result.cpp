@@ -2,8 +2,8 @@
 #include "config/validate.hpp"
 #include "formats/export.hpp"
 #include "formats/result_file.hpp"
+#include "results/dominance.hpp"
 #include "results/merge.hpp"
-#include "results/precision.hpp"
 #include "run/evolve.hpp"
 
 namespace ccfm {

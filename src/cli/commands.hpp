@@ -5,21 +5,12 @@
 #include <string>
 #include <vector>
 
+#include "cli/console.hpp"
 #include "plot/figure.hpp"
 #include "results/compare.hpp"
 #include "util/files.hpp"
 
 namespace ccfm::cli {
-
-constexpr int kSuccess = 0;
-constexpr int kCheckFailed = 1;  ///< The command ran, and its verdict is "no".
-constexpr int kFailure = 2;      ///< The command could not do its job.
-
-/// Prints a remark on standard error.
-void note(const std::string& message);
-
-/// Prints on standard output. Throws if that fails.
-void print(const std::string& text);
 
 struct RunOptions {
   std::string config;

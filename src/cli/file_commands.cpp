@@ -6,8 +6,8 @@
 #include "formats/export.hpp"
 #include "formats/result_file.hpp"
 #include "plot/renderer.hpp"
+#include "results/dominance.hpp"
 #include "results/merge.hpp"
-#include "results/precision.hpp"
 
 namespace ccfm::cli {
 namespace {
@@ -17,9 +17,8 @@ void warn_of_ignored_keys(const Settings& kernel, Settings config) {
   config.start = kernel.start;
   const auto differences = physics_differences(kernel, config);
   if (!differences.empty())
-    note(fmt::format(
-        "warning: a fold keeps the kernel's settings, which differ from the configuration's in {}",
-        join(differences)));
+    warn(fmt::format("a fold keeps the kernel's settings, which differ from the configuration's in {}",
+                     join(differences)));
 }
 
 }  // namespace
@@ -36,12 +35,12 @@ int fold_command(const Path& kernel_path, const Path& config, const Path& output
   Settings base = kernel.settings;
   base.start = {};
   base.start.partons = kernel.settings.start.partons;
-  const Settings settings = load_config(config, note, base);
+  const Settings settings = load_config(config, warn, base);
   const ResultData folded = fold(kernel, settings.start);
   warn_of_ignored_keys(kernel.settings, settings);
   if (kernel.provenance == Provenance::text_grid)
-    note("warning: a text grid has bin averages only, so this fold is approximate and has no errors");
-  for (const auto& warning : dominance_warnings(kernel)) note(warning);
+    warn("a text grid has bin averages only, so this fold is approximate and has no errors");
+  for (const auto& warning : dominance_warnings(kernel)) warn(warning);
   save_result(folded, output);
   return kSuccess;
 }
@@ -50,10 +49,10 @@ int merge_command(const std::vector<std::string>& inputs, const Path& output) {
   check_writable(output);
   Merger merger;
   for (const auto& input : inputs) merger.add(load_result(input), input);
-  const ResultData total = merger.finish(note, false);
+  const ResultData total = merger.finish(warn, false);
   // An input may be replaced by the sum that contains it.
   save_result(total, output);
-  for (const auto& warning : dominance_warnings(total)) note(warning);
+  for (const auto& warning : dominance_warnings(total)) warn(warning);
   note(fmt::format("wrote {}: {} chains from {} file(s)", output.string(), total.chains(), inputs.size()));
   return kSuccess;
 }
@@ -66,9 +65,9 @@ int export_command(const Path& input, ExportFormat format, const Path& output,
   export_result(result, format, output, description);
   if (result.is_kernel(result.species.front().parton) &&
       (format == ExportFormat::tmdlib || result.settings.evolution.scheme == Scheme::standard)) {
-    note(
-        "warning: this is a kernel, and point values cannot hold its delta function at x = 1; fold it first "
-        "for a density");
+    warn(
+        "this is a kernel, and point values cannot hold its delta function at x = 1; "
+        "fold it first for a density");
   }
   return kSuccess;
 }

@@ -90,9 +90,8 @@ class Job {
     if (!options_.resume) {
       if (is_there(checkpoint_)) {
         std::filesystem::rename(checkpoint_, checkpoint_.string() + ".old");
-        note(fmt::format(
-            "warning: starting afresh, as --resume was not given; the checkpoint is kept as {}.old",
-            checkpoint_.string()));
+        warn(fmt::format("starting afresh, as --resume was not given; the checkpoint is kept as {}.old",
+                         checkpoint_.string()));
       }
       return std::nullopt;
     }
@@ -121,7 +120,7 @@ class Job {
       save_result(result, checkpoint_);
     } catch (const Error& error) {
       display_.end_line();
-      note(fmt::format("warning: {}; the run goes on", error.what()));
+      warn(fmt::format("{}; the run goes on", error.what()));
     }
   }
 
@@ -153,7 +152,7 @@ class Job {
     save_or_rescue(result, output_, save_);
     std::error_code ignored;
     if (resumable_) std::filesystem::remove(checkpoint_, ignored);
-    for (const auto& warning : warnings_of(outcome)) note(warning);
+    for (const auto& warning : warnings_of(outcome)) warn(warning);
 
     const auto bins = region_bins(result.settings, result.axes);
     say(fmt::format("wrote {}: {} chains in {}, {:.3g} steps/s{}", output_.string(), result.chains(),

@@ -5,7 +5,7 @@
 #include <cstdlib>
 #include <cstring>
 
-#include "cli/commands.hpp"
+#include "cli/console.hpp"
 
 namespace ccfm::cli {
 namespace {

@@ -3,13 +3,13 @@
 
 #include <CLI/CLI.hpp>
 #include <csignal>
-#include <cstdio>
 
 #include "cli/commands.hpp"
 #include "formats/export.hpp"
 #include "formats/hdf5.hpp"
 #include "run/hardware.hpp"
 #include "util/build_info.hpp"
+#include "util/numbers.hpp"
 
 namespace ccfm::cli {
 namespace {
@@ -253,13 +253,6 @@ int guarded(CLI::App& app, int argc, const char* const* argv, const std::functio
 }
 
 }  // namespace
-
-void note(const std::string& message) { std::fputs((message + "\n").c_str(), stderr); }
-
-void print(const std::string& text) {
-  if (std::fputs(text.c_str(), stdout) < 0 || std::fflush(stdout) != 0)
-    fail(ErrorKind::io, "cannot write to standard output");
-}
 
 int ccfm_main(int argc, const char* const* argv) {
   CLI::App app("Solves the CCFM equation for transverse-momentum-dependent parton densities.", "ccfm");

@@ -7,6 +7,7 @@
 #include "formats/result_file.hpp"
 #include "formats/steering.hpp"
 #include "physics/coupling.hpp"
+#include "results/dominance.hpp"
 #include "results/precision.hpp"
 
 namespace ccfm::cli {
@@ -25,32 +26,45 @@ std::vector<ListedPoint> points_of(const EvalOptions& options) {
   return parse_point_list(read_file(path, kMaxPointListBytes), input_name(path), !options.integrate);
 }
 
+std::string entry(std::string_view label, const std::string& text) {
+  return fmt::format("{:<12}{}\n", label, text);
+}
+
+std::string grid_lines(const Axes& axes) {
+  const auto range = [](const std::vector<double>& values) {
+    return fmt::format("from {:.6g} to {:.6g}", values.front(), values.back());
+  };
+  return entry("x:", fmt::format("{} bins {}", axes.nx(), range(axes.x_edges))) +
+         entry("kt2:", fmt::format("{} bins {} GeV^2", axes.nkt(), range(axes.kt2_edges))) +
+         entry("p:", fmt::format("{} points {} GeV", axes.np(), range(axes.p)));
+}
+
+std::string text_grid_lines(const EvolutionSettings& evolution) {
+  const std::string header = fmt::format(
+      "Qg0 = {}, QCDlam = {}, Ipgg = {}, ns = {}, ikincut = {}", evolution.q0, lambda_of(evolution).value(),
+      ipgg_of(evolution), static_cast<int>(evolution.non_sudakov), static_cast<int>(evolution.constraint));
+  return entry("values:", evolution.scheme == Scheme::standard ? "at the labels" : "bin averages") +
+         entry("header:", header + " (defaults where a line is missing)");
+}
+
 std::string run_lines(const ResultData& result) {
-  const auto& evolution = result.settings.evolution;
-  if (result.provenance == Provenance::text_grid) {
-    return fmt::format(
-        "values:     {}\nheader:     Qg0 = {}, QCDlam = {}, Ipgg = {}, ns = {}, ikincut = {} (defaults where "
-        "a line is missing)\n",
-        evolution.scheme == Scheme::standard ? "at the labels" : "bin averages", evolution.q0,
-        lambda_of(evolution).value(), ipgg_of(evolution), static_cast<int>(evolution.non_sudakov),
-        static_cast<int>(evolution.constraint));
-  }
-  std::string text = fmt::format(
-      "program:    ccfm {}, format {}\nback end:   {}\nchains:     {}{}\nsteps:      {}, of which {} at a "
-      "limit on splitting\n",
-      result.program_version, kFormatVersion, result.backend, result.chains(),
-      result.target > 0 ? " (a checkpoint of an unfinished run)" : "", result.effort.steps,
-      result.effort.frozen_steps);
+  std::string text =
+      entry("program:", fmt::format("ccfm {}, format {}", result.program_version, kFormatVersion));
+  text += entry("back end:", result.backend);
+  text += entry("chains:", std::to_string(result.chains()) +
+                               (result.target > 0 ? " (a checkpoint of an unfinished run)" : ""));
+  text += entry("steps:", fmt::format("{}, of which {} at a limit on splitting", result.effort.steps,
+                                      result.effort.frozen_steps));
   for (const ChainRange& stream : result.streams) {
-    text += fmt::format("stream:     seed {}, shard {}/{} of {} chains\n", stream.seed, stream.shard.index,
-                        stream.shard.count, stream.end);
+    text += entry("stream:", fmt::format("seed {}, shard {}/{} of {} chains", stream.seed, stream.shard.index,
+                                         stream.shard.count, stream.end));
   }
   const auto bins = region_bins(result.settings, result.axes);
   if (!bins.empty() && result.has_errors()) {
-    text += fmt::format("precision:  {:.4g}, the 90th percentile of the relative errors of {} bins\n",
-                        precision_of(result, bins).error, bins.size());
+    text += entry("precision:", fmt::format("{:.4g}, the 90th percentile of the relative errors of {} bins",
+                                            precision_of(result, bins).error, bins.size()));
   }
-  for (const auto& warning : dominance_warnings(result)) text += warning + "\n";
+  for (const auto& warning : dominance_warnings(result)) text += entry("warning:", warning);
   return text + "\n" + to_toml(result.settings);
 }
 
@@ -85,17 +99,13 @@ int eval_command(const EvalOptions& options) {
 
 int info_command(const Path& file) {
   const ResultData result = load_result(file);
-  const Axes& axes = result.axes;
   Names species;
   for (const Species& one : result.species)
     species.push_back(name_of(one.parton) + (result.is_kernel(one.parton) ? " kernel" : " density"));
-  print(
-      fmt::format("file:       {} ({})\nspecies:    {}\nx:          {} bins from {:.6g} to {:.6g}\nkt2:      "
-                  "  {} bins from {:.6g} to {:.6g} GeV^2\n"
-                  "p:          {} points from {:.6g} to {:.6g} GeV\n{}",
-                  file.string(), name_of(result.provenance), join(species), axes.nx(), axes.x_edges.front(),
-                  axes.x_edges.back(), axes.nkt(), axes.kt2_edges.front(), axes.kt2_edges.back(), axes.np(),
-                  axes.p.front(), axes.p.back(), run_lines(result)));
+  print(entry("file:", fmt::format("{} ({})", file.string(), name_of(result.provenance))) +
+        entry("species:", join(species)) + grid_lines(result.axes) +
+        (result.provenance == Provenance::text_grid ? text_grid_lines(result.settings.evolution)
+                                                    : run_lines(result)));
   return kSuccess;
 }
 

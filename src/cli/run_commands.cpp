@@ -8,6 +8,8 @@
 #include "config/toml_writer.hpp"
 #include "formats/config_file.hpp"
 #include "formats/export.hpp"
+#include "util/encoding.hpp"
+#include "util/numbers.hpp"
 
 namespace ccfm::cli {
 namespace {
@@ -20,9 +22,9 @@ std::string shared_config_bytes(const Path& path, Ranks& ranks) {
   return bytes;
 }
 
-Notify note_on_root(const Ranks& ranks) {
+Warn warn_on_root(const Ranks& ranks) {
   return [&ranks](const std::string& message) {
-    if (ranks.is_root()) note(message);
+    if (ranks.is_root()) warn(message);
   };
 }
 
@@ -54,7 +56,7 @@ Settings with_overrides(Settings settings, const RunOptions& options) {
 
 Settings file_settings(const RunOptions& options, Ranks& ranks) {
   return parse_config(shared_config_bytes(options.config, ranks), input_name(options.config),
-                      note_on_root(ranks));
+                      warn_on_root(ranks));
 }
 
 }  // namespace
@@ -100,7 +102,7 @@ int updf_evolve_command(const RunOptions& options) {
       reject("the steering file goes on standard input: updf_evolve < STEERING");
     const std::string name = input_name(options.config);
     const Steering steering = parse_steering(decode_text(shared_config_bytes(options.config, ranks), name),
-                                             name, note_on_root(ranks));
+                                             name, warn_on_root(ranks));
     const std::string named = steering.output.empty() ? "ccfm-grid.dat" : steering.output;
     return run_job(with_overrides(steering.settings, options),
                    options.output.empty() ? named : options.output, options, ranks,
@@ -112,7 +114,7 @@ int updf_evolve_command(const RunOptions& options) {
 
 int config_command(const RunOptions& options) {
   print(to_toml(
-      with_overrides(options.config.empty() ? Settings{} : load_config(options.config, note), options)));
+      with_overrides(options.config.empty() ? Settings{} : load_config(options.config, warn), options)));
   return kSuccess;
 }
 

@@ -95,7 +95,7 @@ std::size_t tally_cells(const Settings& settings) {
   auto species =
       static_cast<std::size_t>(std::count_if(start.partons.begin(), start.partons.end(), is_valence));
   if (!start.valence_only()) species += settings.evolution.sea == Sea::off ? 1 : 2;
-  return species * tally_ln_x_edges(axes.x_edges, 1).size() * (axes.nkt() + 2) * (axes.np() + 1);
+  return species * tally_ln_x_edges(axes.x_edges, 1).size() * axes.rows() * (axes.np() + 1);
 }
 
 }  // namespace ccfm

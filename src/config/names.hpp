@@ -31,13 +31,16 @@ inline Names names(BackendKind /*tag*/) { return {"auto", "cuda", "cuda-host", "
 inline Names names(Outside /*tag*/) { return {"error", "clamp", "zero"}; }
 inline Names names(KtRange /*tag*/) { return {"p", "all"}; }
 
-template <class Enum>
+template <class T>
+concept NamedEnum = std::is_enum_v<T>;
+
+template <NamedEnum Enum>
 std::string name_of(Enum value) {
   return names(value).at(static_cast<std::size_t>(value));
 }
 
 /// The enumerator called `word`. `what` begins the message if there is none.
-template <class Enum>
+template <NamedEnum Enum>
 Enum from_name(std::string_view word, std::string_view what) {
   const Names known = names(Enum{});
   const auto found = std::find(known.begin(), known.end(), word);

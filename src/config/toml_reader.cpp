@@ -6,6 +6,7 @@
 
 #include "config/keys.hpp"
 #include "config/names.hpp"
+#include "util/numbers.hpp"
 
 namespace ccfm {
 namespace {
@@ -22,8 +23,7 @@ class ValueReader {
     field = value;
   }
 
-  template <class Enum>
-  requires std::is_enum_v<Enum>
+  template <NamedEnum Enum>
   void read(const toml::node& node, Enum& field) const {
     if (!node.is_string()) reject(R"({}: must be one of "{}")", where_, join(names(Enum{}), R"(", ")"));
     field = from_name<Enum>(node.as_string()->get(), where_);

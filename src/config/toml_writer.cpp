@@ -28,8 +28,10 @@ std::string spell(const std::string& value) {
   return text.str();
 }
 
-template <class Enum>
-requires std::is_enum_v<Enum> std::string spell(Enum value) { return spell(name_of(value)); }
+template <NamedEnum Enum>
+std::string spell(Enum value) {
+  return spell(name_of(value));
+}
 
 template <class List>
 std::string spell_list(const List& values) {

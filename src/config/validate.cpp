@@ -110,9 +110,8 @@ class Validator {
     require(
         values.size() >= least && values.size() <= kMaxAxisLength, {key},
         fmt::format("it has {} values, and the limits are {} to {}", values.size(), least, kMaxAxisLength));
-    const auto too_close = [](double a, double b) {
-      return b < a * 1.001;
-    };  // Single precision must resolve a bin.
+    // Single precision must resolve a bin.
+    const auto too_close = [](double a, double b) { return b < a * 1.001; };
     require(std::adjacent_find(values.begin(), values.end(), too_close) == values.end(), {key},
             "the values must increase, by at least 0.1% each");
   }

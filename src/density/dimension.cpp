@@ -145,8 +145,8 @@ std::size_t Dimension::sensitivity(double position, std::vector<double>& result)
     for (std::size_t j = 0; j <= left + right; ++j)
       result[i - left + j - first] += hermite.slope[side] * stencils_[i][left][right][j];
   }
-  if (holds_averages()) {  // The value in the middle of a bin is its average less 1/24 of the second
-                           // difference.
+  if (holds_averages()) {
+    // The value in the middle of a bin is its average less 1/24 of the second difference.
     const std::vector<double> plain = result;
     for (std::size_t j = 1; j + 1 < plain.size(); ++j) {
       result[j - 1] -= plain[j] / 24;

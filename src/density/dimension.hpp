@@ -72,8 +72,8 @@ class Dimension {
   std::vector<std::uint16_t> guide_;  ///< For even steps in position: a node at or just below.
   double guide_scale_ = 0;
   std::vector<std::array<std::array<Stencil, kReach + 1>, kReach + 1>> stencils_;  ///< [node][left][right]
-  std::vector<std::array<std::pair<double, HermiteWeights>, kSamples>>
-      samples_;  ///< Quadrature points of each bin.
+  /// The quadrature points of each bin, with their distance from its node.
+  std::vector<std::array<std::pair<double, HermiteWeights>, kSamples>> samples_;
   bool open_end_ = false;
 };
 

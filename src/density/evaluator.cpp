@@ -3,30 +3,10 @@
 #include <algorithm>
 #include <numeric>
 
-#include "util/fail.hpp"
+#include "density/coordinates.hpp"
 
 namespace ccfm {
 namespace {
-
-double logit(double x) { return std::log(x / std::max(1 - x, 1e-6)); }
-
-Interpolant::Position position_of(const Point& point) {
-  return {std::log(point.p), std::log(point.kt2), logit(point.x)};
-}
-
-std::vector<double> mapped(std::span<const double> values, double (*map)(double)) {
-  std::vector<double> result(values.size());
-  std::transform(values.begin(), values.end(), result.begin(), map);
-  return result;
-}
-
-double logarithm(double value) { return std::log(value); }
-
-Dimension x_dimension(const Axes& axes) {
-  return Dimension::of_bins(
-      mapped(axes.x_edges, logarithm), [](double ln_x) { return logit(std::exp(ln_x)); },
-      axes.x_edges.back() > 0.999);
-}
 
 /// The scales that label a text grid.
 std::vector<double> label_scales(const ResultData& result) {
@@ -61,36 +41,6 @@ double share_below(const Axes& axes, const Species& species, std::size_t ip, std
 
 }  // namespace
 
-Dimension p_dimension(const Axes& axes) { return Dimension(mapped(axes.p, logarithm)); }
-Dimension kt2_dimension(const Axes& axes) {
-  return Dimension::of_bins(mapped(axes.kt2_edges, logarithm), std::identity(), false);
-}
-Dimension single_node() { return Dimension({0}); }
-
-Domain::Domain(const Axes& axes)
-    : Domain({axes.x_edges.front(), axes.kt2_edges.front(), axes.p.front()},
-             {axes.x_edges.back(), axes.kt2_edges.back(), axes.p.back()}) {}
-
-bool Domain::admit_outsider(Point& point, Outside outside) const {
-  constexpr double kSlack = 1 + 1e-6;  // For an edge that was typed with fewer digits.
-  bool inside = true;
-  const auto check = [&](double& value, double low, double high, const char* name) {
-    if (value >= low && value <= high) return;
-    if (std::isnan(value) || value < 0) reject("{} = {} is not a valid value", name, value);
-    if (value * kSlack < low || value > high * kSlack) {
-      if (outside == Outside::error)
-        fail(ErrorKind::out_of_range, "{} = {} is outside the grid, which covers {:.7g} to {:.7g}", name,
-             value, low, high);
-      inside = false;
-    }
-    value = std::clamp(value, low, high);
-  };
-  check(point.x, low_.x, high_.x, "x");
-  check(point.kt2, low_.kt2, high_.kt2, "kt2");
-  check(point.p, low_.p, high_.p, "p");
-  return inside || outside == Outside::clamp;
-}
-
 Estimate Evaluator::Field::operator()(const Interpolant::Position& position) const {
   const double value = interpolant(position);
   if (deviations.empty() || value == 0) return {value, 0};
@@ -117,16 +67,9 @@ Estimate Evaluator::Field::operator()(const Interpolant::Position& position) con
 
 Evaluator::Field Evaluator::point_field(const ResultData& result, const Species& species) {
   const Axes& axes = result.axes;
-  if (!species.points.empty()) {
-    const auto labels = [](const std::vector<double>& edges, double (*map)(double)) {
-      return Dimension(mapped(std::span(edges).first(edges.size() - 1), map));
-    };
-    return {Interpolant({Dimension(mapped(label_scales(result), logarithm)),
-                         labels(axes.kt2_edges, logarithm), labels(axes.x_edges, logit)},
-                        species.points),
-            {},
-            0};
-  }
+  if (!species.points.empty())
+    return {Interpolant(label_dimensions(axes, label_scales(result)), species.points), {}, 0};
+
   Field field{Interpolant({p_dimension(axes), kt2_dimension(axes), x_dimension(axes)}, species.value),
               {},
               species.deviations.empty() ? 1 : kBatches};
@@ -139,7 +82,7 @@ Evaluator::Field Evaluator::point_field(const ResultData& result, const Species&
   const std::size_t row = axes.nx() * kBatches;
   field.deviations.reserve(axes.bins() * kBatches);
   for (std::size_t ip = 0; ip < axes.np(); ++ip) {
-    const float* slice = &species.deviations[(ip * (axes.nkt() + 2) + 1) * row];
+    const float* slice = &species.deviations[axes.row_index(ip, 1, 0) * kBatches];
     field.deviations.insert(field.deviations.end(), slice, slice + axes.nkt() * row);
   }
   return field;
@@ -159,8 +102,7 @@ Evaluator::Field Evaluator::integral_field(const Axes& axes, const Species& spec
       sums[cell] += weight;
       if (width == 1) spread[0] += error;
       for (std::size_t batch = 0; batch < width && width > 1; ++batch) {
-        spread[batch] +=
-            weight * species.deviations[((ip * (axes.nkt() + 2) + row) * axes.nx() + ix) * kBatches + batch];
+        spread[batch] += weight * species.deviations[axes.row_index(ip, row, ix) * kBatches + batch];
       }
     };
     add(0, species.beyond[2 * ip * axes.nx() + ix], 0);

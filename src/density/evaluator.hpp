@@ -1,42 +1,11 @@
 // Point values of a density, from the bins of a result.
 #pragma once
 
-#include <memory>
-
+#include "density/domain.hpp"
 #include "density/interpolant.hpp"
 #include "results/result.hpp"
 
 namespace ccfm {
-
-/// The variables of the interpolation are ln p, ln kt² and ln(x/(1 - x)). In the last, powers of x and of
-/// 1 - x are both straight lines.
-Dimension p_dimension(const Axes& axes);
-Dimension kt2_dimension(const Axes& axes);
-Dimension single_node();
-
-/// The range of a grid, and what becomes of a point outside it.
-class Domain {
- public:
-  Domain(const Point& low, const Point& high) : low_(low), high_(high) {}
-  explicit Domain(const Axes& axes);
-
-  /// Moves the point into the range. Returns false if its value is zero instead. May throw.
-  bool admit(Point& point, Outside outside) const {
-    const auto within = [&](double Point::*axis) {
-      return point.*axis >= low_.*axis && point.*axis <= high_.*axis;
-    };
-    return (within(&Point::x) && within(&Point::kt2) && within(&Point::p)) || admit_outsider(point, outside);
-  }
-
-  [[nodiscard]] const Point& low() const { return low_; }
-  [[nodiscard]] const Point& high() const { return high_; }
-
- private:
-  bool admit_outsider(Point& point, Outside outside) const;
-
-  Point low_;
-  Point high_;
-};
 
 /// Evaluates one species. It does not change once it is built, so threads can share it.
 class Evaluator {

@@ -145,9 +145,9 @@ std::vector<Species> fold(const KernelMoments& kernel, const XFunction& input) {
   for (const auto& source : kernel.species) {
     Species& species = folded.emplace_back(blank_species(source.parton, axes, with_errors));
     for (std::size_t i = 0; i < source.rows.size(); ++i) {
-      const std::size_t ip = i / kernel.rows_per_slice();
+      const std::size_t ip = i / kernel.axes.rows();
       for (std::size_t ix = 0; ix < axes.nx() && !source.rows[i].sums.empty(); ++ix) {
-        divisors[ip].fill(species, axes, ip, i % kernel.rows_per_slice(), ix,
+        divisors[ip].fill(species, axes, ip, i % kernel.axes.rows(), ix,
                           apply(responses[ix], source.rows[i]));
       }
     }

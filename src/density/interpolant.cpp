@@ -88,8 +88,8 @@ double Interpolant::operator()(const Position& position) const {
   const HermiteWeights a = dimensions_[0].weights(position[0]);
   const HermiteWeights b = dimensions_[1].weights(position[1]);
   const HermiteWeights c = dimensions_[2].weights(position[2]);
-  using Pair =
-      double __attribute__((vector_size(16)));  // A term, and its derivative along the last dimension.
+  // A term, and its derivative along the last dimension.
+  using Pair = double __attribute__((vector_size(16)));
   const std::array<Pair, 2> along_c = {Pair{c.value[0], c.slope[0]}, Pair{c.value[1], c.slope[1]}};
   Pair sum = {0, 0};
   float highest = -std::numeric_limits<float>::infinity();

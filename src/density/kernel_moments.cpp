@@ -48,7 +48,7 @@ class AveragesAsMoments {
 
   /// `top` is where the kernel starts.
   [[nodiscard]] std::vector<Row> rows(const KernelMoments& kernel, double top) const {
-    std::vector<Row> rows(axes_.np() * kernel.rows_per_slice());
+    std::vector<Row> rows(axes_.np() * kernel.axes.rows());
     const std::size_t last = axes_.nx() - 1;
     const double per_parton = kernel.valence() ? 1 / valence_number(species_.parton) : top;
     for (std::size_t ip = 0; ip < axes_.np(); ++ip) {
@@ -58,7 +58,7 @@ class AveragesAsMoments {
           if (average <= 0) return;
           const double weight =
               per_parton * average * axes_.ln_x_width(std::min(ix, last)) * axes_.ln_kt2_width(ik);
-          float* term = term_of(rows[ip * kernel.rows_per_slice() + ik + 1], 2 * ix, kernel.terms());
+          float* term = term_of(rows[ip * kernel.axes.rows() + ik + 1], 2 * ix, kernel.terms());
           term[0] = static_cast<float>(weight);
           term[kBatches] = static_cast<float>(weight * position);
         };
@@ -116,7 +116,7 @@ void sum_slices(KernelMoments& kernel) {
   for (const auto& species : kernel.species) {
     for (std::size_t i = 0; i < species.rows.size(); ++i) {
       const Row& row = species.rows[i];
-      double* slice = &kernel.slice_sums[i / kernel.rows_per_slice() * size + row.first * kBatches];
+      double* slice = &kernel.slice_sums[i / kernel.axes.rows() * size + row.first * kBatches];
       for (std::size_t j = 0; j < row.sums.size(); ++j) slice[j] += row.sums[j];
     }
   }
@@ -128,7 +128,8 @@ KernelMoments kernel_moments(const ResultData& result, Parton parton) {
   const Species& wanted = result.at(parton);
   if (!result.is_kernel(parton)) {
     reject(
-        R"(the {} in this result is a density, not a kernel, so it cannot be folded; evolve with form = "kernel")",
+        "the {} in this result is a density, not a kernel, so it cannot be folded; "
+        R"(evolve with form = "kernel")",
         name_of(parton));
   }
   const bool text = result.provenance == Provenance::text_grid;

@@ -1,8 +1,6 @@
 // A kernel in the form that folding uses.
 #pragma once
 
-#include <span>
-
 #include "results/batch_estimate.hpp"
 
 namespace ccfm {
@@ -30,12 +28,12 @@ struct KernelMoments {
   bool normalise = false;      ///< Whether a fold restores the momentum or number of its input.
   double factor = 1;           ///< The kernel's start.factor.
 
-  [[nodiscard]] std::size_t terms() const { return 2 * ln_x_edges.size(); }
-  [[nodiscard]] std::size_t rows_per_slice() const { return axes.nkt() + 2; }
-  [[nodiscard]] bool valence() const { return is_valence(species.front().parton); }
-
   /// [p][term][batch], summed over kt and the species.
   std::vector<double> slice_sums;
+
+  [[nodiscard]] std::size_t terms() const { return 2 * ln_x_edges.size(); }
+
+  [[nodiscard]] bool valence() const { return is_valence(species.front().parton); }
 };
 
 /// The moments of the cascade that `parton` belongs to. Throws if that is not a kernel.

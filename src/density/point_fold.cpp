@@ -2,7 +2,8 @@
 
 #include <numeric>
 
-#include "density/evaluator.hpp"
+#include "density/coordinates.hpp"
+#include "density/domain.hpp"
 #include "util/fail.hpp"
 
 namespace ccfm {
@@ -22,7 +23,7 @@ Interpolant term_interpolant(const KernelMoments& kernel, const KernelMoments::O
   std::vector<double> data;
   for (std::size_t ip = 0; ip < axes.np(); ++ip) {
     for (std::size_t ik = 0; ik < axes.nkt(); ++ik) {
-      const auto& row = species.rows[ip * kernel.rows_per_slice() + ik + 1];
+      const auto& row = species.rows[ip * kernel.axes.rows() + ik + 1];
       const bool held = !row.sums.empty() && term >= row.first;
       data.push_back(held ? scales[ip] * sum_of_batches(&row.sums[(term - row.first) * kBatches]) /
                                 axes.ln_kt2_width(ik)
@@ -65,8 +66,8 @@ PointFold::PointFold(const KernelMoments& kernel, Parton parton, std::span<const
       if (bin + 1 == edges.size()) basis.add(points_[i].density, ln_x, weight);
       if (bin + 1 == edges.size() || edges[bin + 1] <= ln_x) continue;
       const double moment = std::min(moments(position) / inside[i].kt2, weight);
-      const double from =
-          std::max(0.0, (ln_x - edges[bin]) / (edges[bin + 1] - edges[bin]));  // The start has x <= 1.
+      // The start has x <= 1.
+      const double from = std::max(0.0, (ln_x - edges[bin]) / (edges[bin + 1] - edges[bin]));
       for (const auto& node : gauss_rule<8>()) {
         const double u = std::lerp(from, 1.0, node.position);
         basis.add(points_[i].density, ln_x - std::lerp(edges[bin], edges[bin + 1], u),

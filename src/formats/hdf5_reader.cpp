@@ -54,8 +54,8 @@ struct Reader::State {
 Reader::Reader(const Path& path) : state_(std::make_unique<State>()) {
   state_->name = path.string();
   const Handle access(H5Pcreate(H5P_FILE_ACCESS));
-  H5Pset_file_locking(access, false,
-                      true);  // Files are replaced whole, and many cluster file systems cannot lock.
+  // Files are replaced whole, and many cluster file systems cannot lock.
+  H5Pset_file_locking(access, false, true);
   state_->file.emplace(H5Fopen(path.c_str(), H5F_ACC_RDONLY, access));
   if (*state_->file < 0) refuse("this HDF5 file is truncated or corrupt");
 }

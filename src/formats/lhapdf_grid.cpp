@@ -1,11 +1,10 @@
 #include "formats/lhapdf_grid.hpp"
 
-#include <yaml-cpp/yaml.h>
-
 #include <algorithm>
 #include <cmath>
 
 #include "util/fail.hpp"
+#include "util/numbers.hpp"
 #include "util/text.hpp"
 
 namespace ccfm {
@@ -137,18 +136,6 @@ double LhapdfGrid::xf(int pdg_id, double x, double q) const {
       return grid.values[(ix * grid.ln_q.size() + iq) * grid.ids.size() + column];
     });
   });
-}
-
-LhapdfInfo parse_lhapdf_info(const std::string& text, const std::string& name) {
-  try {
-    const YAML::Node info = YAML::Load(text);
-    const std::string format = info.IsMap() ? info["Format"].as<std::string>("") : "";
-    if (format != "lhagrid1")
-      reject("{}: its Format is '{}', and only lhagrid1 can be read", name, excerpt(format));
-    return {info["NumMembers"].as<int>(1), info["QMax"].as<double>(0)};
-  } catch (const YAML::Exception& error) {
-    reject("{}:{}: this is not valid YAML: {}", name, error.mark.line + 1, excerpt(error.msg));
-  }
 }
 
 }  // namespace ccfm

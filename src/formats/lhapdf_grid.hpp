@@ -31,12 +31,4 @@ class LhapdfGrid {
   std::vector<Subgrid> subgrids_;
 };
 
-/// What the program uses of a set's YAML description.
-struct LhapdfInfo {
-  int members = 1;
-  double q_max = 0;  ///< 0 if it is not stated.
-};
-
-LhapdfInfo parse_lhapdf_info(const std::string& text, const std::string& name);
-
 }  // namespace ccfm

@@ -1,12 +1,16 @@
 #include "formats/lhapdf_set.hpp"
 
+#include <yaml-cpp/yaml.h>
+
 #include <algorithm>
 #include <cmath>
 #include <cstdlib>
 #include <memory>
 #include <utility>
 
+#include "util/encoding.hpp"
 #include "util/fail.hpp"
+#include "util/numbers.hpp"
 #include "util/text.hpp"
 
 namespace ccfm {
@@ -75,6 +79,18 @@ LhapdfMember find_lhapdf_member(const std::string& set) {
   }
   reject("the LHAPDF set '{}'{} was not found in {}", excerpt(member.directory.string()),
          id ? " (id " + set + ")" : "", places);
+}
+
+LhapdfInfo parse_lhapdf_info(const std::string& text, const std::string& name) {
+  try {
+    const YAML::Node info = YAML::Load(text);
+    const std::string format = info.IsMap() ? info["Format"].as<std::string>("") : "";
+    if (format != "lhagrid1")
+      reject("{}: its Format is '{}', and only lhagrid1 can be read", name, excerpt(format));
+    return {info["NumMembers"].as<int>(1), info["QMax"].as<double>(0)};
+  } catch (const YAML::Exception& error) {
+    reject("{}:{}: this is not valid YAML: {}", name, error.mark.line + 1, excerpt(error.msg));
+  }
 }
 
 LhapdfGrid load_lhapdf(const LhapdfMember& member) {

@@ -2,7 +2,9 @@
 
 #include <algorithm>
 
+#include "util/encoding.hpp"
 #include "util/fail.hpp"
+#include "util/numbers.hpp"
 #include "util/text.hpp"
 
 namespace ccfm {

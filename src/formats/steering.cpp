@@ -6,6 +6,8 @@
 #include "config/names.hpp"
 #include "config/toml_reader.hpp"
 #include "formats/lhapdf_set.hpp"
+#include "util/encoding.hpp"
+#include "util/numbers.hpp"
 
 namespace ccfm {
 namespace {
@@ -38,7 +40,7 @@ class SteeringReader {
     if (items_.empty()) reject("{}: there are no steering parameters in it", name_);
   }
 
-  Steering finish(const Notify& notify) {
+  Steering finish(const Warn& warn) {
     Settings& settings = steering_.settings;
     auto& evolution = settings.evolution;
     evolution.scheme = Scheme::updfevolv;
@@ -50,7 +52,7 @@ class SteeringReader {
     transfer("Qg", "evolution.q0");
     transfer("Qs", "evolution.start_scale");
     transfer("QCDlam", "evolution.lambda_qcd");
-    read_start(notify);
+    read_start(warn);
     validate(settings, origins_);
 
     Names missing;
@@ -59,7 +61,7 @@ class SteeringReader {
       if (!items_.contains(key)) missing.emplace_back(key);
     }
     if (!missing.empty())
-      notify(fmt::format("warning: {} has no line for {}; the defaults are used", name_, join(missing)));
+      warn(fmt::format("{} has no line for {}; the defaults are used", name_, join(missing)));
     return steering_;
   }
 
@@ -128,7 +130,7 @@ class SteeringReader {
     set_key(steering_.settings, path, fmt::format("{:.17e}", items_.at(key).value), where(key));
   }
 
-  void read_start(const Notify& notify) {
+  void read_start(const Warn& warn) {
     auto& start = steering_.settings.start;
     const double id = items_.contains("Ipdf") ? items_.at("Ipdf").value : 0;
     if (id < 0 || id > 1e9 || id != std::floor(id))
@@ -148,7 +150,7 @@ class SteeringReader {
       start.partons = {Parton::gluon, Parton::u_valence, Parton::d_valence};
       start.pdf = pdf;
     } catch (const Error& error) {
-      notify(fmt::format("warning: the valence quarks are left out (zero in a text grid): {}", error.what()));
+      warn(fmt::format("the valence quarks are left out (zero in a text grid): {}", error.what()));
     }
   }
 
@@ -205,8 +207,8 @@ bool looks_like_steering(std::string_view text) {
   return false;
 }
 
-Steering parse_steering(std::string_view text, const std::string& name, const Notify& notify) {
-  return SteeringReader(text, name).finish(notify);
+Steering parse_steering(std::string_view text, const std::string& name, const Warn& warn) {
+  return SteeringReader(text, name).finish(warn);
 }
 
 }  // namespace ccfm

@@ -19,7 +19,7 @@ struct Steering {
 bool looks_like_steering(std::string_view text);
 
 /// `name` is for messages.
-Steering parse_steering(std::string_view text, const std::string& name, const Notify& notify);
+Steering parse_steering(std::string_view text, const std::string& name, const Warn& warn);
 
 /// The Fortran's Ipgg selects both the splitting function and the scale of its hard coupling.
 int ipgg_of(const EvolutionSettings& settings);

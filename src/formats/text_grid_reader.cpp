@@ -5,7 +5,8 @@
 #include "density/evaluator.hpp"
 #include "formats/steering.hpp"
 #include "formats/text_grid.hpp"
-#include "util/quadrature.hpp"
+#include "util/encoding.hpp"
+#include "util/numbers.hpp"
 
 namespace ccfm {
 namespace {
@@ -26,20 +27,9 @@ bool looks_like_kernel(const Axes& axes, const Species& species) {
 
 void average_points(ResultData& result, Species& species) {
   const Evaluator evaluator(result, species.parton);
-  const Axes& axes = result.axes;
-  for (std::size_t bin = 0; bin < axes.bins(); ++bin) {
-    const std::size_t ix = bin % axes.nx();
-    const std::size_t ik = bin / axes.nx() % axes.nkt();
-    const auto over_x = [&](double v) {
-      const double kt2 = axes.kt2_edges[ik] * std::exp(v * axes.ln_kt2_width(ik));
-      const auto at = [&](double u) {
-        return evaluator.value({axes.x_edges[ix] * std::exp(u * axes.ln_x_width(ix)), kt2,
-                                axes.p[bin / axes.nx() / axes.nkt()]});
-      };
-      return kt2 * integrate<2>(at, 0, 1);
-    };
-    species.value[bin] = integrate<2>(over_x, 0, 1);
-  }
+  const auto weighted = [&](const Point& point) { return point.kt2 * evaluator.value(point); };
+  for (std::size_t bin = 0; bin < result.axes.bins(); ++bin)
+    species.value[bin] = bin_average<2>(result.axes, bin, weighted);
 }
 
 class TextGridReader {

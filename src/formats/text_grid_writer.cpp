@@ -39,7 +39,8 @@ std::string format_text_grid(const ResultData& result) {
   const bool points = evolution.scheme == Scheme::standard;
   if (!points && !same_axes(result.axes, axes)) {
     reject(
-        R"(a text grid of the updfevolv scheme holds the Fortran's own bins; evolve with preset = "updfevolv" and no other [grid] key)");
+        "a text grid of the updfevolv scheme holds the Fortran's own bins; "
+        R"(evolve with preset = "updfevolv" and no other [grid] key)");
   }
   std::array<std::vector<double>, text_grid::kColumns> columns;
   for (const Species& species : result.species) {

@@ -18,8 +18,8 @@ struct Labels {
   std::vector<double> ln_x, ln_kt2, ln_p;
 
   explicit Labels(const Axes& axes) {
-    const std::size_t count =
-        std::clamp<std::size_t>(2 * std::max(axes.nx(), axes.nkt()) + 1, 121, 201);  // The same for both.
+    // Version 1 of PDFxTMD needs as many nodes in x as in kt².
+    const std::size_t count = std::clamp<std::size_t>(2 * std::max(axes.nx(), axes.nkt()) + 1, 121, 201);
     // Even in ln x + 12 x, since densities fall fastest at large x.
     const auto crowded = Samples::of([](double value) { return value + 12 * std::exp(value); },
                                      std::log(axes.x_edges.front()), std::log(axes.x_edges.back()), 4096);
@@ -76,9 +76,8 @@ std::string info_text(const ResultData& result, const Labels& labels, const std:
   put("NumMembers", 1);
   put("Particle", result.settings.start.hadron == Hadron::proton ? 2212 : -2212);
   put("Flavors", std::vector{-6, -5, -4, -3, -2, -1, 1, 2, 3, 4, 5, 6, 21});
-  const auto put_real = [&](const char* key, double value) {
-    put(key, fmt::format("{:.9e}", value));
-  };  // YAML 1.1 needs the point.
+  // YAML 1.1 needs the point.
+  const auto put_real = [&](const char* key, double value) { put(key, fmt::format("{:.9e}", value)); };
   put_real("XMin", std::exp(labels.ln_x.front()));
   put_real("XMax", std::exp(labels.ln_x.back()));
   put_real("QMin", scales.front());

@@ -28,8 +28,8 @@ Domain common_domain(const Sources& sources) {
       if (low.*axis > high.*axis) reject("the grids of the files do not overlap");
     }
   }
-  high.x =
-      std::max(low.x, std::min(high.x, 0.9));  // Above this, a kernel's delta function would set the scale.
+  // At larger x, a kernel's delta function would set the scale.
+  high.x = std::max(low.x, std::min(high.x, 0.9));
   return {low, high};
 }
 

@@ -35,7 +35,7 @@ void Divisor::fill(Species& species, const Axes& axes, std::size_t ip, std::size
   if (bessel_ == 0) deviations[0] = 1;  // One batch says nothing about the error, so it is the whole value.
   if (!species.deviations.empty()) {
     std::copy(deviations.begin(), deviations.end(),
-              &species.deviations[((ip * (axes.nkt() + 2) + row) * axes.nx() + ix) * kBatches]);
+              &species.deviations[axes.row_index(ip, row, ix) * kBatches]);
   }
 
   const double per_ln_x = factor_ * total / axes.ln_x_width(ix);

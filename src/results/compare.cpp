@@ -20,12 +20,10 @@ Comparison compare_species(const Species& a, const Species& b, const Axes& axes,
     outcome.chi2 += pull * pull;
     outcome.mean_pull += pull;
     if (std::abs(pull) < std::abs(outcome.largest_pull)) continue;
-    const std::size_t ix = bin % axes.nx();
-    const std::size_t ik = bin / axes.nx() % axes.nkt();
+    const auto [ip, ik, ix] = axes.place(bin);
     outcome.largest_pull = pull;
     outcome.largest_at = {std::sqrt(axes.x_edges[ix] * axes.x_edges[ix + 1]),
-                          std::sqrt(axes.kt2_edges[ik] * axes.kt2_edges[ik + 1]),
-                          axes.p[bin / axes.nx() / axes.nkt()]};
+                          std::sqrt(axes.kt2_edges[ik] * axes.kt2_edges[ik + 1]), axes.p[ip]};
   }
   if (outcome.bins == 0) {
     reject("no bin of the {} is measured to {}% in both results; run more chains", name_of(a.parton),
@@ -42,9 +40,8 @@ Comparison compare_species(const Species& a, const Species& b, const Axes& axes,
 std::vector<Comparison> compare(const ResultData& a, const ResultData& b, const Criteria& criteria) {
   if (!same_axes(a.axes, b.axes)) {
     reject(
-        "the grids differ ({} x {} x {} bins from p = {:.6g}, and {} x {} x {} from p = {:.6g}); evolve with "
-        "the same [grid] and q0, "
-        "or overlay them with plot",
+        "the grids differ ({} x {} x {} bins from p = {:.6g}, and {} x {} x {} from p = {:.6g}); "
+        "evolve with the same [grid] and q0, or overlay them with plot",
         a.axes.nx(), a.axes.nkt(), a.axes.np(), a.axes.p.front(), b.axes.nx(), b.axes.nkt(), b.axes.np(),
         b.axes.p.front());
   }

@@ -33,7 +33,7 @@ std::string ranges_text(const std::vector<std::uint32_t>& numbers) {
 }
 
 /// Replaces each complete set of shards with the run that they make up, and reports the other sets.
-std::vector<ChainRange> join_shards(const std::vector<ChainRange>& sorted, const Notify& notify) {
+std::vector<ChainRange> join_shards(const std::vector<ChainRange>& sorted, const Warn& warn) {
   std::vector<ChainRange> joined;
   for (auto first = sorted.begin(), last = first; first != sorted.end(); first = last) {
     last = std::find_if(first, sorted.end(), [&](const ChainRange& other) {
@@ -49,8 +49,8 @@ std::vector<ChainRange> join_shards(const std::vector<ChainRange>& sorted, const
       }
     }
     if (!missing.empty())
-      notify(fmt::format("warning: missing shards of {} (seed {}): {}", first->shard.count, first->seed,
-                         ranges_text(missing)));
+      warn(fmt::format("missing shards of {} (seed {}): {}", first->shard.count, first->seed,
+                       ranges_text(missing)));
     if (missing.empty() &&
         std::all_of(first, last, [&](const ChainRange& other) { return other.end == first->end; })) {
       joined.push_back({first->seed, Shard{}, 0, first->end});
@@ -102,14 +102,13 @@ void Merger::add(ResultData part, const std::string& name) {
   total.backend = joint_backends(total.backend, part.backend);
 }
 
-ResultData Merger::finish(const Notify& notify, bool with_deviations) {
+ResultData Merger::finish(const Warn& warn, bool with_deviations) {
   if (!total_) reject("there is nothing to merge");
   ResultData total = *std::move(total_);
   total_.reset();
-  for (const auto& name : unfinished_)
-    notify(fmt::format("warning: {} is the checkpoint of an unfinished run", name));
+  for (const auto& name : unfinished_) warn(fmt::format("{} is the checkpoint of an unfinished run", name));
   std::sort(total.streams.begin(), total.streams.end(), earlier);
-  total.streams = join_shards(total.streams, notify);
+  total.streams = join_shards(total.streams, warn);
   total.settings.run.shard = total.streams.size() == 1 ? total.streams.front().shard : Shard{};
   total.settings.run.chains = total.streams.size() == 1
                                   ? total.streams.front().end

@@ -12,7 +12,7 @@ class Merger {
   void add(ResultData part, const std::string& name);
 
   /// Also reports missing and unfinished shards.
-  ResultData finish(const Notify& notify, bool with_deviations);
+  ResultData finish(const Warn& warn, bool with_deviations);
 
  private:
   std::optional<ResultData> total_;

@@ -1,4 +1,4 @@
-// How precise a result is, and whether its errors can be believed.
+// How precise a result is.
 #pragma once
 
 #include "results/result.hpp"
@@ -16,8 +16,5 @@ struct Precision {
 
 /// Of the worst species. `bins` must not be empty.
 Precision precision_of(const ResultData& result, const std::vector<std::size_t>& bins);
-
-/// A warning for each cascade that has slices which a few chains dominate.
-std::vector<std::string> dominance_warnings(const ResultData& result);
 
 }  // namespace ccfm

@@ -2,26 +2,12 @@
 #pragma once
 
 #include <memory>
-#include <optional>
-#include <span>
-#include <string>
 
 #include "physics/start.hpp"
 #include "results/tally.hpp"
+#include "run/hardware.hpp"
 
 namespace ccfm {
-
-/// What a process runs on.
-struct Hardware {
-  BackendKind backend = BackendKind::cpu;  ///< Never `automatic`.
-  std::size_t threads = 1;
-  std::vector<int> gpus;
-  std::string simd;  ///< The name of a target.
-  std::string description;
-
-  /// Lower limits on the work and the stack of a family, so that checks can reach them.
-  std::optional<std::uint32_t> work_limit, stack_limit;
-};
 
 /// Evolves the chains of one cascade.
 class Engine {
@@ -42,7 +28,11 @@ std::unique_ptr<Engine> make_cuda_engine(const Settings& settings, const Cascade
 std::unique_ptr<Engine> make_reference_engine(const Settings& settings, const Cascade& cascade,
                                               const Hardware& hardware);
 
-std::unique_ptr<Engine> make_engine(const Settings& settings, const Cascade& cascade,
-                                    const Hardware& hardware);
+inline std::unique_ptr<Engine> make_engine(const Settings& settings, const Cascade& cascade,
+                                           const Hardware& hardware) {
+  if (hardware.backend == BackendKind::cpu) return make_cpu_engine(settings, cascade, hardware);
+  if (hardware.backend == BackendKind::reference) return make_reference_engine(settings, cascade, hardware);
+  return make_cuda_engine(settings, cascade, hardware);
+}
 
 }  // namespace ccfm

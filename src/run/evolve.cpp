@@ -4,6 +4,7 @@
 
 #include "config/names.hpp"
 #include "config/toml_writer.hpp"
+#include "results/dominance.hpp"
 #include "results/finalise.hpp"
 #include "results/precision.hpp"
 #include "util/build_info.hpp"
@@ -220,11 +221,10 @@ class Run {
 std::vector<std::string> warnings_of(const RunOutcome& outcome) {
   auto warnings = dominance_warnings(outcome.result);
   if (outcome.end == RunEnd::chain_limit)
-    warnings.emplace_back("warning: the limit on chains came before the precision was reached");
+    warnings.emplace_back("the limit on chains came before the precision was reached");
   if (outcome.end == RunEnd::unreachable) {
     warnings.emplace_back(
-        "warning: the precision cannot be reached, as more than a tenth of the bins in [region] stay empty; "
-        "narrow it");
+        "the precision cannot be reached, as over a tenth of the bins in [region] stay empty; narrow it");
   }
   return warnings;
 }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "results/result.hpp"
+#include "run/engine.hpp"
 #include "run/ranks.hpp"
 #include "util/fail.hpp"
 

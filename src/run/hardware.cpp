@@ -92,11 +92,4 @@ Hardware choose_hardware(const HardwareRequest& request) {
   return hardware;
 }
 
-std::unique_ptr<Engine> make_engine(const Settings& settings, const Cascade& cascade,
-                                    const Hardware& hardware) {
-  if (hardware.backend == BackendKind::cpu) return make_cpu_engine(settings, cascade, hardware);
-  if (hardware.backend == BackendKind::reference) return make_reference_engine(settings, cascade, hardware);
-  return make_cuda_engine(settings, cascade, hardware);
-}
-
 }  // namespace ccfm

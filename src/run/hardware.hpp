@@ -1,8 +1,24 @@
+// What a process runs on, and how that is chosen.
 #pragma once
 
-#include "run/engine.hpp"
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "config/settings.hpp"
 
 namespace ccfm {
+
+struct Hardware {
+  BackendKind backend = BackendKind::cpu;  ///< Never `automatic`.
+  std::size_t threads = 1;
+  std::vector<int> gpus;
+  std::string simd;  ///< The name of a target.
+  std::string description;
+
+  /// Lower limits on the work and the stack of a family, so that checks can reach them.
+  std::optional<std::uint32_t> work_limit, stack_limit;
+};
 
 /// A process's place among the ranks of its node.
 struct NodeShare {

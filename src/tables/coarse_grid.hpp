@@ -12,8 +12,8 @@ namespace ccfm {
 struct CoarseGrid {
   static constexpr int kX = kernels::Windows::kXCells;
   static constexpr int kKt = kernels::Windows::kKtCells;
-  static constexpr int kIntervals =
-      kernels::Windows::kScaleCells;  ///< Interval j runs from node j to node j + 1.
+  /// Interval j runs from node j to node j + 1.
+  static constexpr int kIntervals = kernels::Windows::kScaleCells;
 
   kernels::Windows view;  ///< Its scales and offsets define the cells.
   int species = 1;

@@ -8,7 +8,6 @@
 #include "tables/coarse_solver.hpp"
 #include "tables/physics_tables.hpp"
 #include "tables/scores.hpp"
-
 #include "util/quadrature.hpp"
 
 namespace ccfm {
@@ -146,8 +145,8 @@ std::vector<std::uint32_t> Pilot::window_cells() const {
   for (int species = 0; species < grid_.species; ++species) {
     for (int level = 0; level < kIntervals * kIntervals; ++level) {
       const int front = level / kIntervals;
-      const int interval =
-          std::min(level % kIntervals, front);  // Rounding may put a scale just above its front.
+      // Rounding may put a scale just above its front.
+      const int interval = std::min(level % kIntervals, front);
       const Window* window = &windows_[index(front, interval, species * kKt, 0)];
       for (int i = 0; i < kKt * kX; ++i)
         cells.push_back((std::bit_cast<std::uint32_t>(window[i].importance) & ~kGuideBits) | window[i].guide);

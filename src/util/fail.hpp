@@ -20,7 +20,7 @@ template <class... Args>
   fail(ErrorKind::invalid_input, format, std::forward<Args>(args)...);
 }
 
-/// Receives a remark or a warning for the user.
-using Notify = std::function<void(const std::string&)>;
+/// Receives a warning for the user.
+using Warn = std::function<void(const std::string&)>;
 
 }  // namespace ccfm

@@ -6,6 +6,7 @@
 #include "formats/lhapdf_grid.hpp"
 #include "formats/point_list.hpp"
 #include "formats/text_grid.hpp"
+#include "util/encoding.hpp"
 
 namespace ccfm::fuzz {
 

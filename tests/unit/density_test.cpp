@@ -7,7 +7,6 @@
 #include "density/point_fold.hpp"
 #include "formats/config_file.hpp"
 #include "support.hpp"
-#include "util/quadrature.hpp"
 
 namespace ccfm::test {
 namespace {
@@ -139,20 +138,9 @@ ResultData from_function(const std::function<double(const Point&)>& density) {
   result.axes = make_axes(result.settings);
   const Axes& axes = result.axes;
   Species& species = result.species.emplace_back(blank_species(Parton::gluon, axes, false));
-  for (std::size_t bin = 0; bin < axes.bins(); ++bin) {
-    const std::size_t ix = bin % axes.nx();
-    const std::size_t ik = bin / axes.nx() % axes.nkt();
-    const auto over_x = [&](double v) {
-      const double kt2 = axes.kt2_edges[ik] * std::exp(v * axes.ln_kt2_width(ik));
-      return kt2 * integrate<4>(
-                       [&](double u) {
-                         return density({axes.x_edges[ix] * std::exp(u * axes.ln_x_width(ix)), kt2,
-                                         axes.p[bin / axes.nx() / axes.nkt()]});
-                       },
-                       0, 1);
-    };
-    species.value[bin] = integrate<4>(over_x, 0, 1);
-  }
+  const auto weighted = [&](const Point& at) { return at.kt2 * density(at); };
+  for (std::size_t bin = 0; bin < axes.bins(); ++bin)
+    species.value[bin] = bin_average<4>(axes, bin, weighted);
   return result;
 }
 

@@ -1,6 +1,7 @@
 // The evolved densities: against the reference tables, and one back end against another.
 #include "formats/config_file.hpp"
 #include "kernels/cpu_launcher.hpp"
+#include "results/dominance.hpp"
 #include "results/precision.hpp"
 #include "support.hpp"
 

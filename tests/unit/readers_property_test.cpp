@@ -5,11 +5,12 @@
 
 #include "config/toml_writer.hpp"
 #include "formats/config_file.hpp"
-#include "formats/lhapdf_grid.hpp"
+#include "formats/lhapdf_set.hpp"
 #include "formats/point_list.hpp"
 #include "formats/result_file.hpp"
 #include "formats/text_grid.hpp"
 #include "support.hpp"
+#include "util/encoding.hpp"
 
 namespace ccfm::test {
 namespace {

@@ -16,10 +16,10 @@ ResultData shard(std::uint32_t index, std::uint32_t count, BackendKind backend =
   return run(settings, kChains, backend, seed);
 }
 
-ResultData merged(const std::vector<ResultData>& parts, const Notify& notify = ignore) {
+ResultData merged(const std::vector<ResultData>& parts, const Warn& warn = ignore) {
   Merger merger;
   for (std::size_t i = 0; i < parts.size(); ++i) merger.add(parts[i], fmt::format("part{}.h5", i));
-  return merger.finish(notify, true);
+  return merger.finish(warn, true);
 }
 
 RunOutcome run_until(const Settings& settings, int rounds, std::optional<ResultData> earlier = std::nullopt,

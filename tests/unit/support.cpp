@@ -76,9 +76,7 @@ Estimate block_weight(const ResultData& result, Parton parton, std::size_t ip,
           species.value[axes.index(ip, ik, ix)] * axes.ln_x_width(ix) * axes.ln_kt2_width(ik);
       block.value += weight;
       for (std::size_t batch = 0; batch < kBatches; ++batch) {
-        spread[batch] +=
-            weight *
-            species.deviations[((ip * (axes.nkt() + 2) + ik + 1) * axes.nx() + ix) * kBatches + batch];
+        spread[batch] += weight * species.deviations[axes.row_index(ip, ik + 1, ix) * kBatches + batch];
       }
     }
   }

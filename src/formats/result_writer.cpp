@@ -1,0 +1,66 @@
+#include "config/names.hpp"
+#include "config/toml_reader.hpp"
+#include "config/toml_writer.hpp"
+#include "formats/result_file.hpp"
+#include "formats/result_shapes.hpp"
+
+namespace ccfm {
+namespace {
+
+void write_species(hdf5::Writer& file, const Species& species, const Axes& axes) {
+  const std::string group = "/" + name_of(species.parton);
+  file.dataset(group + "/value", value_shape(axes), species.value, 1);
+  file.dataset(group + "/error", value_shape(axes), species.error, 1);
+  file.dataset(group + "/beyond_kt", beyond_shape(axes), species.beyond);
+  if (!species.sums) {
+    if (!species.deviations.empty())
+      file.dataset(group + "/deviations", deviation_shape(axes), species.deviations, 2);
+    return;
+  }
+  const std::string sums = group + "/sums";
+  const Tally& tally = species.sums->tally;
+  file.number(sums, "start_weight", species.sums->start_weight);
+  file.number(sums, "conserved", species.sums->conserved);
+  file.dataset(sums + "/ln_x_edges", {tally.shape().nx()}, tally.shape().ln_x_edges);
+  file.dataset(sums + "/exponent", {tally.shape().nk, tally.shape().nx(), axes.np()}, tally.units());
+  file.dataset(sums + "/low", sums_shape(tally.shape()), tally.low(), 2);
+  if (std::any_of(tally.high().begin(), tally.high().end(), [](std::int64_t word) { return word != 0; })) {
+    file.dataset(sums + "/high", sums_shape(tally.shape()), tally.high(), 2);
+  }
+}
+
+}  // namespace
+
+void save_result(const ResultData& result, const Path& path) {
+  const std::string config = to_toml(result.settings);
+  // A fold can take a key out of its range, and such a file would never open again.
+  if (result.provenance == Provenance::folded)
+    parse_toml(config, fmt::format("cannot write {}: its configuration", path.string()));
+  hdf5::Writer file;
+  file.number("/", "format_version", kFormatVersion);
+  file.number("/", "seed", result.settings.run.seed);
+  file.number("/", "chains", result.chains());
+  file.text("/", "config", config, false);
+  file.text("/", "program_version", result.program_version, false);
+
+  file.text("/run", "config", config, true);
+  file.text("/run", "program_version", result.program_version, true);
+  file.text("/run", "provenance", name_of(result.provenance), true);
+  file.text("/run", "backend", result.backend, true);
+  file.number("/run", "target", result.target);
+  file.number("/run", "steps", result.effort.steps);
+  file.number("/run", "frozen_steps", result.effort.frozen_steps);
+  std::vector<std::uint64_t> streams;
+  for (const ChainRange& stream : result.streams)
+    streams.insert(streams.end(), {stream.seed, stream.shard.index, stream.shard.count, stream.end});
+  if (!streams.empty()) file.dataset("/run/streams", {result.streams.size(), 4}, streams);
+
+  const Axes& axes = result.axes;
+  file.dataset("/axes/x_edges", {axes.x_edges.size()}, axes.x_edges);
+  file.dataset("/axes/kt2_edges", {axes.kt2_edges.size()}, axes.kt2_edges);
+  file.dataset("/axes/p", {axes.p.size()}, axes.p);
+  for (const Species& species : result.species) write_species(file, species, axes);
+  write_file(path, file.finish());
+}
+
+}  // namespace ccfm

@@ -1,0 +1,45 @@
+#include "results/dominance.hpp"
+
+#include "config/names.hpp"
+#include "results/finalise.hpp"
+
+namespace ccfm {
+namespace {
+
+/// Whether a sum rests on a few chains: it is worth fewer than 100 equal ones, or one batch of the 32 holds
+/// most of its variance while it is worth fewer than 10,000.
+bool is_dominated(const PerBatch& sums, const PerBatch& chains) {
+  const double total = total_of(sums);
+  const double per_chain = total / total_of(chains);
+  double variance = 0;
+  double largest = 0;
+  for (std::size_t batch = 0; batch < kBatches; ++batch) {
+    const double excess = sums[batch] - per_chain * chains[batch];
+    variance += excess * excess;
+    largest = std::max(largest, excess);
+  }
+  return total <= 0 || total * total < (largest * largest > variance / 2 ? 1e4 : 1e2) * variance;
+}
+
+}  // namespace
+
+std::vector<std::string> dominance_warnings(const ResultData& result) {
+  std::vector<std::string> warnings;
+  if (!result.has_sums() || result.chains() == 0) return warnings;
+  const PerBatch chains = chains_per_batch(result.streams);
+  for (const auto cascade : cascades_of(result)) {
+    const auto sums = conserved_sums(cascade);
+    std::vector<double> scales;
+    for (std::size_t ip = 0; ip < sums.size(); ++ip) {
+      if (result.chains() < kBatches || is_dominated(sums[ip], chains)) scales.push_back(result.axes.p[ip]);
+    }
+    if (scales.empty()) continue;
+    warnings.push_back(
+        fmt::format("a few chains dominate {} slice(s) of the {}, from p = {:.5g} to {:.5g} GeV, so the "
+                    "errors there cannot be trusted; run more chains, or raise region.p_max",
+                    scales.size(), name_of(cascade.front().parton), scales.front(), scales.back()));
+  }
+  return warnings;
+}
+
+}  // namespace ccfm
