@@ -2,15 +2,18 @@
 #include <stdexcept>
 
 #include "kernels/cuda_launcher.hpp"
+#include "kernels/gpus.hpp"
 
 namespace ccfm::kernels {
 
 constexpr const char* kAbsent = "this build was made without the CUDA toolkit";
 
-std::vector<Gpu> usable_gpus(std::string& problem) {
+std::vector<Gpu> list_gpus(std::string& problem) {
   problem = kAbsent;
   return {};
 }
+
+std::string open_gpu(int /*device*/) { return kAbsent; }
 
 std::unique_ptr<CudaLauncher> make_gpu_launcher(const CudaSetup& /*setup*/) {
   throw std::runtime_error(kAbsent);

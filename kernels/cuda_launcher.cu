@@ -13,6 +13,7 @@
 
 #include "kernels/cuda_launcher.hpp"
 #include "kernels/cuda_thread.cuh"
+#include "kernels/gpus.hpp"
 
 #ifndef __CUDACC__
 #include <omp.h>
@@ -195,23 +196,33 @@ std::unique_ptr<CudaLauncher> make_launcher(const CudaSetup& setup) {
 
 std::unique_ptr<CudaLauncher> make_gpu_launcher(const CudaSetup& setup) { return make_launcher(setup); }
 
-std::vector<Gpu> usable_gpus(std::string& problem) {
+std::vector<Gpu> list_gpus(std::string& problem) {
+  constexpr int kOldest = std::min({__CUDA_ARCH_LIST__});  // 750 for sm_75.
   int count = 0;
-  cudaError_t status = cudaGetDeviceCount(&count);
-  std::vector<Gpu> gpus;
-  for (int device = 0; device < count; ++device) {
-    cudaDeviceProp properties{};
-    cudaFuncAttributes attributes{};
-    status = cudaGetDeviceProperties(&properties, device);
-    if (status == cudaSuccess) status = cudaSetDevice(device);
-    if (status == cudaSuccess)
-      status = cudaFuncGetAttributes(&attributes, chain_kernel);  // Is there code for it?
-    if (status == cudaSuccess) gpus.push_back({device, properties.name});
-  }
-  static_cast<void>(cudaGetLastError());  // Clears the error of a device that was passed over.
+  const cudaError_t status = cudaGetDeviceCount(&count);
   problem = status == cudaErrorInsufficientDriver ? "the NVIDIA driver is missing or too old"
                                                   : cudaGetErrorString(status);
+  std::vector<Gpu> gpus;
+  for (int device = 0; status == cudaSuccess && device < count; ++device) {
+    cudaDeviceProp properties{};
+    if (const cudaError_t refusal = cudaGetDeviceProperties(&properties, device); refusal != cudaSuccess) {
+      problem = cudaGetErrorString(refusal);
+    } else if (100 * properties.major + 10 * properties.minor < kOldest) {
+      problem = std::string(properties.name) + " is older than sm_" + std::to_string(kOldest / 10);
+    } else {
+      gpus.push_back({device, properties.name});
+    }
+  }
+  static_cast<void>(cudaGetLastError());  // Clears an error, which Thrust would otherwise report later.
   return gpus;
+}
+
+std::string open_gpu(int device) {
+  cudaFuncAttributes attributes{};
+  cudaError_t status = cudaSetDevice(device);
+  if (status == cudaSuccess) status = cudaFuncGetAttributes(&attributes, chain_kernel);
+  static_cast<void>(cudaGetLastError());
+  return status == cudaSuccess ? "" : cudaGetErrorString(status);
 }
 
 #else

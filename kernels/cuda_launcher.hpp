@@ -6,8 +6,6 @@
 #include <functional>
 #include <memory>
 #include <span>
-#include <string>
-#include <vector>
 
 #include "kernels/model.hpp"
 #include "kernels/random.hpp"
@@ -40,14 +38,6 @@ struct CudaSetup {
   int device = 0;        ///< On a GPU.
   int host_threads = 1;  ///< On the OpenMP system.
 };
-
-struct Gpu {
-  int device;
-  std::string name;
-};
-
-/// The GPUs that can run the chain kernel. If there is none, `problem` says why.
-std::vector<Gpu> usable_gpus(std::string& problem);
 
 std::unique_ptr<CudaLauncher> make_gpu_launcher(const CudaSetup& setup);
 std::unique_ptr<CudaLauncher> make_host_launcher(const CudaSetup& setup);

@@ -38,7 +38,9 @@ class Run {
     result_.settings.run.precision.reset();  // The number of chains that it led to reruns the result.
     result_.axes = make_axes(settings);
     result_.program_version = kVersion;
-    result_.backend = name_of(control.hardware.backend);
+    // With `auto`, a rank that has no GPU takes the CPU.
+    for (const auto kind : ranks_.all_gather({static_cast<std::uint64_t>(control.hardware.backend)}))
+      result_.backend = joint_backends(result_.backend, name_of(static_cast<BackendKind>(kind)));
     region_ = region_bins(settings, result_.axes);
     if (run_.precision && region_.empty())
       reject("no whole bin of the grid lies in the region that defines the precision; widen [region]");

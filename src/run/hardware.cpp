@@ -7,7 +7,6 @@
 
 #include "config/names.hpp"
 #include "kernels/cpu_launcher.hpp"
-#include "kernels/cuda_launcher.hpp"
 #include "util/build_info.hpp"
 
 namespace ccfm {
@@ -33,26 +32,35 @@ std::string choose_simd(const std::string& wanted) {
   return wanted;
 }
 
-Hardware on_gpus(const HardwareRequest& request, const std::vector<kernels::Gpu>& usable) {
-  std::map<int, std::string> name_of_device;
+/// Opens this process's share of the GPUs. If none of them works, `problem` says why.
+std::optional<Hardware> on_gpus(const HardwareRequest& request, const GpuDriver& driver,
+                                std::string& problem) {
+  std::map<int, std::string> label;
   std::vector<int> devices;
   Names listed;
-  for (const auto& gpu : usable) {
-    name_of_device[gpu.device] = fmt::format("{}: {}", gpu.device, gpu.name);
+  for (const auto& gpu : driver.list(problem)) {
+    label[gpu.device] = fmt::format("GPU {}: {}", gpu.device, gpu.name);
     devices.push_back(gpu.device);
-    listed.push_back(name_of_device[gpu.device]);
+    listed.push_back(label[gpu.device]);
   }
+  if (devices.empty()) return std::nullopt;
   for (const int device : request.gpus) {
-    if (!name_of_device.contains(device))
-      fail(ErrorKind::unavailable, "GPU {} is not usable; these are: {}", device, join(listed));
+    if (!label.contains(device))
+      fail(ErrorKind::unavailable, "GPU {} is not usable; these are: {}", device, join(listed, "; "));
   }
   Hardware hardware;
   hardware.backend = BackendKind::cuda;
-  hardware.gpus = gpus_of_rank(request.gpus.empty() ? devices : request.gpus, request.share);
-  Names chosen;
-  for (const int device : hardware.gpus) chosen.push_back(name_of_device[device]);
-  hardware.description = fmt::format("cuda (GPU {})", join(chosen, "; GPU "));
-  return hardware;
+  Names remarks;
+  for (const int device : gpus_of_rank(request.gpus.empty() ? devices : request.gpus, request.share)) {
+    const std::string refusal = driver.open(device);
+    remarks.push_back(refusal.empty() ? label[device]
+                                      : fmt::format("GPU {} cannot be opened: {}", device, refusal));
+    if (!refusal.empty() && !request.gpus.empty()) fail(ErrorKind::unavailable, "{}", remarks.back());
+    if (refusal.empty()) hardware.gpus.push_back(device);
+  }
+  problem = join(remarks, "; ");
+  hardware.description = fmt::format("cuda ({})", problem);
+  return hardware.gpus.empty() ? std::nullopt : std::optional(hardware);
 }
 
 }  // namespace
@@ -63,14 +71,13 @@ std::vector<int> gpus_of_rank(const std::vector<int>& gpus, const NodeShare& sha
   return own;
 }
 
-Hardware choose_hardware(const HardwareRequest& request) {
+Hardware choose_hardware(const HardwareRequest& request, const GpuDriver& driver) {
   if (request.threads > kMaxThreads)
     reject("{} threads are too many; the limit is {}", request.threads, kMaxThreads);
   const bool automatic = request.backend == BackendKind::automatic;
   std::string no_gpu;
   if (automatic || request.backend == BackendKind::cuda) {
-    const auto usable = kernels::usable_gpus(no_gpu);
-    if (!usable.empty()) return on_gpus(request, usable);
+    if (auto hardware = on_gpus(request, driver, no_gpu)) return *std::move(hardware);
     if (!automatic || !request.gpus.empty()) {
       fail(ErrorKind::unavailable,
            "the cuda back end needs a usable GPU, and there is none: {}. Use the back end cpu or auto",

@@ -1,11 +1,13 @@
 // What a process runs on, and how that is chosen.
 #pragma once
 
+#include <functional>
 #include <optional>
 #include <string>
 #include <vector>
 
 #include "config/settings.hpp"
+#include "kernels/gpus.hpp"
 
 namespace ccfm {
 
@@ -36,8 +38,14 @@ struct HardwareRequest {
 
 constexpr std::size_t kMaxThreads = 1024;
 
+/// Tests put GPUs of their own here.
+struct GpuDriver {
+  std::function<std::vector<kernels::Gpu>(std::string& problem)> list = kernels::list_gpus;
+  std::function<std::string(int device)> open = kernels::open_gpu;
+};
+
 /// Resolves `auto` and the defaults. Throws if what is asked for is not there.
-Hardware choose_hardware(const HardwareRequest& request);
+Hardware choose_hardware(const HardwareRequest& request, const GpuDriver& driver = {});
 
 /// Deals the GPUs of a node out to its ranks. With more ranks than GPUs, they share evenly.
 std::vector<int> gpus_of_rank(const std::vector<int>& gpus, const NodeShare& share);

@@ -171,6 +171,43 @@ TEST(Devices, AreDealtOutToTheRanksOfANode) {
     EXPECT_EQ(gpus_of_rank(gpus, {rank, 8}), std::vector{gpus[rank % 4]});
 }
 
+/// Four GPUs, of which another job holds the last.
+class FourGpus : public testing::Test {
+ protected:
+  Hardware choose(BackendKind backend, const std::vector<int>& gpus, NodeShare share) {
+    opened_.clear();
+    const auto list = [](std::string& /*problem*/) {
+      return std::vector<kernels::Gpu>{{0, "A"}, {1, "B"}, {2, "C"}, {3, "D"}};
+    };
+    const auto open = [this](int device) {
+      opened_.push_back(device);
+      return device == 3 ? "busy" : "";
+    };
+    return choose_hardware({backend, 1, gpus, "", share}, {list, open});
+  }
+
+  std::vector<int> opened_;
+};
+
+TEST_F(FourGpus, AProcessOpensOnlyItsOwn) {
+  EXPECT_EQ(choose(BackendKind::automatic, {}, {1, 4}).description, "cuda (GPU 1: B)");
+  EXPECT_EQ(opened_, std::vector{1});
+  EXPECT_EQ(choose(BackendKind::cuda, {2, 0}, {}).gpus, (std::vector{2, 0}));
+  EXPECT_EQ(opened_, (std::vector{2, 0}));
+  choose(BackendKind::cpu, {}, {});
+  EXPECT_TRUE(opened_.empty());
+}
+
+TEST_F(FourGpus, ABusyOneIsPassedOverUnlessItIsNeeded) {
+  EXPECT_EQ(choose(BackendKind::cuda, {}, {}).gpus, (std::vector{0, 1, 2}));
+  const Hardware fallback = choose(BackendKind::automatic, {}, {3, 4});
+  EXPECT_EQ(fallback.backend, BackendKind::cpu);
+  EXPECT_NE(fallback.description.find("GPU 3 cannot be opened: busy"), std::string::npos);
+  expect_error([&] { choose(BackendKind::cuda, {}, {3, 4}); }, {"needs a usable GPU", "busy"});
+  expect_error([&] { choose(BackendKind::automatic, {0, 3}, {}); }, {"GPU 3", "busy"});
+  expect_error([&] { choose(BackendKind::automatic, {7}, {}); }, {"GPU 7", "GPU 2: C"});
+}
+
 TEST(Devices, SeveralInOneProcessGiveTheBitsOfOne) {
   SKIP_WITHOUT(BackendKind::cuda_host);
   Hardware three = hardware_of(BackendKind::cuda_host, 1);
