@@ -8,16 +8,18 @@ module ccfm
   implicit none
   private
 
-  public :: ccfm_last_error, ccfm_config_new, ccfm_config_load, ccfm_config_set, ccfm_evolve, ccfm_result_load, &
-            ccfm_result_save, ccfm_result_warnings, ccfm_density_new, ccfm_density_value, ccfm_density_integrated, &
-            ccfm_kernel_new, ccfm_kernel_fold, ccfm_kernel_fold_function, ccfm_kernel_prepare, ccfm_prepared_evaluate, &
-            ccfm_free
+  public :: ccfm_version, ccfm_last_error, ccfm_free
+  public :: ccfm_config_new, ccfm_config_load, ccfm_config_set, ccfm_config_reset
+  public :: ccfm_evolve, ccfm_result_load, ccfm_result_save, ccfm_result_export, ccfm_result_warnings
+  public :: ccfm_density_new, ccfm_density_value, ccfm_density_integrated
+  public :: ccfm_kernel_new, ccfm_kernel_fold, ccfm_kernel_fold_function, ccfm_kernel_prepare, ccfm_prepared_evaluate
 
   integer, parameter, public :: ccfm_ok = 0, ccfm_invalid_input = 1, ccfm_io = 2, ccfm_unavailable = 3, &
                                 ccfm_out_of_range = 4, ccfm_overflow = 5, ccfm_internal = 6
   integer, parameter, public :: ccfm_gluon = 0, ccfm_sea = 1, ccfm_u_valence = 2, ccfm_d_valence = 3
   integer, parameter, public :: ccfm_outside_error = 0, ccfm_outside_clamp = 1, ccfm_outside_zero = 2
   integer, parameter, public :: ccfm_kt_up_to_p = 0, ccfm_kt_all = 1
+  integer, parameter, public :: ccfm_format_updfevolv = 0, ccfm_format_tmdlib = 1
 
   type :: handle
     type(c_ptr), private :: pointer = c_null_ptr
@@ -39,14 +41,26 @@ module ccfm
       import
       real(c_double), intent(in) :: x
     end function
+    !> Receives the share of the run that is done, about once a second. Returning .false. cancels the run.
+    logical function progress_function(share, seconds_left)
+      import
+      real(c_double), intent(in) :: share, seconds_left
+    end function
     subroutine c_free(object) bind(c)
       import
       type(c_ptr), value :: object
     end subroutine
   end interface
 
-  type :: start_holder
-    procedure(start_function), pointer, nopass :: start
+  !> The value is text, a double precision number, an array of those, an integer or a logical.
+  interface ccfm_config_set
+    module procedure set_text, set_real, set_reals, set_integer, set_logical
+  end interface
+
+  !> Carries the user's function through C.
+  type :: callback
+    procedure(start_function), pointer, nopass :: start => null()
+    procedure(progress_function), pointer, nopass :: progress => null()
   end type
 
   procedure(c_free), bind(c, name='ccfm_config_free') :: c_config_free
@@ -63,6 +77,13 @@ module ccfm
     type(c_ptr) function c_last_error() bind(c, name='ccfm_last_error')
       import
     end function
+    type(c_ptr) function c_version() bind(c, name='ccfm_version')
+      import
+    end function
+    integer(c_int) function c_reject(message) bind(c, name='ccfm_reject')
+      import
+      character(kind=c_char) :: message(*)
+    end function
     integer(c_int) function c_config_new(config) bind(c, name='ccfm_config_new')
       import
       type(c_ptr) :: config
@@ -76,6 +97,11 @@ module ccfm
       import
       type(c_ptr), value :: config
       character(kind=c_char) :: key(*), text(*)
+    end function
+    integer(c_int) function c_config_reset(config, key) bind(c, name='ccfm_config_reset')
+      import
+      type(c_ptr), value :: config
+      character(kind=c_char) :: key(*)
     end function
     integer(c_int) function c_evolve(config, threads, progress, user, made) bind(c, name='ccfm_evolve')
       import
@@ -93,6 +119,12 @@ module ccfm
       import
       type(c_ptr), value :: source
       character(kind=c_char) :: path(*)
+    end function
+    integer(c_int) function c_result_export(source, path, format) bind(c, name='ccfm_result_export')
+      import
+      type(c_ptr), value :: source
+      character(kind=c_char) :: path(*)
+      integer(c_int), value :: format
     end function
     type(c_ptr) function c_result_warnings(source) bind(c, name='ccfm_result_warnings')
       import
@@ -169,6 +201,13 @@ contains
     to_c = trim(text)//c_null_char
   end function
 
+  !> With commas between them, and digits enough to read back exactly.
+  function spelled(values) result(text)
+    real(c_double), intent(in) :: values(:)
+    character(26*size(values) + 1) :: text
+    write (text, '(*(es25.16e3, :, ","))') values
+  end function
+
   integer(c_int) function or_zero(option)
     integer, intent(in), optional :: option
     or_zero = 0
@@ -185,6 +224,11 @@ contains
       error stop
     end if
   end subroutine
+
+  function ccfm_version() result(text)
+    character(:), allocatable :: text
+    text = from_c(c_version())
+  end function
 
   function ccfm_last_error() result(text)
     character(:), allocatable :: text
@@ -204,19 +248,71 @@ contains
     call report(c_config_load(to_c(path), config%pointer), status)
   end subroutine
 
-  subroutine ccfm_config_set(config, key, value, status)
+  subroutine set_text(config, key, value, status)
     type(ccfm_config), intent(inout) :: config
-    character(*), intent(in) :: key, value
+    character(*), intent(in) :: key
+    character(*), intent(in) :: value
     integer, intent(out), optional :: status
     call report(c_config_set(config%pointer, to_c(key), to_c(value)), status)
   end subroutine
 
-  subroutine ccfm_evolve(config, result, threads, status)
+  subroutine set_real(config, key, value, status)
+    type(ccfm_config), intent(inout) :: config
+    character(*), intent(in) :: key
+    real(c_double), intent(in) :: value
+    integer, intent(out), optional :: status
+    call set_text(config, key, spelled([value]), status)
+  end subroutine
+
+  subroutine set_reals(config, key, value, status)
+    type(ccfm_config), intent(inout) :: config
+    character(*), intent(in) :: key
+    real(c_double), intent(in) :: value(:)
+    integer, intent(out), optional :: status
+    call set_text(config, key, '['//spelled(value)//']', status)
+  end subroutine
+
+  subroutine set_integer(config, key, value, status)
+    type(ccfm_config), intent(inout) :: config
+    character(*), intent(in) :: key
+    integer, intent(in) :: value
+    integer, intent(out), optional :: status
+    call set_real(config, key, real(value, c_double), status)
+  end subroutine
+
+  subroutine set_logical(config, key, value, status)
+    type(ccfm_config), intent(inout) :: config
+    character(*), intent(in) :: key
+    logical, intent(in) :: value
+    integer, intent(out), optional :: status
+    call set_text(config, key, merge('true ', 'false', value), status)
+  end subroutine
+
+  subroutine ccfm_config_reset(config, key, status)
+    type(ccfm_config), intent(inout) :: config
+    character(*), intent(in) :: key
+    integer, intent(out), optional :: status
+    call report(c_config_reset(config%pointer, to_c(key)), status)
+  end subroutine
+
+  integer(c_int) function call_progress(share, seconds_left, user) bind(c, name='')
+    real(c_double), value :: share, seconds_left
+    type(c_ptr), value :: user
+    type(callback), pointer :: holder
+    call c_f_pointer(user, holder)
+    call_progress = 1
+    if (associated(holder%progress)) call_progress = merge(1, 0, holder%progress(share, seconds_left))
+  end function
+
+  subroutine ccfm_evolve(config, result, threads, progress, status)
     type(ccfm_config), intent(in) :: config
     type(ccfm_result), intent(out) :: result
     integer, intent(in), optional :: threads
+    procedure(progress_function), optional :: progress
     integer, intent(out), optional :: status
-    call report(c_evolve(config%pointer, or_zero(threads), c_null_funptr, c_null_ptr, result%pointer), status)
+    type(callback), target :: holder
+    if (present(progress)) holder%progress => progress
+    call report(c_evolve(config%pointer, or_zero(threads), c_funloc(call_progress), c_loc(holder), result%pointer), status)
   end subroutine
 
   subroutine ccfm_result_load(path, result, status)
@@ -231,6 +327,14 @@ contains
     character(*), intent(in) :: path
     integer, intent(out), optional :: status
     call report(c_result_save(result%pointer, to_c(path)), status)
+  end subroutine
+
+  subroutine ccfm_result_export(result, path, format, status)
+    type(ccfm_result), intent(in) :: result
+    character(*), intent(in) :: path
+    integer, intent(in) :: format
+    integer, intent(out), optional :: status
+    call report(c_result_export(result%pointer, to_c(path), format), status)
   end subroutine
 
   function ccfm_result_warnings(result) result(text)
@@ -285,7 +389,7 @@ contains
   real(c_double) function call_start(x, user) bind(c, name='')
     real(c_double), value :: x
     type(c_ptr), value :: user
-    type(start_holder), pointer :: holder
+    type(callback), pointer :: holder
     call c_f_pointer(user, holder)
     call_start = holder%start(x)
   end function
@@ -295,27 +399,38 @@ contains
     procedure(start_function) :: start
     type(ccfm_result), intent(out) :: result
     integer, intent(out), optional :: status
-    type(start_holder), target :: holder
+    type(callback), target :: holder
     holder%start => start
     call report(c_kernel_fold_function(kernel%pointer, c_funloc(call_start), c_loc(holder), result%pointer), status)
   end subroutine
 
-  !> kt2 and p must be as long as x.
   subroutine ccfm_kernel_prepare(kernel, x, kt2, p, prepared, status)
     type(ccfm_kernel), intent(in) :: kernel
-    real(c_double), intent(in) :: x(:), kt2(size(x)), p(size(x))
+    real(c_double), intent(in) :: x(:), kt2(:), p(:)
     type(ccfm_prepared), intent(out) :: prepared
     integer, intent(out), optional :: status
-    call report(c_kernel_prepare(kernel%pointer, size(x, kind=c_size_t), x, kt2, p, prepared%pointer), status)
+    if (size(kt2) /= size(x) .or. size(p) /= size(x)) then
+      call report(c_reject(to_c('x, kt2 and p must have the same size')), status)
+    else
+      call report(c_kernel_prepare(kernel%pointer, size(x, kind=c_size_t), x, kt2, p, prepared%pointer), status)
+    end if
   end subroutine
 
   subroutine ccfm_prepared_evaluate(prepared, a, values, gradients, status)
     type(ccfm_prepared), intent(in) :: prepared
     real(c_double), intent(in) :: a(6)
     real(c_double), intent(out) :: values(:)
-    real(c_double), intent(out), optional :: gradients(6, size(values))
+    real(c_double), intent(out), optional :: gradients(:, :)
     integer, intent(out), optional :: status
-    call report(c_prepared_evaluate(prepared%pointer, a, size(values, kind=c_size_t), values, gradients), status)
+    integer(c_size_t) :: length
+    length = size(values, kind=c_size_t)
+    if (.not. present(gradients)) then
+      call report(c_prepared_evaluate(prepared%pointer, a, length, values), status)
+    else if (any(shape(gradients) /= [6, size(values)])) then
+      call report(c_reject(to_c('gradients must have the shape (6, size(values))')), status)
+    else
+      call report(c_prepared_evaluate(prepared%pointer, a, length, values, gradients), status)
+    end if
   end subroutine
 
   !> Frees an object of any of the five types.

@@ -1,114 +1,18 @@
 // The Python interface. ccfm/_core.pyi gives its types.
-#include <pybind11/numpy.h>
-#include <pybind11/pybind11.h>
-#include <pybind11/stl.h>
-#include <pybind11/stl/filesystem.h>
-
-#include "ccfm/ccfm.hpp"
 #include "cli/programs.hpp"
 #include "formats/export.hpp"
+#include "python/conversions.hpp"
 
-namespace py = pybind11;
-using namespace py::literals;
-
-namespace ccfm {
+namespace ccfm::python {
 namespace {
 
-using Array = py::array_t<double, py::array::c_style | py::array::forcecast>;
-using Unlocked = py::call_guard<py::gil_scoped_release>;
-
-Parton parton_named(const std::string& name) { return from_name<Parton>(name, "parton"); }
-
-template <class Work>
-auto without_gil(const Work& work) {
-  const py::gil_scoped_release release;
-  return work();
-}
-
-/// Lets Ctrl-C through. Needs the GIL.
-void check_signals() {
-  if (PyErr_CheckSignals() != 0) throw py::error_already_set();
-}
-
-Result warn_about(Result result) {
-  for (const std::string& warning : result.warnings()) {
-    if (PyErr_WarnEx(PyExc_UserWarning, warning.c_str(), 1) != 0) throw py::error_already_set();
-  }
-  return result;
-}
-
-Array to_array(std::span<const double> values) {
-  return Array(static_cast<py::ssize_t>(values.size()), values.data());
-}
-
-Array on_grid(const Result& result, std::span<const double> values) {
-  return Array({std::ssize(result.p()), std::ssize(result.kt2_edges()) - 1, std::ssize(result.x_edges()) - 1},
-               values.data());
-}
-
-/// Three coordinates, broadcast against each other as NumPy does.
-struct Points {
-  std::vector<Point> list;
-  std::vector<py::ssize_t> shape;
-
-  Points(const Array& x, const Array& kt2, const Array& p) {
-    const auto arrays =
-        py::module_::import("numpy").attr("broadcast_arrays")(x, kt2, p).cast<std::array<Array, 3>>();
-    shape.assign(arrays[0].shape(), arrays[0].shape() + arrays[0].ndim());
-    list.resize(static_cast<std::size_t>(arrays[0].size()));
-    for (std::size_t i = 0; i < list.size(); ++i)
-      list[i] = {arrays[0].data()[i], arrays[1].data()[i], arrays[2].data()[i]};
-  }
-
-  /// The values and errors of `evaluate` at each point. A single point gives numbers.
-  template <class Evaluate>
-  [[nodiscard]] std::pair<py::object, py::object> map(const Evaluate& evaluate) const {
-    constexpr std::size_t kBetweenChecks = 1 << 16;
-    Array values(shape);
-    Array errors(shape);
-    double* value = values.mutable_data();
-    double* error = errors.mutable_data();
-    for (std::size_t first = 0; first < list.size(); first += kBetweenChecks) {
-      check_signals();
-      const py::gil_scoped_release release;
-      for (std::size_t i = first; i < std::min(first + kBetweenChecks, list.size()); ++i) {
-        const Estimate estimate = evaluate(list[i]);
-        value[i] = estimate.value;
-        error[i] = estimate.error;
-      }
-    }
-    if (shape.empty()) return {py::float_(*value), py::float_(*error)};
-    return {values, errors};
-  }
-};
-
-/// The TOML spelling of a Python value. A string on its own needs no quotes.
-std::string spelled(const py::handle& value) {
-  if (py::isinstance<py::str>(value)) return value.cast<std::string>();
-  const auto plain = py::module_::import("numpy").attr("asarray")(value).attr("tolist")();
-  return py::module_::import("json").attr("dumps")(plain).cast<std::string>();
-}
-
-/// Holds a Python callable for use without the GIL.
-StartFunction start_function(const py::object& start) {
-  return [&start](double x) {
-    const py::gil_scoped_acquire acquire;
-    return py::float_(start(x)).cast<double>();
-  };
-}
-
-Parameters parameters_of(const py::object& start) {
-  const Array array(start);
-  Parameters a{};
-  if (array.ndim() != 1 || array.size() != std::ssize(a))
-    reject("the standard form needs the 6 numbers A1 to A6");
-  std::copy_n(array.data(), a.size(), a.begin());
-  return a;
-}
+using namespace py::literals;
 
 Result evolve_with_options(Config config, const py::object& chains, const py::object& precision,
                            const py::object& seed, const py::object& backend, unsigned threads,
                            const py::object& progress) {
+  // As on the command line, either one replaces the configuration's whole stopping rule.
+  if (!chains.is_none() || !precision.is_none()) config.reset("run.chains").reset("run.precision");
   for (const auto& [key, value] : {std::pair{"run.chains", chains},
                                    {"run.precision", precision},
                                    {"run.seed", seed},
@@ -136,8 +40,13 @@ void bind_evolution(py::module_& module) {
             return config.set(key, spelled(value));
           },
           "key"_a, "value"_a, py::return_value_policy::reference,
-          "Sets a key, such as 'evolution.q0', and returns the configuration.")
-      .def("to_toml", &Config::to_toml);
+          "Sets a key, such as 'evolution.q0', in place, and returns the configuration.")
+      .def("reset", &Config::reset, "key"_a, py::return_value_policy::reference,
+           "Gives a key its default again, and returns the configuration.")
+      .def(
+          "copy", [](const Config& config) { return config; },
+          "A configuration that later changes to this one leave alone.")
+      .def("to_toml", &Config::to_toml, "The complete configuration, with its defaults.");
 
   py::class_<Progress>(module, "Progress", "The state of a running evolution.")
       .def_readonly("chains", &Progress::chains)
@@ -148,13 +57,13 @@ void bind_evolution(py::module_& module) {
   py::class_<Result>(module, "Result", "A kernel or a density on a grid.")
       .def_static("load", &Result::load, "path"_a, Unlocked(),
                   "Reads an HDF5 result or a uPDFevolv text grid.")
-      .def("save", &Result::save, "path"_a, Unlocked())
+      .def("save", &Result::save, "path"_a, Unlocked(), "Writes HDF5.")
       .def(
           "export_to",
           [](const Result& result, const Path& path, const std::string& format) {
             result.export_to(path, from_name<ExportFormat>(format, "format"));
           },
-          "path"_a, "format"_a, Unlocked())
+          "path"_a, "format"_a, Unlocked(), "Writes an 'updfevolv' text grid, or a 'tmdlib' set.")
       .def_property_readonly("config", &Result::config)
       .def_property_readonly("partons",
                              [](const Result& result) {
@@ -180,7 +89,7 @@ void bind_evolution(py::module_& module) {
           [](const Result& result, const std::string& parton) {
             return on_grid(result, result.errors(parton_named(parton)));
           },
-          "parton"_a = "gluon");
+          "parton"_a = "gluon", "The standard errors of values().");
 
   module.def("evolve", evolve_with_options, "config"_a = Config(), py::kw_only(), "chains"_a = py::none(),
              "precision"_a = py::none(), "seed"_a = py::none(), "backend"_a = py::none(), "threads"_a = 0,
@@ -282,7 +191,7 @@ void bind_folds(py::module_& module) {
             const Points points(x, kt2, p);
             return without_gil([&] { return ShapedFold{kernel.prepare(points.list), points.shape}; });
           },
-          "x"_a, "kt2"_a, "p"_a);
+          "x"_a, "kt2"_a, "p"_a, "The fold at these points, for the inner loop of a fit.");
 }
 
 void bind_program(py::module_& module, const char* name, int (*program)(int, const char* const*)) {
@@ -298,15 +207,15 @@ void bind_program(py::module_& module, const char* name, int (*program)(int, con
 }
 
 }  // namespace
-}  // namespace ccfm
+}  // namespace ccfm::python
 
 PYBIND11_MODULE(_core, module) {
   module.attr("__version__") = ccfm::version();
-  py::register_local_exception<ccfm::Error>(module, "Error", PyExc_RuntimeError);
-  ccfm::bind_evolution(module);
-  ccfm::bind_density(module);
-  ccfm::bind_folds(module);
-  ccfm::bind_program(module, "_ccfm", ccfm::cli::ccfm_main);
-  ccfm::bind_program(module, "_updf_evolve", ccfm::cli::updf_evolve_main);
-  ccfm::bind_program(module, "_updfread", ccfm::cli::updfread_main);
+  pybind11::register_local_exception<ccfm::Error>(module, "Error", PyExc_RuntimeError);
+  ccfm::python::bind_evolution(module);
+  ccfm::python::bind_density(module);
+  ccfm::python::bind_folds(module);
+  ccfm::python::bind_program(module, "_ccfm", ccfm::cli::ccfm_main);
+  ccfm::python::bind_program(module, "_updf_evolve", ccfm::cli::updf_evolve_main);
+  ccfm::python::bind_program(module, "_updfread", ccfm::cli::updfread_main);
 }

@@ -7,9 +7,9 @@ file(GLOB core_sources CONFIGURE_DEPENDS
   config/*.cpp density/*.cpp formats/*.cpp physics/*.cpp results/*.cpp run/*.cpp tables/*.cpp util/*.cpp
   ${PROJECT_SOURCE_DIR}/host/*.cpp)
 add_library(ccfm_core STATIC ${core_sources})
-target_include_directories(ccfm_core SYSTEM PRIVATE ${CCFM_BOOST_INCLUDE_DIR})
+target_include_directories(ccfm_core SYSTEM PRIVATE ${CCFM_BOOST_INCLUDE_DIR} ${CCFM_DEFLATE_INCLUDE_DIR})
 target_link_libraries(ccfm_core PUBLIC ccfm_kernels
-  PRIVATE ccfm_warnings HDF5::HDF5 ZLIB::ZLIB PkgConfig::deflate tomlplusplus::tomlplusplus ${YAML_CPP_LIBRARIES})
+  PRIVATE ccfm_warnings HDF5::HDF5 ZLIB::ZLIB ${CCFM_DEFLATE} tomlplusplus::tomlplusplus ${YAML_CPP_LIBRARIES})
 
 add_library(ccfm_cli STATIC
   cli/file_commands.cpp cli/job.cpp cli/programs.cpp cli/progress.cpp cli/report_commands.cpp

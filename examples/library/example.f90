@@ -9,7 +9,7 @@ program example
   double precision :: value, error
 
   call ccfm_config_new(config)
-  call ccfm_config_set(config, 'run.chains', '2e5')
+  call ccfm_config_set(config, 'run.chains', 200000)
   call ccfm_evolve(config, evolved)
   call ccfm_kernel_new(evolved, kernel)
   call ccfm_kernel_fold(kernel, [0.421d0, 0.187d0, 6d0, 0d0, 0d0, 0d0], folded)

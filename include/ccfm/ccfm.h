@@ -1,4 +1,4 @@
-/* The C interface. docs/library.md is its guide.
+/* The C interface. docs/library.md is its guide, and the C++ headers say what each call does.
  *
  * A function that can fail returns CCFM_OK or an error code, and ccfm_last_error() then has the message. An
  * object comes back through the last argument, which is null after a failure. Free each object with its own
@@ -27,6 +27,7 @@ enum {
 enum { CCFM_GLUON = 0, CCFM_SEA = 1, CCFM_U_VALENCE = 2, CCFM_D_VALENCE = 3 };
 enum { CCFM_OUTSIDE_ERROR = 0, CCFM_OUTSIDE_CLAMP = 1, CCFM_OUTSIDE_ZERO = 2 };
 enum { CCFM_KT_UP_TO_P = 0, CCFM_KT_ALL = 1 };
+enum { CCFM_FORMAT_UPDFEVOLV = 0, CCFM_FORMAT_TMDLIB = 1 };
 
 typedef struct ccfm_config ccfm_config;
 typedef struct ccfm_result ccfm_result;
@@ -34,7 +35,7 @@ typedef struct ccfm_density ccfm_density;
 typedef struct ccfm_kernel ccfm_kernel;
 typedef struct ccfm_prepared ccfm_prepared;
 
-/* Receives the share of the run that is done. Returning 0 cancels the run. */
+/* Receives the share of the run that is done, about once a second. Returning 0 cancels the run. */
 typedef int (*ccfm_progress)(double share, double seconds_left, void* user);
 
 /* xA0(x) */
@@ -45,9 +46,13 @@ CCFM_API const char* ccfm_version(void);
 /* The message of this thread's last failure. It lasts until the next one. */
 CCFM_API const char* ccfm_last_error(void);
 
+/* For a binding's own checks: makes `message` the last failure, and returns CCFM_INVALID_INPUT. */
+CCFM_API int ccfm_reject(const char* message);
+
 CCFM_API int ccfm_config_new(ccfm_config** config);
 CCFM_API int ccfm_config_load(const char* path, ccfm_config** config);
 CCFM_API int ccfm_config_set(ccfm_config* config, const char* key, const char* value);
+CCFM_API int ccfm_config_reset(ccfm_config* config, const char* key);
 CCFM_API void ccfm_config_free(ccfm_config* config);
 
 /* `threads` is 0 for all cores, and `progress` may be null. A cancelled run returns the chains so far. */
@@ -55,6 +60,7 @@ CCFM_API int ccfm_evolve(const ccfm_config* config, int threads, ccfm_progress p
                          ccfm_result** result);
 CCFM_API int ccfm_result_load(const char* path, ccfm_result** result);
 CCFM_API int ccfm_result_save(const ccfm_result* result, const char* path);
+CCFM_API int ccfm_result_export(const ccfm_result* result, const char* path, int format);
 /* One warning a line, or an empty string. It lasts as long as the result. */
 CCFM_API const char* ccfm_result_warnings(const ccfm_result* result);
 CCFM_API void ccfm_result_free(ccfm_result* result);

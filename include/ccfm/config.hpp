@@ -1,7 +1,10 @@
 #pragma once
 
+#include <concepts>
 #include <filesystem>
+#include <initializer_list>
 #include <memory>
+#include <span>
 #include <string>
 #include <string_view>
 
@@ -21,10 +24,25 @@ class CCFM_API Config {
   /// Reads TOML or steering text.
   static Config parse(std::string_view text);
 
-  /// Sets a key, such as "evolution.q0". `value` is written as in TOML, and a string needs no quotes. A bad
+  /// Sets a key, such as "evolution.q0". Text is read as a TOML value, and a string needs no quotes. A bad
   /// value throws at once. How keys combine is checked when the configuration is used.
   Config& set(const std::string& key, std::string_view value);
   Config& set(const std::string& key, double value);
+  Config& set(const std::string& key, std::span<const double> values);
+  Config& set(const std::string& key, std::initializer_list<double> values) {
+    return set(key, std::span(values.begin(), values.size()));
+  }
+  template <std::integral Integer>
+  Config& set(const std::string& key, Integer value) {
+    if constexpr (std::same_as<Integer, bool>) {
+      return set(key, value ? "true" : "false");
+    } else {
+      return set(key, std::to_string(value));
+    }
+  }
+
+  /// Gives a key its default again, as if it had never been set.
+  Config& reset(const std::string& key);
 
   /// The complete configuration, with its defaults.
   [[nodiscard]] std::string to_toml() const;

@@ -1,7 +1,11 @@
 #pragma once
 
+#include <cstdint>
+#include <filesystem>
 #include <functional>
+#include <memory>
 #include <span>
+#include <string>
 #include <vector>
 
 #include "ccfm/config.hpp"
@@ -19,9 +23,13 @@ class CCFM_API Result {
   /// Writes HDF5. An existing file is replaced only once the new one is complete.
   void save(const std::filesystem::path& path) const;
 
+  /// Writes a text grid, gzipped if the name ends in .gz, or the directory of a TMDlib set.
   void export_to(const std::filesystem::path& path, ExportFormat format) const;
 
+  /// The settings, with `run.chains` as the run reached it. Every default is spelled out, so `start_scale`,
+  /// `kt_cut` and `region.kt_min` no longer follow a change of q0 unless they are reset.
   [[nodiscard]] Config config() const;
+
   [[nodiscard]] std::vector<Parton> partons() const;
   [[nodiscard]] std::uint64_t chains() const;
 

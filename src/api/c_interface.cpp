@@ -2,7 +2,7 @@
 
 #include "ccfm/ccfm.h"
 #include "ccfm/ccfm.hpp"
-#include "config/names.hpp"
+#include "formats/export.hpp"
 
 struct ccfm_config {
   ccfm::Config object;
@@ -55,8 +55,7 @@ int create(Handle** handle, const Make& make) noexcept {
 
 template <class Enum>
 Enum from_code(int code, const char* what) {
-  if (code < 0 || code >= std::ssize(ccfm::names(Enum{})))
-    ccfm::reject("{} is not a code for {}", code, what);
+  if (code < 0 || code >= std::ssize(names(Enum{}))) ccfm::reject("{} is not a code for {}", code, what);
   return static_cast<Enum>(code);
 }
 
@@ -76,6 +75,10 @@ void give(const ccfm::Estimate& estimate, double* value, double* error) {
 const char* ccfm_version() { return ccfm::version(); }
 const char* ccfm_last_error() { return last_error.c_str(); }
 
+int ccfm_reject(const char* message) {
+  return guarded([&] { ccfm::reject("{}", given(message)); });
+}
+
 int ccfm_config_new(ccfm_config** config) {
   return create(config, [] { return ccfm::Config(); });
 }
@@ -86,6 +89,10 @@ int ccfm_config_load(const char* path, ccfm_config** config) {
 
 int ccfm_config_set(ccfm_config* config, const char* key, const char* value) {
   return guarded([&] { given(config)->object.set(given(key), given(value)); });
+}
+
+int ccfm_config_reset(ccfm_config* config, const char* key) {
+  return guarded([&] { given(config)->object.reset(given(key)); });
 }
 
 int ccfm_evolve(const ccfm_config* config, int threads, ccfm_progress progress, void* user,
@@ -107,6 +114,12 @@ int ccfm_result_load(const char* path, ccfm_result** result) {
 
 int ccfm_result_save(const ccfm_result* result, const char* path) {
   return guarded([&] { given(result)->object.save(given(path)); });
+}
+
+int ccfm_result_export(const ccfm_result* result, const char* path, int format) {
+  return guarded([&] {
+    given(result)->object.export_to(given(path), from_code<ccfm::ExportFormat>(format, "a format"));
+  });
 }
 
 const char* ccfm_result_warnings(const ccfm_result* result) {

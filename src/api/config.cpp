@@ -36,6 +36,19 @@ Config& Config::set(const std::string& key, std::string_view value) {
 
 Config& Config::set(const std::string& key, double value) { return set(key, fmt::format("{}", value)); }
 
+Config& Config::set(const std::string& key, std::span<const double> values) {
+  std::vector<std::string> items;
+  for (const double value : values) items.push_back(fmt::format("{}", value));
+  return set(key, "[" + join(items) + "]");
+}
+
+Config& Config::reset(const std::string& key) {
+  Data changed = *data_;
+  reset_key(changed.settings, key, excerpt(key));
+  data_ = std::make_shared<const Data>(std::move(changed));
+  return *this;
+}
+
 std::string Config::to_toml() const {
   validate(data_->settings);
   return ccfm::to_toml(data_->settings);

@@ -1,4 +1,5 @@
 #include "api/access.hpp"
+#include "config/toml_writer.hpp"
 #include "config/validate.hpp"
 #include "formats/export.hpp"
 #include "formats/result_file.hpp"
@@ -33,7 +34,7 @@ void Result::export_to(const std::filesystem::path& path, ExportFormat format) c
   export_result(data_->result, format, path);
 }
 
-Config Result::config() const { return Access::wrap(data_->result.settings); }
+Config Result::config() const { return Access::wrap(with_defaults(data_->result.settings)); }
 
 std::vector<Parton> Result::partons() const {
   std::vector<Parton> partons;

@@ -122,6 +122,7 @@ std::string canonical_path(const std::string& path) {
     section_of[key.name] = key.section;
     if (section == key.section) siblings.emplace_back(key.name);
   });
+  all.insert(all.begin(), siblings.begin(), siblings.end());  // They win a tie.
   std::string hint;
   if (const auto guess = closest_word(name, all))
     hint = fmt::format("; did you mean '{}' in [{}]?", *guess, section_of[*guess]);
@@ -213,6 +214,19 @@ void set_key(Settings& settings, const std::string& path, std::string_view value
   }
   if (holder.size() != 1) reject("{}: '{}' is more than one value", where, excerpt(value));
   read_key(settings, canonical_path(path), *holder.get("value"), where);
+}
+
+void reset_key(Settings& settings, const std::string& path, const std::string& where) {
+  const std::string wanted = canonical_path(path);
+  const Settings defaults;
+  const void* original = nullptr;
+  for_each_key(defaults, [&](const Key& key, const auto& field) {
+    if (key.path() == wanted) original = &field;
+  });
+  if (original == nullptr) reject_unknown_key(path, where);
+  for_each_key(settings, [&]<class T>(const Key& key, T& field) {
+    if (key.path() == wanted) field = *static_cast<const T*>(original);
+  });
 }
 
 }  // namespace ccfm

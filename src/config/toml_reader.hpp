@@ -15,4 +15,7 @@ Settings parse_toml(std::string_view text, const std::string& name, Settings set
 /// value, but not how it combines with the other keys. `where` begins the message if it is refused.
 void set_key(Settings& settings, const std::string& path, std::string_view value, const std::string& where);
 
+/// Gives a key its default again.
+void reset_key(Settings& settings, const std::string& path, const std::string& where);
+
 }  // namespace ccfm

@@ -51,6 +51,16 @@ std::string spell(const std::optional<T>& value) {
   return value ? spell(*value) : "";
 }
 
+/// Each key with its value. The value is empty where the key is not set.
+std::vector<std::pair<Key, std::string>> spelled_keys(const Settings& settings) {
+  std::vector<std::pair<Key, std::string>> keys;
+  const Settings complete = with_defaults(settings);
+  for_each_key(complete, [&](const Key& key, const auto& field) { keys.emplace_back(key, spell(field)); });
+  return keys;
+}
+
+}  // namespace
+
 Settings with_defaults(Settings settings) {
   auto& evolution = settings.evolution;
   evolution.start_scale = evolution.input_scale();
@@ -71,16 +81,6 @@ Settings with_defaults(Settings settings) {
   settings.region.kt_min = settings.region.lowest_kt(evolution);
   return settings;
 }
-
-/// Each key with its value. The value is empty where the key is not set.
-std::vector<std::pair<Key, std::string>> spelled_keys(const Settings& settings) {
-  std::vector<std::pair<Key, std::string>> keys;
-  const Settings complete = with_defaults(settings);
-  for_each_key(complete, [&](const Key& key, const auto& field) { keys.emplace_back(key, spell(field)); });
-  return keys;
-}
-
-}  // namespace
 
 std::string to_toml(const Settings& settings) {
   std::string text;

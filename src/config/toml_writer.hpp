@@ -7,6 +7,9 @@
 
 namespace ccfm {
 
+/// Sets the keys whose defaults depend on other keys.
+Settings with_defaults(Settings settings);
+
 /// The complete configuration, defaults spelled out, as TOML that parse_toml reads back.
 std::string to_toml(const Settings& settings);
 

@@ -3,6 +3,7 @@
 #include <hdf5.h>
 
 #include <cstdint>
+#include <mutex>
 #include <type_traits>
 
 namespace ccfm::hdf5 {
@@ -23,18 +24,21 @@ class Handle {
   hid_t id_;
 };
 
-/// While it lives, the library prints no error stacks.
-class Silence {
+/// While it lives, this thread alone uses the library, which is not always built to be thread-safe, and the
+/// library prints no error stacks.
+class Turn {
  public:
-  Silence() {
+  Turn() {
     H5Eget_auto2(H5E_DEFAULT, &printer_, &data_);
     H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr);
   }
-  Silence(const Silence&) = delete;
-  Silence& operator=(const Silence&) = delete;
-  ~Silence() { H5Eset_auto2(H5E_DEFAULT, printer_, data_); }
+  Turn(const Turn&) = delete;
+  Turn& operator=(const Turn&) = delete;
+  ~Turn() { H5Eset_auto2(H5E_DEFAULT, printer_, data_); }
 
  private:
+  static inline std::recursive_mutex mutex_;
+  std::lock_guard<std::recursive_mutex> lock_{mutex_};
   H5E_auto2_t printer_ = nullptr;
   void* data_ = nullptr;
 };

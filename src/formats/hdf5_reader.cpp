@@ -27,7 +27,7 @@ double product(const Extent& extent) {
 }  // namespace
 
 struct Reader::State {
-  Silence silence;
+  Turn turn;
   std::string name;
   std::optional<Handle> file;
 

@@ -54,7 +54,7 @@ void shuffle(std::span<const T> values, unsigned char* __restrict out) {
 }  // namespace
 
 struct Writer::State {
-  Silence silence;
+  Turn turn;
   std::string bytes;
   std::optional<Handle> file;
   std::unique_ptr<libdeflate_compressor, void (*)(libdeflate_compressor*)> compressor{

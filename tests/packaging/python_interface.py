@@ -1,4 +1,4 @@
-"""Tests of the installed Python package. test_installed.py runs them where it can be imported."""
+"""Tests of the installed Python package. test_pip.py runs them where it can be imported."""
 
 import ast
 import importlib.metadata
@@ -9,6 +9,7 @@ import time
 from pathlib import Path
 
 import ccfm
+import h5py
 import numpy as np
 import pytest
 
@@ -34,7 +35,21 @@ def test_results_are_arrays_and_survive_a_file(kernel):
     )
     kernel.save(Path("kernel.h5"))
     np.testing.assert_array_equal(ccfm.Result.load("kernel.h5").values(), kernel.values())
+    with h5py.File("kernel.h5") as file:  # It brings an HDF5 library of its own into the process.
+        np.testing.assert_array_equal(file["gluon/error"], kernel.errors())
     assert ccfm.merge([kernel, ccfm.evolve(kernel.config, seed=4)]).chains == 200_000
+
+
+def test_configurations_are_copied_and_reset():
+    config = ccfm.Config()
+    changed = config.copy().set("evolution.q0", 3)
+    assert "kt_cut = 3.0" in changed.to_toml() and "kt_cut = 2.2" in config.to_toml()
+    assert changed.reset("evolution.q0").to_toml() == config.to_toml()
+
+
+def test_chains_or_precision_replace_the_stopping_rule(kernel):
+    assert ccfm.evolve(kernel.config.set("run.chains", 1000), precision=0.2).chains > 1000
+    assert ccfm.evolve(kernel.config.set("run.precision", 0.9), chains=1e5).chains == 100_000
 
 
 def test_points_broadcast(kernel):
@@ -65,7 +80,7 @@ def test_errors_and_warnings_are_pythons(kernel):
         ccfm.Kernel(kernel).fold([1, 2])
     with pytest.raises(ZeroDivisionError):
         ccfm.Kernel(kernel).fold(lambda x: x / 0)
-    with pytest.warns(UserWarning, match="dominate"):
+    with pytest.warns(UserWarning, match="^a few chains dominate"):
         ccfm.evolve(chains=10)
 
 
@@ -87,9 +102,8 @@ def test_the_gil_is_released_and_ctrl_c_is_honoured():
     signal.signal(signal.SIGINT, signal.default_int_handler)
     threading.Thread(target=interrupt).start()
     with pytest.raises(KeyboardInterrupt):
-        ccfm.evolve(
-            chains=3e8, backend="cpu"
-        )  # Ends in fewer than 500 rounds, each of which takes the GIL once.
+        # This ends in fewer than 500 rounds, each of which takes the GIL once.
+        ccfm.evolve(chains=3e8, backend="cpu")
 
 
 def test_the_stubs_name_what_the_module_has():

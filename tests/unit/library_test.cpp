@@ -11,7 +11,7 @@ namespace {
 constexpr Parameters kA = {0.421, 0.187, 6, 0, 0, 0};
 
 Config small_run() {
-  return Config().set("run.chains", 3e4).set("run.backend", "cpu").set("grid.p", "[5, 20, 50]");
+  return Config().set("run.chains", 3e4).set("run.backend", "cpu").set("grid.p", {5, 20, 50});
 }
 
 TEST(Library, FoldsSavesLoadsAndMerges) {
@@ -36,6 +36,35 @@ TEST(Library, ChecksValuesAtOnceAndCombinationsWhenUsed) {
   EXPECT_EQ(evolve(config.set("start.A", "[1, 0, 3, 0, 0, 0]")).chains(), 30'000);
 }
 
+TEST(Library, SetsValuesOfEachTypeAndResetsThem) {
+  Config config;
+  config.set("evolution.normalise", false).set("run.seed", (std::uint64_t{1} << 60) + 1).set("grid.p", {7});
+  config.set("start.form", std::string("standard")).set("start.A", kA).set("start.intrinsic_kt2", 0.1 + 0.2);
+  for (const char* line : {"normalise = false", "seed = 1152921504606846977", "p = [7.0]",
+                           "A = [0.421, 0.187, 6.0, 0.0, 0.0, 0.0]", "intrinsic_kt2 = 0.30000000000000004"})
+    EXPECT_NE(config.to_toml().find(line), std::string::npos) << line;
+  for (const char* key :
+       {"evolution.normalise", "run.seed", "grid.p", "start.form", "start.A", "start.intrinsic_kt2"})
+    config.reset(key);
+  EXPECT_EQ(config.to_toml(), Config().to_toml());
+  expect_error([&] { config.reset("run.sede"); }, {"did you mean 'seed'"});
+}
+
+TEST(Library, GivesTheSameConfigurationBeforeAndAfterAFile) {
+  const Scratch scratch;
+  const Result result = evolve(small_run());
+  result.save(scratch / "kernel.h5");
+  EXPECT_EQ(result.config().set("evolution.q0", 3).to_toml(),
+            Result::load(scratch / "kernel.h5").config().set("evolution.q0", 3).to_toml());
+}
+
+TEST(Library, NeverWritesAFileThatWouldNotOpen) {
+  const Scratch scratch;
+  const Result folded = Kernel(evolve(small_run())).fold({1e10, 0, 3, 0, 0, 0});
+  expect_error([&] { folded.save(scratch / "huge.h5"); }, {"huge.h5", "start.A"});
+  EXPECT_FALSE(std::filesystem::exists(scratch / "huge.h5"));
+}
+
 TEST(Library, ReportsProgressAndCanBeCancelled) {
   Progress last;
   const Result result = evolve(small_run().set("run.chains", 1e13),
@@ -47,10 +76,12 @@ TEST(Library, ReportsProgressAndCanBeCancelled) {
   EXPECT_GT(Density(result)(0.01, 20, 30), 0);
 }
 
-TEST(Library, ThreadsEvolveAndEvaluateAtOnce) {
+TEST(Library, ThreadsEvolveSaveLoadAndEvaluateAtOnce) {
   const Density shared(evolve(small_run()));
   const auto work = [&] {
-    const Density own(evolve(small_run(), {1, {}}));
+    const Scratch scratch;
+    evolve(small_run(), {1, {}}).save(scratch / "own.h5");
+    const Density own(Result::load(scratch / "own.h5"));
     bool same = true;
     for (int i = 1; i < 2000; ++i)
       same = same && shared.estimate(i * 1e-4, 20, 30).error == own.estimate(i * 1e-4, 20, 30).error;
