@@ -25,6 +25,7 @@ set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
 include(GNUInstallDirs)
 
 include(cmake/dependencies.cmake)
+include(cmake/optional.cmake)
 include(cmake/flags.cmake)
 add_subdirectory(kernels)
 add_subdirectory(src)

@@ -2,6 +2,7 @@
 
 import argparse
 import os
+import shlex
 import subprocess
 import tempfile
 import time
@@ -99,9 +100,7 @@ def precision() -> None:
                     print(f"{scheme:10} cuda is not measured: {str(error).strip()}")
                     continue
                 pulls = (runs[0].values - runs[1].values) / np.hypot(runs[0].errors, runs[1].errors + 1e-300)
-                run = sorted(runs, key=lambda one: one.seconds * one.error**2)[
-                    1
-                ]  # The median of three seeds.
+                _, run, _ = sorted(runs, key=lambda one: one.seconds * one.error**2)  # The median.
                 cost = run.seconds * run.error**2
                 print(
                     f"{scheme:10} {backend:8} {target:7} {run.seconds:6.2f} {run.error:7.4f} {cost:9.5f}"
@@ -129,19 +128,8 @@ def density() -> None:
 def ranks() -> None:
     """The efficiency of two threads and of two MPI ranks."""
     options = ("--backend", "cpu", "--chains", "2e7", "--threads")
-    mpirun = (
-        "mpirun",
-        "--allow-run-as-root",
-        "--mca",
-        "btl",
-        "self,vader",
-        "--mca",
-        "oob_tcp_if_include",
-        "lo",
-        "-n",
-        "2",
-    )
-    ways = (("1", ()), ("2", ()), ("1", mpirun))
+    mpirun = shlex.split("mpirun --allow-run-as-root --mca btl self,vader --mca oob_tcp_if_include lo -n 2")
+    ways = (("1", ()), ("2", ()), ("1", tuple(mpirun)))
     one, threads, two_ranks = (
         evolve("standard", *options, count, launcher=launcher).seconds for count, launcher in ways
     )

@@ -10,6 +10,8 @@ function(ccfm_simd_target name symbol)
     $<$<CXX_COMPILER_ID:GNU>:--param=sra-max-scalarization-size-Ospeed=4096>)  # Keeps structs in registers.
   if(CCFM_FUZZ)  # No parser reaches this code, and Clang takes many minutes to instrument it.
     target_compile_options(ccfm_${name} PRIVATE -fno-sanitize=all)
+  elseif(CCFM_SANITIZE)  # This one check keeps every temporary vector in memory, at a cost of minutes.
+    target_compile_options(ccfm_${name} PRIVATE -fno-sanitize-address-use-after-scope)
   endif()
   target_sources(ccfm_kernels PRIVATE $<TARGET_OBJECTS:ccfm_${name}>)
 endfunction()

@@ -1,6 +1,7 @@
 """Runs the programs as a user would, and reads their files with h5py."""
 
 import os
+import re
 import subprocess
 from pathlib import Path
 
@@ -20,12 +21,17 @@ p = [5, 20, 100]
 """
 
 
+def build_setting(name):
+    """A variable of the build's CMake cache, or "" if it has none."""
+    found = re.search(rf"^{name}:\w+=(.*)$", (BUILD / "CMakeCache.txt").read_text(), re.MULTILINE)
+    return found[1] if found else ""
+
+
 def built_with(feature):
     return f"kBuiltWith{feature} = true" in (BUILD / "generated/util/build_info.hpp").read_text()
 
 
-def sanitized():
-    return "CCFM_SANITIZE:BOOL=ON" in (BUILD / "CMakeCache.txt").read_text()
+SANITIZED = build_setting("CCFM_SANITIZE") == "ON"
 
 
 def command(*arguments, program="ccfm"):

@@ -1,15 +1,18 @@
-"""Each kind of install, used from an empty directory."""
+"""What CMake and CPack install, used from an empty directory."""
 
-import os
 import re
 import shlex
-import sys
+import shutil
 from pathlib import Path
 
 import pytest
-from support import BUILD, EXAMPLES, ROOT, ccfm, evaluate, execute
+from support import BUILD, EXAMPLES, ROOT, SANITIZED, ccfm, execute
 
 LIBRARY = EXAMPLES / "library"
+FLAGS = ["-fsanitize=address,undefined"] if SANITIZED else []  # Those that users of this build need.
+HAS_FORTRAN = (BUILD / "modules/ccfm.mod").exists()
+
+needs_fortran = pytest.mark.skipif(not HAS_FORTRAN, reason="this build has no Fortran module")
 
 
 @pytest.fixture(scope="module")
@@ -20,72 +23,70 @@ def prefix(tmp_path_factory):
     return (directory / "first").rename(directory / "moved")
 
 
-@pytest.fixture(scope="module")
-def python_site(tmp_path_factory):
-    """An environment with the package. Its build shares the compiler cache with the main one."""
-    site = tmp_path_factory.mktemp("site")
-    settings = [
-        "--config-settings=build-dir=build-python",
-        "--config-settings=cmake.define.CCFM_WERROR=ON",
-    ]
-    install = [sys.executable, "-m", "pip", "install", "--no-build-isolation", "--no-deps", "--target", site]
-    compiler = os.environ.get("CXX", "c++")  # The cache tells compilers apart by name, and this is CMake's.
-    execute([*install, *settings, ROOT], env={**os.environ, "CXX": compiler})
-    return {**os.environ, "PYTHONPATH": str(site), "MYPYPATH": str(site)}
+def build_project(source, prefix):
+    options = [f"-DCMAKE_PREFIX_PATH={prefix}", f"-DCMAKE_EXE_LINKER_FLAGS={shlex.join(FLAGS)}"]
+    execute(["cmake", "-S", source, "-B", "built", "-G", "Ninja", *options])
+    execute(["cmake", "--build", "built"])
 
 
-def check_example(arguments, **options):
-    """Every example does what these commands do."""
-    value = float(re.match(r"xA = +(\S+) \+- ", execute(arguments, **options).stdout)[1])
-    if not Path("density.h5").exists():
-        ccfm("evolve", EXAMPLES / "kernel.toml", "-o", "kernel.h5", "--chains", "2e5")
-        ccfm("fold", "kernel.h5", EXAMPLES / "density.toml", "-o", "density.h5")
-    assert value == pytest.approx(evaluate("density.h5", [(1e-3, 25, 100)])[0][0], rel=1e-5)
+def compile_with(compiler, source, query):
+    execute(
+        [compiler, source, "-Wall", "-Werror", "-o", "program", *FLAGS, *shlex.split(execute(query).stdout)]
+    )
+    return ["./program"]
 
 
-def check_program(program, examples=EXAMPLES, **options):
-    execute([program, "evolve", examples / "kernel.toml", "-o", "kernel.h5", "--chains", "1e4"], **options)
-    assert "gluon kernel" in execute([program, "info", "kernel.h5"], **options).stdout
-
-
-def test_installed_programs_need_no_driver(prefix):
+def test_installed_programs_need_no_driver(prefix, check_program):
     check_program(prefix / "bin/ccfm", prefix / "share/ccfm/examples")
     for binary in (prefix / "bin/ccfm", *prefix.glob("lib*/libccfm.so")):
         assert "libcu" not in execute(["readelf", "--dynamic", binary]).stdout
 
 
-def test_find_package_builds_the_examples(prefix):
-    execute(
-        [
-            "cmake",
-            "-S",
-            prefix / "share/ccfm/examples/library",
-            "-B",
-            "examples",
-            "-G",
-            "Ninja",
-            f"-DCMAKE_PREFIX_PATH={prefix}",
-        ]
-    )
-    execute(["cmake", "--build", "examples"])
-    for language in ("cpp", "c", "fortran"):
-        check_example([f"examples/example_{language}"])
+def test_find_package_builds_the_examples(prefix, check_example):
+    build_project(prefix / "share/ccfm/examples/library", prefix)
+    for language in ("cpp", "c", "fortran") if HAS_FORTRAN else ("cpp", "c"):
+        check_example([f"built/example_{language}"])
 
 
-def test_pkg_config_and_ccfm_config_give_working_flags(prefix, monkeypatch):
+def test_a_fortran_project_can_compile_the_module_itself(prefix, check_example):
+    """As one with another compiler would. It does not enable C++."""
+    Path("CMakeLists.txt").write_text(f"""
+        cmake_minimum_required(VERSION 3.25)
+        project(fit Fortran)
+        find_package(ccfm REQUIRED)
+        add_executable(fit {prefix}/include/ccfm/ccfm.f90 {LIBRARY}/example.f90)
+        target_link_libraries(fit PRIVATE ccfm::ccfm)
+    """)
+    build_project(".", prefix)
+    check_example(["built/fit"])
+
+
+def test_pkg_config_and_ccfm_config_give_working_flags(prefix, check_example, monkeypatch):
     monkeypatch.setenv("PKG_CONFIG_PATH", str(next(prefix.glob("lib*/pkgconfig"))))
-    for compiler, source, query in (
-        ("gcc", LIBRARY / "example.c", ["pkg-config", "--cflags", "--libs", "ccfm"]),
-        ("g++", LIBRARY / "example.cpp", [prefix / "bin/ccfm-config", "--cxxflags", "--ldflags"]),
+    check_example(compile_with("gcc", LIBRARY / "example.c", ["pkg-config", "--cflags", "--libs", "ccfm"]))
+    query = [prefix / "bin/ccfm-config", "--cxxflags", "--ldflags"]
+    check_example(compile_with("g++", LIBRARY / "example.cpp", query))
+
+
+@needs_fortran
+def test_the_rest_of_the_fortran_module(prefix, usual_kernel):
+    shutil.copy(usual_kernel, "kernel.h5")
+    query = [prefix / "bin/ccfm-config", "--fflags", "--flibs"]
+    version = execute(compile_with("gfortran", ROOT / "tests/packaging/module_check.f90", query)).stdout
+    assert ccfm("--version").stdout == f"ccfm {version}"
+    info = ccfm("info", "cancelled.h5").stdout
+    for line in (
+        "q0 = 1.9000000000000001",
+        "normalise = false",
+        "A = [2.0, 0.0, 3.0,",
+        "seed 7",
+        "unfinished",
     ):
-        execute([compiler, source, "-Wall", "-Werror", "-o", "example", *shlex.split(execute(query).stdout)])
-        check_example(["./example"])
-    flags = shlex.split(execute([prefix / "bin/ccfm-config", "--fflags", "--flibs"]).stdout)
-    execute(["gfortran", ROOT / "tests/packaging/module_check.f90", "-o", "module_check", *flags])
-    execute(["./module_check"])
+        assert line in info
+    assert "gluon density" in ccfm("info", "cancelled.dat").stdout
 
 
-def test_the_deb_and_the_tarball_work():
+def test_the_deb_and_the_tarball_work(check_program):
     execute(["cpack", "--config", BUILD / "CPackConfig.cmake", "-B", "."])
     (deb,), (tarball,) = Path().glob("*.deb"), Path().glob("*.tar.gz")
     assert "libhdf5" in execute(["dpkg-deb", "--field", deb, "Depends"]).stdout
@@ -95,23 +96,12 @@ def test_the_deb_and_the_tarball_work():
     check_program(Path(tarball.name.removesuffix(".tar.gz"), "bin/ccfm"))
 
 
-def test_pip_gives_the_command_and_the_examples(python_site):
-    program = Path(python_site["PYTHONPATH"], "bin/ccfm")
-    check_program(program, env=python_site)
-    execute([program, "plot", "kernel.h5", "-o", "plot.png"], env=python_site)
-    check_example([sys.executable, LIBRARY / "example.py"], env=python_site)
-    assert "A3 = " in execute([sys.executable, LIBRARY / "closure_fit.py"], env=python_site).stdout
+def test_every_file_states_the_same_version(prefix):
+    version = execute([prefix / "bin/ccfm-config", "--version"]).stdout.strip()
+    for name in ("CITATION.cff", "pyproject.toml"):
+        assert re.search(r"^version\W+([\d.]+)", (ROOT / name).read_text(), re.MULTILINE)[1] == version
 
 
-def test_the_python_interface(python_site):
-    execute(
-        [
-            sys.executable,
-            "-m",
-            "pytest",
-            "-p",
-            "no:cacheprovider",
-            Path(__file__).with_name("python_interface.py"),
-        ],
-        env=python_site,
-    )
+def test_missing_libraries_are_named_together():
+    hidden = [f"-DCMAKE_DISABLE_FIND_PACKAGE_{name}=ON" for name in ("HDF5", "hwy")]
+    assert "install libhdf5-dev libhwy-dev\n" in execute(["cmake", "-S", ROOT, *hidden], status=1).stderr

@@ -2,6 +2,7 @@
 
 import os
 import resource
+import shlex
 import shutil
 import signal
 import subprocess
@@ -14,17 +15,11 @@ from support import SMALL_GRID, built_with, ccfm, command, evolve, execute, same
 CHAINS = 2_000_003
 RUN = ("evolve", "whole.toml", "-o", "out.h5", "--chains", CHAINS, "--backend", "cpu")
 OFTEN = ("--checkpoint-every", 0, "--threads", 1)
-MPIRUN = [
-    "mpirun",
-    "--allow-run-as-root",
-    "--oversubscribe",
-    "--mca",
-    "btl",
-    "self,vader",
-    "--mca",
-    "oob_tcp_if_include",
-    "lo",
-]
+# On loopback only. Open MPI leaks, which a build with the sanitizers would report.
+MPIRUN = shlex.split(
+    "env LSAN_OPTIONS=detect_leaks=0 mpirun --allow-run-as-root --oversubscribe"
+    " --mca btl self,vader --mca oob_tcp_if_include lo"
+)
 
 needs_mpi = pytest.mark.skipif(not built_with("Mpi"), reason="this build has no MPI")
 
@@ -35,9 +30,8 @@ def whole_run(tmp_path_factory):
 
 
 @pytest.fixture
-def whole(whole_run, monkeypatch):
+def whole(whole_run):
     """The uninterrupted run, with its configuration in the current directory."""
-    monkeypatch.setenv("LSAN_OPTIONS", "detect_leaks=0")  # Open MPI leaks.
     shutil.copy(whole_run.with_suffix(".toml"), ".")
     return whole_run
 
@@ -161,6 +155,15 @@ def test_ranks_checkpoint_on_a_signal_and_resume_with_others(whole):
     assert "stopped after" in process.communicate(timeout=300)[1]
     execute([*MPIRUN, "-n", 3, *command(*RUN, "--resume")])
     assert same_bytes("out.h5", whole)
+
+
+@needs_mpi
+def test_the_result_names_the_back_end_of_every_rank(whole):
+    if not built_with("Cuda"):
+        pytest.skip("this build has no CUDA")
+    run = command(*RUN[:4], "--chains", "1e4", "--backend")
+    execute([*MPIRUN, "-n", 1, *run, "cpu", ":", "-n", 1, *run, "cuda-host"])
+    assert "cpu+cuda-host" in ccfm("info", "out.h5").stdout
 
 
 @needs_mpi

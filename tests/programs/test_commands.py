@@ -149,26 +149,13 @@ def test_plots_have_their_format_and_keep_text_as_text():
 
 def test_a_scan_shares_random_numbers_and_has_an_envelope():
     alone = evolve(SMALL_GRID, "in", 2e5)
-    ccfm(
-        "scan",
-        "in.toml",
-        "-o",
-        "scan.h5",
-        "--vary",
-        "lambda_qcd",
-        "--values",
-        "0.2,0.201,0.3",
-        "--chains",
-        2e5,
-        "--backend",
-        "cpu",
-    )
+    varied = ("--vary", "lambda_qcd", "--values", "0.2,0.201,0.3")
+    ccfm("scan", "in.toml", "-o", "scan.h5", *varied, "--chains", 2e5, "--backend", "cpu")
     assert same_bytes(alone, "scan-lambda_qcd-0.2.h5")
     a, b = Grid(alone), Grid("scan-lambda_qcd-0.201.h5")
     filled = a.error > 0
-    assert (
-        np.std((a.value - b.value)[filled] / np.hypot(a.error, b.error)[filled]) < 0.6
-    )  # Independent runs give 1.
+    pulls = (a.value - b.value)[filled] / np.hypot(a.error, b.error)[filled]
+    assert np.std(pulls) < 0.6  # Independent runs give 1.
     ccfm("plot", *sorted(Path().glob("scan-*.h5")), "--envelope", "--view", "x", "-o", "band.svg")
     assert "envelope of 3" in Path("band.svg").read_text()
     assert (

@@ -3,18 +3,14 @@
 import re
 
 import pytest
-from support import BUILD, built_with, execute
+from support import BUILD, build_setting, built_with, execute
 
 pytestmark = pytest.mark.skipif(not built_with("Cuda"), reason="this build has no CUDA")
 
 
-def setting(name):
-    return re.search(rf"^{name}:\w+=(.*)$", (BUILD / "CMakeCache.txt").read_text(), re.MULTILINE)[1]
-
-
 @pytest.mark.parametrize("architecture", [75, 80, 86, 89, 90, 100, 120])
 def test_the_step_has_no_spills_and_no_double_precision(architecture):
-    if setting("CMAKE_CUDA_ARCHITECTURES") != "OFF":
+    if build_setting("CMAKE_CUDA_ARCHITECTURES") != "OFF":
         pytest.skip("this build was given its own architectures")
     assert f"sm_{architecture}" in (BUILD / "compile_commands.json").read_text()
     (ptx,) = (BUILD / "ptx").glob("*.ptx")
@@ -24,7 +20,7 @@ def test_the_step_has_no_spills_and_no_double_precision(architecture):
     assert "lg2.approx" in body and re.search(r"\b(atom|red)\.", body)
     assert ".f64" not in body and not re.search(r"\bcall\b", body)  # With no calls, this is the whole step.
 
-    ptxas = setting("CMAKE_CUDA_COMPILER").removesuffix("nvcc") + "ptxas"
+    ptxas = build_setting("CMAKE_CUDA_COMPILER").removesuffix("nvcc") + "ptxas"
     report = execute(
         [ptxas, "-v", f"-arch=sm_{architecture}", f"--entry={name}", ptx, "-o", "kernel.cubin"]
     ).stderr

@@ -1,0 +1,40 @@
+import re
+
+import pytest
+from support import EXAMPLES, ccfm, evaluate, execute
+
+
+@pytest.fixture(scope="session")
+def usual_kernel(tmp_path_factory):
+    """What every example evolves."""
+    kernel = tmp_path_factory.mktemp("usual") / "kernel.h5"
+    ccfm("evolve", EXAMPLES / "kernel.toml", "-o", kernel, "--chains", "2e5")
+    return kernel
+
+
+@pytest.fixture(scope="session")
+def check_example(usual_kernel):
+    """Runs an example, which must print what the commands give."""
+    density = usual_kernel.with_name("density.h5")
+    ccfm("fold", usual_kernel, EXAMPLES / "density.toml", "-o", density)
+    (value,), (error,) = evaluate(density, [(1e-3, 25, 100)])
+
+    def check(arguments, **options):
+        printed = re.match(r"xA = +(\S+) \+- +(\S+)", execute(arguments, **options).stdout)
+        assert float(printed[1]) == pytest.approx(value, rel=1e-5)
+        assert float(printed[2]) == pytest.approx(error, rel=1e-3)
+
+    return check
+
+
+@pytest.fixture(scope="session")
+def check_program():
+    """Evolves a kernel with an installed program."""
+
+    def check(program, examples=EXAMPLES, **options):
+        execute(
+            [program, "evolve", examples / "kernel.toml", "-o", "kernel.h5", "--chains", "1e4"], **options
+        )
+        assert "gluon kernel" in execute([program, "info", "kernel.h5"], **options).stdout
+
+    return check
