@@ -43,10 +43,11 @@ void measure() {
   KernelMoments moments;
   fmt::print("load a kernel for folding, once      {:8.1f} ms\n",
              1e3 * median_seconds(3, [&] { moments = kernel_moments(kernel, Parton::gluon); }));
-  std::vector<Species> species;
+  ResultData folded = folded_header(kernel);
   fmt::print("fold the whole grid, with errors     {:8.1f} ms   (target: under 50)\n",
-             1e3 * median_seconds(
-                       21, [&] { species = fold(moments, [](double x) { return standard_form(kA, x); }); }));
+             1e3 * median_seconds(21, [&] {
+               folded.species = fold(moments, [](double x) { return standard_form(kA, x); });
+             }));
 
   const Stopwatch watch;
   const PointFold prepared(moments, Parton::gluon, random_points(1000));
@@ -56,7 +57,7 @@ void measure() {
   fmt::print("fold them, with 6 derivatives        {:8.3f} ms   (target: under 1)\n",
              1e3 * median_seconds(501, [&] { prepared.evaluate(kA, 1, values, gradients); }));
 
-  const Evaluator evaluator(folded_result(kernel, species), Parton::gluon);
+  const Evaluator evaluator(folded, Parton::gluon);
   const auto points = random_points(300'000);
   double sum = 0;
   const auto millions_a_second = [&](const auto& at) {

@@ -22,7 +22,7 @@ struct PreparedFold::Data {
 
 Kernel::Kernel(const Result& result, Parton parton) {
   const ResultData& kernel = Access::of(result);
-  Data data{kernel_moments(kernel, parton), folded_result(kernel, {}), parton,
+  Data data{kernel_moments(kernel, parton), folded_header(kernel), parton,
             is_valence(parton) ? 1 : form_factor(kernel.settings.evolution.scheme), result.warnings()};
   auto& start = data.header.settings.start;
   std::erase_if(start.partons,

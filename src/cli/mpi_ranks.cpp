@@ -51,7 +51,7 @@ class MpiRanks final : public Ranks {
   [[nodiscard]] std::size_t size() const override { return world_.ranks; }
   [[nodiscard]] NodeShare node_share() const override { return node_; }
 
-  std::vector<std::uint64_t> all_gather(const std::vector<std::uint64_t>& values) override {
+  std::vector<std::uint64_t> all_gather(std::vector<std::uint64_t> values) override {
     std::vector<std::uint64_t> all(values.size() * size());
     const auto count = static_cast<int>(values.size());
     MPI_Allgather(values.data(), count, MPI_UINT64_T, all.data(), count, MPI_UINT64_T, MPI_COMM_WORLD);

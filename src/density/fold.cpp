@@ -1,5 +1,7 @@
 #include "density/fold.hpp"
 
+#include <map>
+
 #include "config/names.hpp"
 #include "util/build_info.hpp"
 
@@ -156,16 +158,15 @@ std::vector<Species> fold(const KernelMoments& kernel, const XFunction& input) {
   return folded;
 }
 
-ResultData folded_result(const ResultData& kernel, std::vector<Species> species) {
-  return {kernel.settings,    kernel.axes,    std::move(species),
-          Provenance::folded, kernel.streams, 0,
-          kernel.effort,      kernel.backend, kVersion};
+ResultData folded_header(const ResultData& kernel) {
+  return {kernel.settings, kernel.axes,    {},      Provenance::folded, kernel.streams, 0,
+          kernel.effort,   kernel.backend, kVersion};
 }
 
 ResultData fold(const ResultData& kernel, const StartSettings& start) {
   Settings settings = kernel.settings;
   settings.start = start;
-  std::vector<Species> species;
+  std::map<Parton, Species> species;
   for (const auto& cascade : cascade_species(settings)) {
     const Parton parton = cascade.front();
     // A steering file lists the valence quarks with every gluon, whether or not the kernel has them.
@@ -179,20 +180,19 @@ ResultData fold(const ResultData& kernel, const StartSettings& start) {
     const XFunction input = make_cascade(settings, cascade).x_density;
     const double factor = is_valence(parton) ? 1 : start.factor;
     for (Species& one : fold(moments, [&](double x) { return factor * input(x); }))
-      species.push_back(std::move(one));
+      species[one.parton] = std::move(one);
   }
   for (const Species& one : kernel.species) {
     if (!is_valence(one.parton) || kernel.is_kernel(one.parton)) continue;
-    species.push_back({one.parton, one.value, one.error, one.beyond, one.deviations, {}, {}});
+    species[one.parton] = {one.parton, one.value, one.error, one.beyond, one.deviations, {}, {}};
     if (!settings.start.has(one.parton)) settings.start.partons.push_back(one.parton);
     settings.start.pdf = kernel.settings.start.pdf;
     settings.start.valence_form.reset();
   }
-  std::sort(species.begin(), species.end(),
-            [](const Species& a, const Species& b) { return a.parton < b.parton; });
   std::sort(settings.start.partons.begin(), settings.start.partons.end());
   settings.start.factor *= kernel.settings.start.factor;
-  ResultData result = folded_result(kernel, std::move(species));
+  ResultData result = folded_header(kernel);
+  for (auto& [parton, one] : species) result.species.push_back(std::move(one));
   result.settings = settings;
   return result;
 }

@@ -9,8 +9,8 @@ namespace ccfm {
 /// The species of the kernel's cascade, for the start `input`, which is xA0(x) integrated over kt².
 std::vector<Species> fold(const KernelMoments& kernel, const XFunction& input);
 
-/// A result that holds `species`, and says that it was folded from `kernel`.
-ResultData folded_result(const ResultData& kernel, std::vector<Species> species);
+/// A result that says that it was folded from `kernel`, and has no species yet.
+ResultData folded_header(const ResultData& kernel);
 
 /// Folds the partons that `start` names. Valence densities that `kernel` already holds are carried along.
 ResultData fold(const ResultData& kernel, const StartSettings& start);

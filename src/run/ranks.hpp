@@ -21,7 +21,7 @@ class Ranks {
   [[nodiscard]] bool is_root() const { return rank() == 0; }
 
   /// Every rank's `values`, one rank after another.
-  virtual std::vector<std::uint64_t> all_gather(const std::vector<std::uint64_t>& values) { return values; }
+  virtual std::vector<std::uint64_t> all_gather(std::vector<std::uint64_t> values) { return values; }
 
   /// Overwrites `bytes` with the root's.
   virtual void broadcast(std::span<std::byte> /*bytes*/) {}
