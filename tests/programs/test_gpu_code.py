@@ -12,6 +12,9 @@ pytestmark = pytest.mark.skipif(not built_with("Cuda"), reason="this build has n
 def test_the_step_has_no_spills_and_no_double_precision(architecture):
     if build_setting("CMAKE_CUDA_ARCHITECTURES") != "OFF":
         pytest.skip("this build was given its own architectures")
+    nvcc = build_setting("CMAKE_CUDA_COMPILER")
+    if f"sm_{architecture}" not in execute([nvcc, "--list-gpu-code"]).stdout.split():
+        pytest.skip("this toolkit is older than the architecture")
     assert f"sm_{architecture}" in (BUILD / "compile_commands.json").read_text()
     (ptx,) = (BUILD / "ptx").glob("*.ptx")
     name, body = re.search(
@@ -20,7 +23,7 @@ def test_the_step_has_no_spills_and_no_double_precision(architecture):
     assert "lg2.approx" in body and re.search(r"\b(atom|red)\.", body)
     assert ".f64" not in body and not re.search(r"\bcall\b", body)  # With no calls, this is the whole step.
 
-    ptxas = build_setting("CMAKE_CUDA_COMPILER").removesuffix("nvcc") + "ptxas"
+    ptxas = nvcc.removesuffix("nvcc") + "ptxas"
     report = execute(
         [ptxas, "-v", f"-arch=sm_{architecture}", f"--entry={name}", ptx, "-o", "kernel.cubin"]
     ).stderr
