@@ -8,6 +8,7 @@
 #include "tables/coarse_solver.hpp"
 #include "tables/physics_tables.hpp"
 #include "tables/scores.hpp"
+#include "util/flush_to_zero.hpp"
 #include "util/quadrature.hpp"
 
 namespace ccfm {
@@ -60,6 +61,7 @@ Pilot::Pilot(const Settings& settings, const Cascade& cascade, const kernels::Ph
       windows_(index(kIntervals, 0, 0, 0)) {
   place_source();
   const Transitions transitions = sample_transitions(physics, grid_);
+  [[maybe_unused]] const FlushToZero flush;  // Cells that no chain reaches hold 1e-34, and gains are small.
   const CoarseSolver solver(grid_, physics.scale_rule, transitions.all);
   solver.importance(
       scores(settings, cascade, grid_, solver.density(start_, start_interval_)),

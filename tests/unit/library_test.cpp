@@ -76,6 +76,12 @@ TEST(Library, ReportsProgressAndCanBeCancelled) {
   EXPECT_GT(Density(result)(0.01, 20, 30), 0);
 }
 
+TEST(Library, LeavesTheCallersArithmeticAlone) {
+  evolve(small_run(), {1, {}});
+  const volatile double least_normal = std::numeric_limits<double>::min();
+  EXPECT_GT(least_normal / 2, 0);
+}
+
 TEST(Library, ThreadsEvolveSaveLoadAndEvaluateAtOnce) {
   const Density shared(evolve(small_run()));
   const auto work = [&] {
