@@ -27,6 +27,7 @@ include(GNUInstallDirs)
 include(cmake/dependencies.cmake)
 include(cmake/optional.cmake)
 include(cmake/flags.cmake)
+include(cmake/folders.cmake)
 add_subdirectory(kernels)
 add_subdirectory(src)
 

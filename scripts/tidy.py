@@ -26,7 +26,7 @@ def build_flags() -> list[str]:
     flags = {"-isystem" + pybind11.get_include(): None, "-isystem" + sysconfig.get_path("include"): None}
     for entry in json.loads((ROOT / "build/compile_commands.json").read_text()):
         for word in shlex.split(entry["command"].replace("-isystem ", "-isystem")):
-            if word.startswith(("-I", "-isystem", "-D")) and entry["file"].endswith(".cpp"):
+            if word.startswith(("-I", "-isystem", "-D")) and entry["file"].endswith((".cpp", ".cxx")):
                 flags[word] = None
     return [*flags, "-DCCFM_READER=toml", "-std=c++20", "-fopenmp", "-w", "-xc++"]
 

@@ -3,17 +3,17 @@ file(READ plot/render.py CCFM_RENDER_SCRIPT)
 set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS plot/render.py)
 configure_file(plot/render_script.hpp.in ${PROJECT_BINARY_DIR}/generated/plot/render_script.hpp @ONLY)
 
-file(GLOB core_sources CONFIGURE_DEPENDS
-  config/*.cpp density/*.cpp formats/*.cpp physics/*.cpp results/*.cpp run/*.cpp tables/*.cpp util/*.cpp
-  ${PROJECT_SOURCE_DIR}/host/*.cpp)
-add_library(ccfm_core STATIC ${core_sources})
+add_library(ccfm_core STATIC)
+ccfm_add_folders(ccfm_core config density formats physics results run tables util ../host)
 target_include_directories(ccfm_core SYSTEM PRIVATE ${CCFM_BOOST_INCLUDE_DIR} ${CCFM_DEFLATE_INCLUDE_DIR})
 target_link_libraries(ccfm_core PUBLIC ccfm_kernels
   PRIVATE ccfm_warnings HDF5::HDF5 ZLIB::ZLIB ${CCFM_DEFLATE} tomlplusplus::tomlplusplus ${YAML_CPP_LIBRARIES})
 
-add_library(ccfm_cli STATIC
-  cli/file_commands.cpp cli/job.cpp cli/programs.cpp cli/progress.cpp cli/report_commands.cpp
-  cli/run_commands.cpp cli/selftest.cpp plot/figure.cpp plot/renderer.cpp)
+set(commands
+  cli/file_commands.cpp cli/job.cpp cli/progress.cpp cli/report_commands.cpp cli/run_commands.cpp cli/selftest.cpp)
+add_library(ccfm_cli STATIC cli/programs.cpp ${commands})
+set_source_files_properties(${commands} PROPERTIES UNITY_GROUP cli)
+ccfm_add_folders(ccfm_cli plot)
 target_link_libraries(ccfm_cli PUBLIC ccfm_core PRIVATE ccfm_warnings CLI11::CLI11 nlohmann_json::nlohmann_json)
 set_source_files_properties(cli/programs.cpp PROPERTIES COMPILE_OPTIONS -O1)  # Slow to compile, quick to run.
 if(CCFM_HAS_MPI)
@@ -23,7 +23,8 @@ else()
   target_sources(ccfm_cli PRIVATE cli/mpi_absent.cpp)
 endif()
 
-add_library(ccfm_api OBJECT api/c_interface.cpp api/config.cpp api/density.cpp api/kernel.cpp api/result.cpp)
+add_library(ccfm_api OBJECT)
+ccfm_add_folders(ccfm_api api)
 target_link_libraries(ccfm_api PRIVATE ccfm_core ccfm_warnings)
 
 if(CCFM_PYTHON)

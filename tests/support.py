@@ -27,10 +27,12 @@ def build_setting(name):
     return found[1] if found else ""
 
 
-def built_with(feature):
-    return f"kBuiltWith{feature} = true" in (BUILD / "generated/util/build_info.hpp").read_text()
+def compiled(source):
+    return source in (BUILD / "compile_commands.json").read_text()
 
 
+HAS_CUDA = compiled("cuda_launcher.cu")
+HAS_MPI = compiled("mpi_ranks.cpp")
 SANITIZED = build_setting("CCFM_SANITIZE") == "ON"
 
 

@@ -235,7 +235,7 @@ class Commands {
   std::vector<std::string> list_;
 };
 
-int guarded(CLI::App& app, int argc, const char* const* argv, const std::function<int()>& run) {
+int run_program(CLI::App& app, int argc, const char* const* argv, const std::function<int()>& run) {
   std::signal(SIGXFSZ, SIG_IGN);  // A write past a size limit then fails like one to a full disk.
   hdf5::skip_shutdown();
   app.set_version_flag("--version", std::string("ccfm ") + kVersion);
@@ -259,7 +259,7 @@ int ccfm_main(int argc, const char* const* argv) {
   app.require_subcommand(0, 1);
   app.footer("ccfm COMMAND --help describes a command.");
   Commands commands(app);
-  return guarded(app, argc, argv, [&] { return commands.run(); });
+  return run_program(app, argc, argv, [&] { return commands.run(); });
 }
 
 int updf_evolve_main(int argc, const char* const* argv) {
@@ -271,7 +271,7 @@ int updf_evolve_main(int argc, const char* const* argv) {
                  "The text grid [the name in the steering file, or ccfm-grid.dat]")
       ->type_name("FILE");
   add_run_options(app, options);
-  return guarded(app, argc, argv, [&] { return updf_evolve_command(options); });
+  return run_program(app, argc, argv, [&] { return updf_evolve_command(options); });
 }
 
 int updfread_main(int argc, const char* const* argv) {
@@ -280,7 +280,7 @@ int updfread_main(int argc, const char* const* argv) {
   app.add_option("FILE", plot.files, "Grids [updf-grid.dat]");
   app.add_option("-o,--output", plot.output, "A .pdf, .png or .svg file [the first grid's name, with .pdf]");
   plot.add_to(app);
-  return guarded(app, argc, argv, [&] {
+  return run_program(app, argc, argv, [&] {
     if (plot.output.empty()) plot.output = Path(plot.files.front()).filename().replace_extension(".pdf");
     return plot.run();
   });

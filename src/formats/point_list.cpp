@@ -26,7 +26,7 @@ Fields fields_of(std::string_view line) {
 }
 
 /// A cell such as #DIV/0! must not pass for a comment.
-std::string_view without_comment(std::string_view line) {
+std::string_view row_text(std::string_view line) {
   const auto start = line.find_first_of("#!");
   for (const char* error : {"#DIV/0!", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!"}) {
     if (start != std::string::npos && line.substr(start).starts_with(error)) return trim(line);
@@ -95,7 +95,7 @@ std::vector<ListedPoint> parse_point_list(std::string_view bytes, const std::str
   std::vector<ListedPoint> points;
   std::string_view rest = text;
   for (std::size_t number = 1; !rest.empty(); ++number) {
-    const auto line = without_comment(take_line(rest));
+    const auto line = row_text(take_line(rest));
     if (line.size() > kLongestLine)
       reject("{}:{}: the line is longer than the limit of {} characters", name, number, kLongestLine);
     const Fields fields = fields_of(line);

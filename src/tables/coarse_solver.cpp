@@ -5,8 +5,8 @@
 namespace ccfm {
 namespace {
 
-constexpr int kX = CoarseGrid::kX;
-constexpr int kPadded = 2 * kX;  // The second half of a row stays zero, so that shifts need no test.
+constexpr int kPadded =
+    2 * CoarseGrid::kX;  // The second half of a row stays zero, so that shifts need no test.
 constexpr int kLastFront = CoarseGrid::kIntervals - 1;
 constexpr int kMostSweeps = 60;
 constexpr float kTolerance = 0.05F;
@@ -29,11 +29,11 @@ class CoarseSolver::Values {
     for (const Term& term : equations_[row]) {
       if (term.other_row >= known_rows) break;
       const float* other = &values_[term.offset];
-      for (int x = 0; x < kX; ++x) sum[x] += term.gain * other[x];
+      for (int x = 0; x < CoarseGrid::kX; ++x) sum[x] += term.gain * other[x];
     }
     float* value = at(row);
     int moved = 0;
-    for (int x = 0; x < kX; ++x) {
+    for (int x = 0; x < CoarseGrid::kX; ++x) {
       const float bounded = std::min(std::max(sum[x], 1e-34F), 1e34F);
       moved += static_cast<int>(std::abs(bounded - value[x]) > kTolerance * bounded);
       value[x] = bounded;
@@ -58,7 +58,7 @@ class CoarseSolver::Values {
   CoarseField field() {
     CoarseField result(equations_.size());
     for (std::size_t row = 0; row < result.size(); ++row)
-      std::copy_n(at(static_cast<int>(row)), kX, result[row].begin());
+      std::copy_n(at(static_cast<int>(row)), CoarseGrid::kX, result[row].begin());
     return result;
   }
 
@@ -94,7 +94,7 @@ CoarseField CoarseSolver::density(const CoarseField& start, int start_node) cons
     values.solve(rows, entering, rows);
     for (int row = rows; row < rows + states; ++row) {
       values.update(row, {}, rows);
-      std::copy_n(values.at(row), kX, counted[row].begin());
+      std::copy_n(values.at(row), CoarseGrid::kX, counted[row].begin());
     }
   }
   return reversed(counted);
@@ -113,7 +113,7 @@ void CoarseSolver::importance(const CoarseField& score,
   for (int front = kLastFront; front >= 0; --front) {
     const int rows = (front + 1) * grid_.states();
     for (int row = rows; row < rows + grid_.states(); ++row) {
-      for (int x = 0; x < kX; ++x) values.at(row)[x] += score[row][x];
+      for (int x = 0; x < CoarseGrid::kX; ++x) values.at(row)[x] += score[row][x];
     }
     values.solve(rows, nothing, grid_.rows());
     receive(front, values.field());

@@ -10,7 +10,7 @@ import time
 from pathlib import Path
 
 import pytest
-from support import SMALL_GRID, built_with, ccfm, command, evolve, execute, same_bytes
+from support import HAS_CUDA, HAS_MPI, SMALL_GRID, ccfm, command, evolve, execute, same_bytes
 
 CHAINS = 2_000_003
 RUN = ("evolve", "whole.toml", "-o", "out.h5", "--chains", CHAINS, "--backend", "cpu")
@@ -21,7 +21,7 @@ MPIRUN = shlex.split(
     " --mca btl self,vader --mca oob_tcp_if_include lo"
 )
 
-needs_mpi = pytest.mark.skipif(not built_with("Mpi"), reason="this build has no MPI")
+needs_mpi = pytest.mark.skipif(not HAS_MPI, reason="this build has no MPI")
 
 
 @pytest.fixture(scope="module")
@@ -159,7 +159,7 @@ def test_ranks_checkpoint_on_a_signal_and_resume_with_others(whole):
 
 @needs_mpi
 def test_the_result_names_the_back_end_of_every_rank(whole):
-    if not built_with("Cuda"):
+    if not HAS_CUDA:
         pytest.skip("this build has no CUDA")
     run = command(*RUN[:4], "--chains", "1e4", "--backend")
     execute([*MPIRUN, "-n", 1, *run, "cpu", ":", "-n", 1, *run, "cuda-host"])

@@ -9,7 +9,7 @@ from pathlib import Path
 import h5py
 import numpy as np
 import pytest
-from support import DATA, EXAMPLES, SMALL_GRID, Grid, ccfm, command, evaluate, evolve, same_bytes
+from support import DATA, EXAMPLES, ROOT, SMALL_GRID, Grid, ccfm, command, evaluate, evolve, same_bytes
 
 
 def test_result_has_the_documented_layout_and_reruns_from_its_config():
@@ -65,7 +65,8 @@ def test_a_terminal_gets_a_bar_with_the_error_and_the_time_left():
     assert "\r[####################] 100%" in shown and ", error 0.0" in shown and " s left" in shown
 
 
-def test_a_corrupt_result_gets_one_line():
+def test_a_corrupt_result_gets_one_line(monkeypatch):
+    monkeypatch.setenv("LSAN_OPTIONS", f"suppressions='{ROOT}/tests/corrupt_hdf5.supp':print_suppressions=0")
     sound = (DATA / "format-1/kernel.h5").read_bytes()
     for at in range(20, 400, 30):
         Path("bad.h5").write_bytes(sound[:at] + b"\xa5" * 16 + sound[at + 16 :])

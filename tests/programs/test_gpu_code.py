@@ -3,9 +3,9 @@
 import re
 
 import pytest
-from support import BUILD, build_setting, built_with, execute
+from support import BUILD, HAS_CUDA, build_setting, execute
 
-pytestmark = pytest.mark.skipif(not built_with("Cuda"), reason="this build has no CUDA")
+pytestmark = pytest.mark.skipif(not HAS_CUDA, reason="this build has no CUDA")
 
 
 @pytest.mark.parametrize("architecture", [75, 80, 86, 89, 90, 100, 120])

@@ -127,7 +127,6 @@ TEST_P(PreparedPoints, MatchTheWholeFoldAndFiniteDifferences) {
   }
 }
 
-using Keys = std::vector<std::string>;
 INSTANTIATE_TEST_SUITE_P(Each, PreparedPoints,
                          testing::Values(Keys{"evolution.scheme=updfevolv", "start.factor=3"},
                                          Keys{"evolution.normalise=false"}, Keys{"evolution.sea=collinear"}));

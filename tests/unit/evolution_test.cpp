@@ -41,8 +41,6 @@ INSTANTIATE_TEST_SUITE_P(
       return identifier(std::get<0>(test.param) + ("_" + name_of(std::get<1>(test.param))));
     });
 
-using Keys = std::vector<std::string>;
-
 class OtherSettings : public testing::TestWithParam<Keys> {};
 
 TEST_P(OtherSettings, CpuAgreesWithTheReference) {

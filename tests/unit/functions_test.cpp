@@ -128,7 +128,6 @@ TEST_P(TableAccuracy, IsBetterThanOneInTenThousand) {
   }
 }
 
-using Keys = std::vector<std::string>;
 INSTANTIATE_TEST_SUITE_P(Settings, TableAccuracy,
                          testing::Values(Keys{}, Keys{"evolution.scheme=updfevolv"},
                                          Keys{"evolution.scheme=updfevolv", "evolution.q0=1.3",

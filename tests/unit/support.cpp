@@ -22,7 +22,7 @@ std::vector<std::map<std::string, std::string>> read_csv(const std::string& name
   return rows;
 }
 
-Settings settings_with(const std::vector<std::string>& assignments, Settings settings) {
+Settings settings_with(const Keys& assignments, Settings settings) {
   for (const auto& assignment : assignments) {
     const auto equals = assignment.find('=');
     set_key(settings, assignment.substr(0, equals), assignment.substr(equals + 1), assignment);

@@ -11,13 +11,15 @@
 
 namespace ccfm::test {
 
+using Keys = std::vector<std::string>;
+
 Path data_path(const std::string& name);
 
 /// The rows of a CSV file in tests/data, by column name.
 std::vector<std::map<std::string, std::string>> read_csv(const std::string& name);
 
 /// The defaults, changed by assignments such as "evolution.q0=1.5".
-Settings settings_with(const std::vector<std::string>& assignments, Settings settings = {});
+Settings settings_with(const Keys& assignments, Settings settings = {});
 
 /// A grid of a few wide bins that ends at p = 100 GeV, on which short runs are precise.
 Settings coarse(Settings settings);
