@@ -5,8 +5,8 @@
 namespace ccfm {
 namespace {
 
-constexpr int kPadded =
-    2 * CoarseGrid::kX;  // The second half of a row stays zero, so that shifts need no test.
+/// The second half of a row stays zero, so that shifts need no test.
+constexpr int kPadded = 2 * CoarseGrid::kX;
 constexpr int kLastFront = CoarseGrid::kIntervals - 1;
 constexpr int kMostSweeps = 60;
 constexpr float kTolerance = 0.05F;

@@ -15,9 +15,8 @@ def environment(tmp_path_factory):
     shared = ("CCFM_WERROR", "CCFM_SANITIZE", "CMAKE_CXX_FLAGS_RELEASE", "CMAKE_CXX_COMPILER")
     settings = [f"--config-settings=cmake.define.{name}={build_setting(name)}" for name in shared]
     settings.append(f"--config-settings=build-dir={BUILD}-python")
-    settings.append(
-        "--config-settings=cmake.define.CMAKE_CUDA_ARCHITECTURES=75"
-    )  # Its PTX serves later GPUs.
+    # One architecture is quick to compile, and its PTX serves later GPUs.
+    settings.append("--config-settings=cmake.define.CMAKE_CUDA_ARCHITECTURES=75")
     install = [sys.executable, "-m", "pip", "install", "--no-build-isolation", "--no-deps", "--target", site]
     execute([*install, *settings, ROOT])
     variables = {**os.environ, "PYTHONPATH": str(site)}
