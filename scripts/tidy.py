@@ -28,7 +28,9 @@ def build_flags() -> list[str]:
         for word in shlex.split(entry["command"].replace("-isystem ", "-isystem")):
             if word.startswith(("-I", "-isystem", "-D")) and entry["file"].endswith((".cpp", ".cxx")):
                 flags[word] = None
-    return [*flags, "-DCCFM_READER=toml", "-std=c++20", "-fopenmp", "-w", "-xc++"]
+    # The packaged clang-tidy has no omp.h of its own.
+    gcc_headers = subprocess.check_output(["g++", "-print-file-name=include"], text=True).strip()
+    return [*flags, "-idirafter", gcc_headers, "-DCCFM_READER=toml", "-std=c++20", "-fopenmp", "-w", "-xc++"]
 
 
 def units() -> list[list[Path]]:

@@ -17,7 +17,7 @@ namespace {
 /// An option whose text `convert` turns into a value.
 template <class Convert>
 CLI::Option* add_converted(CLI::App& app, const std::string& name, const std::string& type,
-                           const std::string& help, Convert convert) {
+                           const std::string& help, const Convert& convert) {
   return app.add_option_function<std::string>(name, convert, help)->type_name(type);
 }
 
@@ -30,9 +30,9 @@ CLI::Option* add_choice(CLI::App& app, const std::string& name, Field& field, co
 template <class Field>
 CLI::Option* add_number(CLI::App& app, const std::string& name, Field& field, const std::string& help) {
   return add_converted(app, name, "NUMBER", help, [&field, name](const std::string& text) {
-    const auto value = parse_number(text);
-    if (!value || *value < 0) reject("{}: '{}' is not a finite number from 0 up", name, excerpt(text));
-    field = *value;
+    const double value = parse_number(text).value_or(-1);
+    if (value < 0) reject("{}: '{}' is not a finite number from 0 up", name, excerpt(text));
+    field = value;
   });
 }
 

@@ -84,7 +84,7 @@ class ValueReader {
     if (partons.empty()) reject("{}: the list is empty; use any of {}", where_, join(names(Parton{})));
     const auto twice = std::adjacent_find(partons.begin(), partons.end());
     if (twice != partons.end()) reject("{}: {} is listed twice", where_, name_of(*twice));
-    field = partons;
+    field = std::move(partons);
   }
 
   void read(const toml::node& node, Shard& field) const {

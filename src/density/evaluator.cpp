@@ -10,9 +10,9 @@ namespace {
 
 /// The scales that label a text grid.
 std::vector<double> label_scales(const ResultData& result) {
-  std::vector<double> scales;
-  for (std::size_t i = 0; i < result.axes.np(); ++i)
-    scales.push_back(updfevolv_scale(result.settings.evolution.q0, i));
+  std::vector<double> scales(result.axes.np());
+  for (std::size_t i = 0; i < scales.size(); ++i)
+    scales[i] = updfevolv_scale(result.settings.evolution.q0, i);
   return scales;
 }
 

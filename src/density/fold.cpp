@@ -140,6 +140,7 @@ std::vector<Species> fold(const KernelMoments& kernel, const XFunction& input) {
   const UpperIntegral number(samples, step, 0);
   const auto divisors = divisors_of(kernel, UpperIntegral(samples, step, kernel.valence() ? 0 : 1));
   std::vector<Response> responses;
+  responses.reserve(axes.nx());
   for (std::size_t ix = 0; ix < axes.nx(); ++ix) responses.push_back(response_of(kernel, number, ix));
 
   const bool with_errors = kernel.chains[1] > 0;
@@ -193,7 +194,7 @@ ResultData fold(const ResultData& kernel, const StartSettings& start) {
   settings.start.factor *= kernel.settings.start.factor;
   ResultData result = folded_header(kernel);
   for (auto& [parton, one] : species) result.species.push_back(std::move(one));
-  result.settings = settings;
+  result.settings = std::move(settings);
   return result;
 }
 

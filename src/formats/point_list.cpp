@@ -53,7 +53,7 @@ class Columns {
       if (std::count(header.begin(), header.end(), name) != std::count(names_.begin(), names_.end(), name))
         return false;
     }
-    header_ = header;
+    header_ = std::move(header);
     return true;
   }
 

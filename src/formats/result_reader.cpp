@@ -159,6 +159,7 @@ class ResultReader {
   /// The stored values stay as they are.
   void derive_deviations() {
     std::vector<Species> stored;
+    stored.reserve(result_.species.size());
     for (Species& species : result_.species) {
       stored.push_back({species.parton,
                         std::move(species.value),

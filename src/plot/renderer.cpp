@@ -64,8 +64,8 @@ std::string render(const std::string& json) {
       fail(ErrorKind::unavailable, "{} failed to draw the plot (exit status {})", python, status);
     std::fseek(output.get(), 0, SEEK_END);
     std::string image(static_cast<std::size_t>(std::ftell(output.get())), '\0');
-    std::rewind(output.get());
-    if (std::fread(image.data(), 1, image.size(), output.get()) != image.size())
+    if (std::fseek(output.get(), 0, SEEK_SET) != 0 ||
+        std::fread(image.data(), 1, image.size(), output.get()) != image.size())
       fail(ErrorKind::io, "cannot read the plot back");
     return image;
   }

@@ -21,7 +21,7 @@ struct WeightRanges {
       both.most[i] = std::max(most[i], other.most[i]);
       if (both.most[i] - both.least[i] > kBitsBelowMost - kBitsBelowLeast) return false;
     }
-    *this = both;
+    *this = std::move(both);
     return true;
   }
 };

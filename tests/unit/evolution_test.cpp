@@ -128,9 +128,9 @@ class EachBackend : public testing::TestWithParam<BackendKind> {
 
 TEST_P(EachBackend, StatedErrorsMatchTheScatterBetweenSeeds) {
   constexpr std::size_t kSeeds = 24;
-  std::vector<Species> runs;
+  std::vector<Species> runs(kSeeds);
   for (std::size_t seed = 0; seed < kSeeds; ++seed)
-    runs.push_back(run(coarse({}), 15'000, GetParam(), 100 + seed).species[0]);
+    runs[seed] = run(coarse({}), 15'000, GetParam(), 100 + seed).species[0];
   double ratios = 0;
   double bins = 0;
   for (std::size_t bin = 0; bin < runs[0].value.size(); ++bin) {

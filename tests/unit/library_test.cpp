@@ -39,7 +39,8 @@ TEST(Library, ChecksValuesAtOnceAndCombinationsWhenUsed) {
 TEST(Library, SetsValuesOfEachTypeAndResetsThem) {
   Config config;
   config.set("evolution.normalise", false).set("run.seed", (std::uint64_t{1} << 60) + 1).set("grid.p", {7});
-  config.set("start.form", std::string("standard")).set("start.A", kA).set("start.intrinsic_kt2", 0.1 + 0.2);
+  const std::string form = "standard";
+  config.set("start.form", form).set("start.A", kA).set("start.intrinsic_kt2", 0.1 + 0.2);
   for (const char* line : {"normalise = false", "seed = 1152921504606846977", "p = [7.0]",
                            "A = [0.421, 0.187, 6.0, 0.0, 0.0, 0.0]", "intrinsic_kt2 = 0.30000000000000004"})
     EXPECT_NE(config.to_toml().find(line), std::string::npos) << line;
