@@ -63,6 +63,10 @@ add_library(ccfm_cuda_host OBJECT ${CMAKE_CURRENT_BINARY_DIR}/cuda_host_launcher
 target_link_libraries(ccfm_cuda_host PRIVATE ccfm_internal ccfm_warnings OpenMP::OpenMP_CXX)
 target_compile_definitions(ccfm_cuda_host PRIVATE
   THRUST_DEVICE_SYSTEM=THRUST_DEVICE_SYSTEM_OMP THRUST_CUB_WRAPPED_NAMESPACE=ccfm_on_host)
+if(CCFM_SANITIZE)
+  # Thrust picks overloads through references to null, in its own reduce too. ASan still stops a null access.
+  target_compile_options(ccfm_cuda_host PRIVATE -fno-sanitize=null)
+endif()
 foreach(directory ${CMAKE_CUDA_TOOLKIT_INCLUDE_DIRECTORIES})
   target_include_directories(ccfm_cuda_host SYSTEM PRIVATE ${directory} ${directory}/cccl)
 endforeach()
