@@ -39,7 +39,7 @@ def compile_with(compiler, source, query):
 def test_installed_programs_need_no_driver(prefix, check_program):
     check_program(prefix / "bin/ccfm", prefix / "share/ccfm/examples")
     for binary in (prefix / "bin/ccfm", *prefix.glob("lib*/libccfm.so")):
-        assert "libcu" not in execute(["readelf", "--dynamic", binary]).stdout
+        assert not re.search(r"libcu(?!rl)", execute(["readelf", "--dynamic", binary]).stdout)
 
 
 def test_find_package_builds_the_examples(prefix, check_example):
