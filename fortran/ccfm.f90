@@ -19,7 +19,8 @@ module ccfm
   integer, parameter, public :: ccfm_gluon = 0, ccfm_sea = 1, ccfm_u_valence = 2, ccfm_d_valence = 3
   integer, parameter, public :: ccfm_outside_error = 0, ccfm_outside_clamp = 1, ccfm_outside_zero = 2
   integer, parameter, public :: ccfm_kt_up_to_p = 0, ccfm_kt_all = 1
-  integer, parameter, public :: ccfm_format_updfevolv = 0, ccfm_format_tmdlib = 1
+  integer, parameter, public :: ccfm_format_updfevolv = 0, ccfm_format_tmdlib = 1, &
+    ccfm_format_tmdlib_dense = 2
 
   type :: handle
     type(c_ptr), private :: pointer = c_null_ptr

@@ -2,6 +2,7 @@
 
 #include <boost/math/special_functions/erf.hpp>
 #include <limits>
+#include <stdexcept>
 
 #include "config/grid.hpp"
 #include "physics/splitting.hpp"
@@ -18,7 +19,21 @@ double kappa(const State& parent, double q, double nx, double ny) {
   return std::sqrt(x * x + y * y);
 }
 
+double largest_coupling(const Coupling& coupling, double q0) {
+  double largest = coupling.alpha_bar(q0);
+  for (const double threshold : coupling.thresholds()) {  // The coupling may step up a little there.
+    if (threshold >= q0) largest = std::max(largest, coupling.alpha_bar(threshold * (1 + 1e-12)));
+  }
+  return largest;
+}
+
 }  // namespace
+
+double veto_probability(double rate, double proposed) {
+  if (rate <= proposed * (1 + 1e-9)) return rate / proposed;
+  throw std::logic_error("a veto probability of the reference is " + std::to_string(rate / proposed) +
+                         ", so its trials are too rare for these settings; this is a fault of ccfm");
+}
 
 Evolution::Evolution(const Settings& settings, const Cascade& cascade)
     : settings_(settings.evolution),
@@ -29,12 +44,8 @@ Evolution::Evolution(const Settings& settings, const Cascade& cascade)
       updfevolv_(settings_.scheme == Scheme::updfevolv && !valence_),
       x_min_(make_axes(settings).x_edges.front()),
       p_max_(make_axes(settings).p.back()),
-      largest_coupling_(coupling_.alpha_bar(settings_.q0)) {
-  for (const double threshold : coupling_.thresholds()) {  // The coupling may step up a little there.
-    if (threshold >= settings_.q0)
-      largest_coupling_ = std::max(largest_coupling_, coupling_.alpha_bar(threshold * (1 + 1e-12)));
-  }
-}
+      soft_trials_(largest_coupling(coupling_, settings_.q0) *
+                   (valence_ ? 1 : largest_loss(settings_, true))) {}
 
 std::uint64_t Evolution::evolve_family(Random& random, const Count& count) const {
   const State first = source_(random);
@@ -71,9 +82,8 @@ double Evolution::hard_trial_rate(const State& state) const {
   return updfevolv_ ? 0.02 + 0.6 / (1 + front / 25) : 0.1 + 0.6 / (1 + front / 40);
 }
 
-// Soft trials come at the rate largest_coupling dy/y, which no true rate of loss exceeds.
 double Evolution::next_soft_scale(double s, Random& random) const {
-  const double wait = -std::log(random()) / largest_coupling_;
+  const double wait = -std::log(random()) / soft_trials_;
   if (settings_.z_max) return s * std::exp(-wait / (2 * std::log(min_y(settings_, s))));
   const double t = std::log(s / settings_.q0);
   return settings_.q0 * std::exp(std::sqrt(t * t + wait));
@@ -111,7 +121,7 @@ double Evolution::hard_gluon_rate(const Trial& trial, double k) const {
 bool Evolution::try_soft(const State& parent, double q, Family& family) const {
   const double y = std::pow(min_y(settings_, q), family.random());
   const Trial trial = make_trial(q, 1 - y, y, family.random);
-  const double proposed = largest_coupling_ / y;
+  const double proposed = soft_trials_ / y;
   return updfevolv_ ? soft_updfevolv(parent, trial, proposed, family)
                     : soft_standard(parent, trial, proposed, family);
 }
@@ -120,12 +130,12 @@ bool Evolution::soft_standard(const State& parent, const Trial& trial, double pr
                               Family& family) const {
   const bool gluon = parent.parton == Parton::gluon;
   const double stays = gluon ? gluon_term(settings_.splitting, trial.y) : quark_to_quark(trial.z, trial.y);
-  const double to_sea =
-      gluon && settings_.sea != Sea::off ? gluon_to_sea(settings_.sea_flavours, trial.z, trial.y) : 0;
-  const double drawn = family.random() * proposed / soft_coupling(trial);
-  if (drawn >= stays + to_sea / 2 || !allowed(parent, trial)) return false;
+  const double lost = loss_rate(settings_, gluon, trial.z, trial.y);
+  const double alpha_bar = soft_coupling(trial);
+  const double drawn = family.random();
+  if (drawn >= veto_probability(alpha_bar * lost, proposed) || !allowed(parent, trial)) return false;
   // A loss to the sea leaves no child here: the hard trials make those.
-  if (drawn < stays) add_child(branched(parent, trial), parent.parton, 1, family);
+  if (drawn < alpha_bar * stays / proposed) add_child(branched(parent, trial), parent.parton, 1, family);
   return true;
 }
 
@@ -133,7 +143,8 @@ bool Evolution::soft_updfevolv(const State& parent, const Trial& trial, double p
                                Family& family) const {
   // The trials that pass this veto come at the rate Gamma(q), with y distributed as alpha_bar(y q) S(z).
   const double alpha_bar = soft_coupling(trial);
-  if (family.random() * proposed >= alpha_bar * gluon_term(settings_.splitting, trial.y)) return false;
+  if (family.random() >= veto_probability(alpha_bar * gluon_term(settings_.splitting, trial.y), proposed))
+    return false;
   const double k = kappa(parent, trial.q, trial.nx, trial.ny);
   if (k <= settings_.q0) return false;
   if (allowed(parent, trial)) {

@@ -13,6 +13,9 @@
 
 namespace ccfm::reference {
 
+/// The chance that a trial is kept. Throws std::logic_error if that passes 1.
+double veto_probability(double rate, double proposed);
+
 class Evolution {
  public:
   /// Receives a state that counts at every p from `from`, included, to `to`, excluded.
@@ -59,7 +62,7 @@ class Evolution {
   bool updfevolv_;
   double x_min_;
   double p_max_;
-  double largest_coupling_;
+  double soft_trials_;  ///< They come at this rate times dy/y, which no rate of loss may exceed.
 };
 
 }  // namespace ccfm::reference

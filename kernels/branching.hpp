@@ -54,13 +54,16 @@ struct Trial {
   Hard hard;
 };
 
+template <class Mask>
+CCFM_INLINE auto soft_wait(const Physics& physics, const Mask& sea_quark) {
+  return select(sea_quark, physics.quark_wait, physics.valence ? physics.quark_wait : physics.gluon_wait);
+}
+
 /// Whichever clock fires first.
 template <class Real>
 CCFM_INLINE Trial<Real> next_trial(const Physics& physics, const Chain<Real>& chain,
                                    const Uniforms<Real>& u) {
-  Real wait = log(u.soft_clock);
-  if (physics.valence) wait = wait * (1 / kQuarkColour);
-  if (physics.sea != Sea::off) wait = wait * select(chain.quark(), 1 / kQuarkColour, 1.0F);
+  const Real wait = log(u.soft_clock) * soft_wait(physics, chain.quark());
   const Real soft_q = max(physics.sudakov_inverse(sqrt(physics.sudakov(chain.ln_s) - wait)), chain.ln_s);
   const Real hard_q = physics.valence ? soft_q : chain.ln_s - 0.5F * log(u.hard_clock) / hard_rate(chain);
   return {min(hard_q, soft_q), hard_q < soft_q};
@@ -150,7 +153,7 @@ CCFM_INLINE void weigh_standard(const Physics& physics, const Trial<Real, Hard>&
                                 const Proposal<Real>& p, const Real& u, Branching<Real>& result) {
   const auto quark = result.quark;
   const Real term = gluon_term(physics, select(trial.hard, p.z, p.y));
-  Real soft = physics.valence ? quark_term(p.z) : term;
+  Real soft = physics.valence ? kQuarkColour * quark_term(p.z) : term;
   Real loss = soft;
   Real hard = 0.0F;
   if (!physics.valence) {
@@ -159,7 +162,7 @@ CCFM_INLINE void weigh_standard(const Physics& physics, const Trial<Real, Hard>&
   }
   if (physics.sea != Sea::off) {
     const Real collinear = sea_term(physics, p.z, p.y);
-    soft = select(quark, quark_term(p.z), soft);
+    soft = select(quark, kQuarkColour * quark_term(p.z), soft);
     loss = select(quark, soft, mul_add(0.5F * p.y, collinear, soft));
 
     const Real to_sea = physics.sea == Sea::tmd ? tmd_sea_term(physics, p.z, p.y, p.recoil.k * p.recoil.k,
@@ -173,8 +176,9 @@ CCFM_INLINE void weigh_standard(const Physics& physics, const Trial<Real, Hard>&
     result.quark = select(trial.hard, select(makes_sea, 1.0F, 0.0F), select(quark, 1.0F, 0.0F)) > 0.0F;
   }
   const auto allowed = is_allowed(physics, p.recoil, p.z, p.y);
-  result.child = select(allowed, select(trial.hard, hard, soft), 0.0F);
-  result.parent = select(trial.hard, 1.0F, select(allowed, 1.0F - loss, 1.0F));
+  const Real wait = soft_wait(physics, quark);
+  result.child = select(allowed, select(trial.hard, hard, soft * wait), 0.0F);
+  result.parent = select(trial.hard, 1.0F, select(allowed, 1.0F - loss * wait, 1.0F));
 }
 
 template <class Real, class Hard>

@@ -14,6 +14,7 @@
 #include "kernels/cuda_launcher.hpp"
 #include "kernels/cuda_thread.cuh"
 #include "kernels/gpus.hpp"
+#include "util/stopwatch.hpp"
 
 #ifndef __CUDACC__
 #include <omp.h>
@@ -132,14 +133,17 @@ class Launcher final : public CudaLauncher {
 
   double run(const ChainRange& range, const Sink& sink, Effort& effort) override {
     activate(setup_);
+    const Stopwatch watch;
     prepare(range);
+    const Stopwatch chain_watch;
     Summary summary;
     do {
       launch_threads(launch_);
       summary = thrust::transform_reduce(states_.begin(), states_.end(), Summarise{}, Summary{}, Add{});
     } while (summary.busy > 0);
-    effort += {summary.steps, summary.frozen_steps};
+    const double chain_seconds = chain_watch.seconds();
     if (summary.tally_sum < kSafeTallySum) collect(sink);
+    effort += {summary.steps, summary.frozen_steps, watch.seconds() - chain_seconds};
     return summary.tally_sum;
   }
 

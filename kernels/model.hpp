@@ -66,6 +66,10 @@ struct Physics {
   float ln_cutoff = 0;   ///< Of the non-Sudakov factor.
   float sea_factor = 0;  ///< 2 nf / (4 C_A)
 
+  // The mean wait for a soft trial, in the exponent of `sudakov`: 1 over the largest y times rate of loss.
+  float gluon_wait = 1;
+  float quark_wait = 1;
+
   Table alpha_bar;        ///< Of ln mu.
   Table sudakov;          ///< Of ln q: the exponent of the Sudakov factor of soft trials.
   Table sudakov_inverse;  ///< ln q, of the root of that exponent.

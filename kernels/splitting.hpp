@@ -7,7 +7,7 @@ namespace ccfm::kernels {
 
 constexpr float kQuarkColour = 4.0F / 9;  // C_F / C_A
 
-/// u f(u), where P_gg = f(1 - z) + f(z) Delta_ns. At most 1.
+/// u f(u), where P_gg = f(1 - z) + f(z) Delta_ns.
 template <class Real>
 CCFM_INLINE Real gluon_term(const Physics& physics, const Real& u) {
   if (physics.splitting == Splitting::singular) return 1.0F;

@@ -63,7 +63,8 @@ void bind_evolution(py::module_& module) {
           [](const Result& result, const Path& path, const std::string& format) {
             result.export_to(path, from_name<ExportFormat>(format, "format"));
           },
-          "path"_a, "format"_a, Unlocked(), "Writes an 'updfevolv' text grid, or a 'tmdlib' set.")
+          "path"_a, "format"_a, Unlocked(),
+          "Writes an 'updfevolv' text grid, or a 'tmdlib' or 'tmdlib-dense' set.")
       .def_property_readonly("config", &Result::config)
       .def_property_readonly("partons",
                              [](const Result& result) {
@@ -95,6 +96,16 @@ void bind_evolution(py::module_& module) {
              "precision"_a = py::none(), "seed"_a = py::none(), "backend"_a = py::none(), "threads"_a = 0,
              "progress"_a = py::none(),
              "Runs an evolution. If progress(state) returns False, the chains so far are returned.");
+  module.def(
+      "export_set",
+      [](const std::vector<Result>& members, const Path& directory, int index, const std::string& description,
+         const std::string& authors, const std::string& reference, bool dense) {
+        export_set(members, directory, {index, description, authors, reference},
+                   dense ? ExportFormat::tmdlib_dense : ExportFormat::tmdlib);
+      },
+      "members"_a, "directory"_a, py::kw_only(), "index"_a = SetInfo().index, "description"_a = "",
+      "authors"_a = "", "reference"_a = "", "dense"_a = false, Unlocked(),
+      "Writes a TMDlib set of these results, the central one first.");
   module.def(
       "merge",
       [](const std::vector<Result>& parts) { return warn_about(without_gil([&] { return merge(parts); })); },

@@ -27,7 +27,7 @@ enum {
 enum { CCFM_GLUON = 0, CCFM_SEA = 1, CCFM_U_VALENCE = 2, CCFM_D_VALENCE = 3 };
 enum { CCFM_OUTSIDE_ERROR = 0, CCFM_OUTSIDE_CLAMP = 1, CCFM_OUTSIDE_ZERO = 2 };
 enum { CCFM_KT_UP_TO_P = 0, CCFM_KT_ALL = 1 };
-enum { CCFM_FORMAT_UPDFEVOLV = 0, CCFM_FORMAT_TMDLIB = 1 };
+enum { CCFM_FORMAT_UPDFEVOLV = 0, CCFM_FORMAT_TMDLIB = 1, CCFM_FORMAT_TMDLIB_DENSE = 2 };
 
 typedef struct ccfm_config ccfm_config;
 typedef struct ccfm_result ccfm_result;

@@ -64,6 +64,10 @@ struct EvolveOptions {
 /// Runs the evolution. The keys of [run] choose the chains or the precision, the seed and the back end.
 CCFM_API Result evolve(const Config& config, const EvolveOptions& options = {});
 
+/// Writes a TMDlib set whose members are these results, the central one first.
+CCFM_API void export_set(std::span<const Result> members, const std::filesystem::path& directory,
+                         const SetInfo& info = {}, ExportFormat format = ExportFormat::tmdlib);
+
 /// Adds up shards and independent seeds.
 CCFM_API Result merge(std::span<const Result> parts);
 

@@ -2,6 +2,7 @@
 
 #include <array>
 #include <cstdint>
+#include <string>
 
 namespace ccfm {
 
@@ -27,8 +28,15 @@ enum class Outside { error = 0, clamp = 1, zero = 2 };
 /// The range of an integral over kt.
 enum class KtRange { up_to_p = 0, all = 1 };
 
-/// The text grid that CASCADE and xFitter read, or a set for TMDlib and PDFxTMD.
-enum class ExportFormat { updfevolv = 0, tmdlib = 1 };
+/// The text grid that CASCADE and xFitter read, a set for TMDlib and PDFxTMD, or one with more nodes than
+/// TMDlib can hold.
+enum class ExportFormat { updfevolv = 0, tmdlib = 1, tmdlib_dense = 2 };
+
+/// What a TMDlib set says about itself.
+struct SetInfo {
+  int index = 900000;  ///< SetIndex, by which a generator chooses it.
+  std::string description, authors, reference;
+};
 
 /// A1 ... A6 of xA0(x) = A1 x^(-A2) (1 - x)^A3 (1 - A4 x + A5 sqrt(x) + A6 x²).
 using Parameters = std::array<double, 6>;

@@ -10,6 +10,7 @@ from ccfm._core import (
     Result,
     __version__,
     evolve,
+    export_set,
     merge,
 )
 
@@ -23,5 +24,6 @@ __all__ = [
     "Result",
     "__version__",
     "evolve",
+    "export_set",
     "merge",
 ]

@@ -20,8 +20,9 @@ Result with_warnings(ResultData result, std::vector<std::string> warnings,
 
 Result Result::load(const std::filesystem::path& path) {
   ResultData result = load_result(path, true);
-  auto warnings = dominance_warnings(result);
-  return Access::wrap(std::move(result), std::move(warnings));
+  auto warnings = result.warnings;
+  const auto more = dominance_warnings(result);
+  return with_warnings(std::move(result), std::move(warnings), more);
 }
 
 void Result::save(const std::filesystem::path& path) const {
@@ -61,6 +62,13 @@ Result evolve(const Config& config, const EvolveOptions& options) {
   RunOutcome outcome = evolve(settings, control);
   const auto more = warnings_of(outcome);
   return with_warnings(std::move(outcome.result), warnings, more);
+}
+
+void export_set(std::span<const Result> members, const std::filesystem::path& directory, const SetInfo& info,
+                ExportFormat format) {
+  SetMembers set;
+  for (const Result& member : members) set.results.push_back(without_sums(Access::of(member)));
+  export_members(set, format, directory, info);
 }
 
 Result merge(std::span<const Result> parts) {

@@ -33,8 +33,8 @@ int config_command(const RunOptions& options);
 
 int fold_command(const Path& kernel, const Path& config, const Path& output);
 int merge_command(const std::vector<std::string>& inputs, const Path& output);
-int export_command(const Path& input, ExportFormat format, const Path& output,
-                   const std::string& description);
+int export_command(const std::vector<std::string>& inputs, ExportFormat format, const Path& output,
+                   const SetInfo& info);
 
 struct EvalOptions {
   std::string file;

@@ -1,10 +1,10 @@
 // The commands that turn results into other files.
 #include "cli/commands.hpp"
+#include "cli/input.hpp"
 #include "config/toml_writer.hpp"
 #include "density/fold.hpp"
 #include "formats/config_file.hpp"
 #include "formats/export.hpp"
-#include "formats/result_file.hpp"
 #include "plot/renderer.hpp"
 #include "results/dominance.hpp"
 #include "results/merge.hpp"
@@ -26,7 +26,7 @@ void warn_of_ignored_keys(const Settings& kernel, Settings config) {
 int fold_command(const Path& kernel_path, const Path& config, const Path& output) {
   check_not_an_input(output, {kernel_path, config});
   check_writable(output);
-  const ResultData kernel = load_result(kernel_path, true);
+  const ResultData kernel = load_input(kernel_path, true);
   const bool foldable = std::any_of(kernel.species.begin(), kernel.species.end(),
                                     [&](const Species& one) { return kernel.is_kernel(one.parton); });
   if (!foldable)
@@ -38,6 +38,7 @@ int fold_command(const Path& kernel_path, const Path& config, const Path& output
   const Settings settings = load_config(config, warn, base);
   const ResultData folded = fold(kernel, settings.start);
   warn_of_ignored_keys(kernel.settings, settings);
+  for (const auto& warning : folded.warnings) warn(warning);
   if (kernel.provenance == Provenance::text_grid)
     warn("a text grid has bin averages only, so this fold is approximate and has no errors");
   for (const auto& warning : dominance_warnings(kernel)) warn(warning);
@@ -48,7 +49,7 @@ int fold_command(const Path& kernel_path, const Path& config, const Path& output
 int merge_command(const std::vector<std::string>& inputs, const Path& output) {
   check_writable(output);
   Merger merger;
-  for (const auto& input : inputs) merger.add(load_result(input), input);
+  for (const auto& input : inputs) merger.add(load_input(input), input);
   const ResultData total = merger.finish(warn, false);
   // An input may be replaced by the sum that contains it.
   save_result(total, output);
@@ -57,14 +58,16 @@ int merge_command(const std::vector<std::string>& inputs, const Path& output) {
   return kSuccess;
 }
 
-int export_command(const Path& input, ExportFormat format, const Path& output,
-                   const std::string& description) {
-  check_not_an_input(output, {input});
+int export_command(const std::vector<std::string>& inputs, ExportFormat format, const Path& output,
+                   const SetInfo& info) {
+  check_not_an_input(output, {inputs.begin(), inputs.end()});
   if (format == ExportFormat::updfevolv) check_writable(output);
-  const ResultData result = load_result(input);
-  export_result(result, format, output, description);
+  SetMembers members;
+  for (const std::string& input : inputs) members.results.push_back(without_sums(load_input(input)));
+  export_members(members, format, output, info);
+  const ResultData& result = members.results.front();
   if (result.is_kernel(result.species.front().parton) &&
-      (format == ExportFormat::tmdlib || result.settings.evolution.scheme == Scheme::standard)) {
+      (format != ExportFormat::updfevolv || result.settings.evolution.scheme == Scheme::standard)) {
     warn(
         "this is a kernel, and point values cannot hold its delta function at x = 1; "
         "fold it first for a density");
@@ -82,7 +85,7 @@ int plot_command(const std::vector<std::string>& files, const std::vector<std::s
   check_writable(output);
   Figure figure(options);
   for (std::size_t i = 0; i < files.size(); ++i)
-    figure.add(load_result(files[i], true), i < labels.size() ? labels[i] : files[i]);
+    figure.add(load_input(files[i], true), i < labels.size() ? labels[i] : files[i]);
   write_file(output, render(figure.to_json(ending.substr(1))));
   note(fmt::format("wrote {}", output.string()));
   return kSuccess;

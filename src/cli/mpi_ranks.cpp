@@ -6,6 +6,8 @@
 #include <cstring>
 
 #include "cli/console.hpp"
+#include "run/agreement.hpp"
+#include "util/build_info.hpp"
 
 namespace ccfm::cli {
 namespace {
@@ -103,6 +105,7 @@ int with_ranks(const std::function<int(Ranks&)>& job) {
   }
   MpiRanks ranks;
   try {
+    check_same_version(ranks, kVersion);
     return job(ranks);
   } catch (const std::exception& error) {
     note(fmt::format("error on rank {}: {}", ranks.rank(), error.what()));

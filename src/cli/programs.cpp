@@ -171,13 +171,17 @@ class Commands {
     merge.add_option("-o,--output", output_, "The HDF5 result")->required();
 
     auto& convert = add("export", "Write a grid for CASCADE, xFitter or TMD libraries",
-                        [this] { return export_command(input_, format_, output_, text_); });
-    convert.add_option("FILE", input_, "A result")->required();
-    add_choice<ExportFormat>(convert, "--format", format_, "A text grid, or a set in a directory")
+                        [this] { return export_command(list_, format_, output_, set_info_); });
+    convert.add_option("FILE", list_, "A result, or the members of a set, the central one first")->required();
+    add_choice<ExportFormat>(convert, "--format", format_,
+                             "A text grid, a set in a directory, or one with more nodes than TMDlib holds")
         ->required();
     convert.add_option("-o,--output", output_, "The text grid (.gz packs it), or the directory of the set")
         ->required();
-    convert.add_option("--description", text_, "SetDesc of a TMDlib set");
+    convert.add_option("--set-index", set_info_.index, "SetIndex of a TMDlib set [900000]");
+    convert.add_option("--description", set_info_.description, "Its SetDesc");
+    convert.add_option("--authors", set_info_.authors, "Its Authors");
+    convert.add_option("--reference", set_info_.reference, "Its Reference");
   }
 
   void add_views() {
@@ -231,6 +235,7 @@ class Commands {
   PlotRequest plot_;
   Criteria criteria_;
   ExportFormat format_{};
+  SetInfo set_info_;
   std::string input_, second_, output_, text_;
   std::vector<std::string> list_;
 };

@@ -2,12 +2,11 @@
 #include <unistd.h>
 
 #include "cli/commands.hpp"
+#include "cli/input.hpp"
 #include "config/toml_writer.hpp"
 #include "formats/point_list.hpp"
-#include "formats/result_file.hpp"
-#include "formats/steering.hpp"
-#include "physics/coupling.hpp"
 #include "results/dominance.hpp"
+#include "results/finalise.hpp"
 #include "results/precision.hpp"
 
 namespace ccfm::cli {
@@ -23,7 +22,7 @@ std::vector<ListedPoint> points_of(const EvalOptions& options) {
   }
   if (any_coordinate) reject("give either --points or --x, --kt2 and --p");
   const Path path = options.points.empty() ? "-" : options.points;
-  return parse_point_list(read_file(path, kMaxPointListBytes), input_name(path), !options.integrate);
+  return parse_point_list(read_file(path, kMaxPointListBytes), input_name(path), !options.integrate, warn);
 }
 
 std::string entry(std::string_view label, const std::string& text) {
@@ -39,12 +38,30 @@ std::string grid_lines(const Axes& axes) {
          entry("p:", fmt::format("{} points {} GeV", axes.np(), range(axes.p)));
 }
 
-std::string text_grid_lines(const EvolutionSettings& evolution) {
-  const std::string header = fmt::format(
-      "Qg0 = {}, QCDlam = {}, Ipgg = {}, ns = {}, ikincut = {}", evolution.q0, lambda_of(evolution).value(),
-      ipgg_of(evolution), static_cast<int>(evolution.non_sudakov), static_cast<int>(evolution.constraint));
-  return entry("values:", evolution.scheme == Scheme::standard ? "at the labels" : "bin averages") +
-         entry("header:", header + " (defaults where a line is missing)");
+std::string text_grid_lines(const ResultData& result) {
+  const auto stated = [](const auto& value) { return value ? fmt::format("{}", *value) : "not stated"; };
+  const TextHeader& header = result.text_header;
+  return entry("values:", result.species.front().points.empty() ? "bin averages" : "at the labels") +
+         entry("header:", fmt::format("Qg0 = {}, QCDlam = {}, Ipgg = {}, ns = {}, ikincut = {}",
+                                      result.settings.evolution.q0, stated(header.lambda),
+                                      stated(header.ipgg), stated(header.ns), stated(header.ikincut)));
+}
+
+/// At each power of ten inside the grid, by interpolation in ln p, and at its end.
+std::string raw_line(const ResultData& result, std::span<const Species> cascade) {
+  const std::vector<double> shares = raw_shares(cascade, result.chains());
+  const std::vector<double>& p = result.axes.p;
+  Names items;
+  for (std::size_t i = 1; i < p.size(); ++i) {
+    const double decade = std::pow(10, std::ceil(std::log10(p[i - 1])));
+    if (decade >= p[i]) continue;
+    const double t = std::log(decade / p[i - 1]) / std::log(p[i] / p[i - 1]);
+    items.push_back(fmt::format("{:.3g} at {:g}", std::lerp(shares[i - 1], shares[i], t), decade));
+  }
+  items.push_back(fmt::format("{:.3g} at {:g} GeV", shares.back(), p.back()));
+  const Parton parton = cascade.front().parton;
+  return fmt::format("raw {}, over that at the start: {}\n",
+                     is_valence(parton) ? name_of(parton) + " number" : "momentum", join(items));
 }
 
 std::string run_lines(const ResultData& result) {
@@ -64,6 +81,9 @@ std::string run_lines(const ResultData& result) {
     text += entry("precision:", fmt::format("{:.4g}, the 90th percentile of the relative errors of {} bins",
                                             precision_of(result, bins).error, bins.size()));
   }
+  if (result.has_sums() && result.chains() > 0) {
+    for (const auto cascade : cascades_of(result)) text += raw_line(result, cascade);
+  }
   for (const auto& warning : dominance_warnings(result)) text += entry("warning:", warning);
   return text + "\n" + to_toml(result.settings);
 }
@@ -72,7 +92,7 @@ std::string run_lines(const ResultData& result) {
 
 int eval_command(const EvalOptions& options) {
   const auto points = points_of(options);
-  const ResultData result = load_result(options.file, true);
+  const ResultData result = load_input(options.file, true);
   const Evaluator evaluator(result, options.parton.value_or(result.species.front().parton));
   if (!result.has_errors()) note("this file carries no errors, so they are printed as 0");
   std::string text;
@@ -98,20 +118,19 @@ int eval_command(const EvalOptions& options) {
 }
 
 int info_command(const Path& file) {
-  const ResultData result = load_result(file);
+  const ResultData result = load_input(file);
   Names species;
   for (const Species& one : result.species)
     species.push_back(name_of(one.parton) + (result.is_kernel(one.parton) ? " kernel" : " density"));
   print(entry("file:", fmt::format("{} ({})", file.string(), name_of(result.provenance))) +
         entry("species:", join(species)) + grid_lines(result.axes) +
-        (result.provenance == Provenance::text_grid ? text_grid_lines(result.settings.evolution)
-                                                    : run_lines(result)));
+        (result.provenance == Provenance::text_grid ? text_grid_lines(result) : run_lines(result)));
   return kSuccess;
 }
 
 int compare_command(const Path& first, const Path& second, const Criteria& criteria) {
-  const ResultData a = load_result(first);
-  const ResultData b = load_result(second);
+  const ResultData a = load_input(first);
+  const ResultData b = load_input(second);
   const auto comparisons = compare(a, b, criteria);
   if (!a.has_errors() || !b.has_errors()) {
     if (criteria.tolerance == 0) note("a text grid carries no errors; --tolerance allows for its noise");

@@ -4,22 +4,25 @@
 #include <set>
 
 #include "cli/job.hpp"
+#include "cli/launch.hpp"
 #include "cli/mpi_ranks.hpp"
 #include "config/toml_writer.hpp"
 #include "formats/config_file.hpp"
 #include "formats/export.hpp"
+#include "run/agreement.hpp"
 #include "util/encoding.hpp"
 #include "util/numbers.hpp"
 
 namespace ccfm::cli {
 namespace {
 
-/// Only the root reads, as only it has standard input.
+/// A rank takes the root's bytes for standard input, and for a file of the same name that it cannot see.
 std::string shared_config_bytes(const Path& path, Ranks& ranks) {
-  std::string bytes = ranks.is_root() ? read_file(path, kMaxConfigBytes) : "";
-  bytes.resize(ranks.all_gather({bytes.size()}).front());
-  ranks.broadcast(std::as_writable_bytes(std::span(bytes)));
-  return bytes;
+  std::string bytes = from_root(ranks, ranks.is_root() ? read_file(path, kMaxConfigBytes) : "");
+  const bool same_name = from_root(ranks, path.string()) == path.string();
+  std::error_code ignored;
+  const bool visible = path != "-" && std::filesystem::is_regular_file(path, ignored);
+  return ranks.is_root() || (same_name && !visible) ? bytes : read_file(path, kMaxConfigBytes);
 }
 
 Warn warn_on_root(const Ranks& ranks) {
@@ -64,7 +67,9 @@ Settings file_settings(const RunOptions& options, Ranks& ranks) {
 int evolve_command(const RunOptions& options) {
   return with_ranks([&](Ranks& ranks) {
     check_not_an_input(options.output, {options.config});
-    return run_job(with_overrides(file_settings(options, ranks), options), options.output, options, ranks);
+    const Settings settings = with_overrides(file_settings(options, ranks), options);
+    check_launch(ranks, settings, "evolve");
+    return run_job(settings, options.output, options, ranks);
   });
 }
 
@@ -74,6 +79,7 @@ int scan_command(const RunOptions& options, const std::string& parameter,
   if (std::find(scannable.begin(), scannable.end(), parameter) == scannable.end())
     reject("--vary: '{}' is not allowed; use one of {}", excerpt(parameter), join(scannable));
   return with_ranks([&](Ranks& ranks) {
+    check_not_dash(options.output);
     const Settings base = file_settings(options, ranks);
     const std::string stem = options.output.ends_with(".h5")
                                  ? options.output.substr(0, options.output.size() - 3)
@@ -89,6 +95,7 @@ int scan_command(const RunOptions& options, const std::string& parameter,
       jobs.emplace_back(with_overrides(base, varied), fmt::format("{}-{}-{}.h5", stem, parameter, *value));
       if (ranks.is_root()) check_writable(jobs.back().second);
     }
+    check_launch(ranks, jobs.front().first, fmt::format("scan of {} over {}", parameter, join(values)));
     for (const auto& [settings, path] : jobs) {
       if (const int status = run_job(settings, path, options, ranks); status != kSuccess) return status;
     }
@@ -104,8 +111,9 @@ int updf_evolve_command(const RunOptions& options) {
     const Steering steering = parse_steering(decode_text(shared_config_bytes(options.config, ranks), name),
                                              name, warn_on_root(ranks));
     const std::string named = steering.output.empty() ? "ccfm-grid.dat" : steering.output;
-    return run_job(with_overrides(steering.settings, options),
-                   options.output.empty() ? named : options.output, options, ranks,
+    const Settings settings = with_overrides(steering.settings, options);
+    check_launch(ranks, settings, "updf_evolve");
+    return run_job(settings, options.output.empty() ? named : options.output, options, ranks,
                    [](const ResultData& result, const Path& path) {
                      export_result(result, ExportFormat::updfevolv, path);
                    });

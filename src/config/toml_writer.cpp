@@ -95,17 +95,24 @@ std::string to_toml(const Settings& settings) {
   return text;
 }
 
-std::vector<std::string> physics_differences(const Settings& a, const Settings& b) {
+std::vector<std::string> all_differences(const Settings& a, const Settings& b) {
   const auto first = spelled_keys(a);
   const auto second = spelled_keys(b);
   const auto shown = [](const std::string& value) { return value.empty() ? "unset" : excerpt(value); };
   Names differences;
   for (std::size_t i = 0; i < first.size(); ++i) {
     const auto& [key, value] = first[i];
-    const std::string_view section = key.section;
-    if (section == "run" || section == "region" || value == second[i].second) continue;
+    if (value == second[i].second) continue;
     differences.push_back(fmt::format("{} ({} and {})", key.path(), shown(value), shown(second[i].second)));
   }
+  return differences;
+}
+
+std::vector<std::string> physics_differences(const Settings& a, const Settings& b) {
+  Names differences = all_differences(a, b);
+  std::erase_if(differences, [](const std::string& text) {
+    return !text.starts_with("evolution.") && !text.starts_with("start.") && !text.starts_with("grid.");
+  });
   return differences;
 }
 

@@ -13,7 +13,10 @@ Settings with_defaults(Settings settings);
 /// The complete configuration, defaults spelled out, as TOML that parse_toml reads back.
 std::string to_toml(const Settings& settings);
 
-/// The keys of [evolution], [start] and [grid] in which two configurations differ, each with both values.
+/// The keys in which two configurations differ, each with both values.
+std::vector<std::string> all_differences(const Settings& a, const Settings& b);
+
+/// Those of [evolution], [start] and [grid].
 std::vector<std::string> physics_differences(const Settings& a, const Settings& b);
 
 }  // namespace ccfm

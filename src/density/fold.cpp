@@ -3,7 +3,7 @@
 #include <map>
 
 #include "config/names.hpp"
-#include "util/build_info.hpp"
+#include "results/known_faults.hpp"
 
 namespace ccfm {
 namespace {
@@ -86,7 +86,8 @@ PerBatch apply(const Response& response, const KernelMoments::Row& row) {
 }
 
 /// `carried` integrates the input's momentum, or its number for valence quarks.
-std::vector<Divisor> divisors_of(const KernelMoments& kernel, const UpperIntegral& carried) {
+std::vector<Divisor> divisors_of(const KernelMoments& kernel, const UpperIntegral& carried,
+                                 std::optional<double> valence) {
   std::vector<Divisor> divisors;
   if (!kernel.normalise) {
     for (const double scale : kernel.scales)
@@ -99,7 +100,8 @@ std::vector<Divisor> divisors_of(const KernelMoments& kernel, const UpperIntegra
     return (kernel.valence() ? 1 : std::exp(ln_xi)) * carried(ln_x_min - ln_xi);
   });
   const double target =
-      kernel.factor * (kernel.valence() ? valence_number(kernel.species.front().parton) : carried(ln_x_min));
+      kernel.factor * (kernel.valence() ? valence.value_or(valence_number(kernel.species.front().parton))
+                                        : carried(ln_x_min));
   const double* sums = kernel.slice_sums.data();
   for (std::size_t ip = 0; ip < kernel.axes.np(); ++ip) {
     PerBatch parts{};
@@ -130,7 +132,8 @@ void check_start_fits(const ResultData& kernel, const StartSettings& start, Part
 
 }  // namespace
 
-std::vector<Species> fold(const KernelMoments& kernel, const XFunction& input) {
+std::vector<Species> fold(const KernelMoments& kernel, const XFunction& input,
+                          std::optional<double> valence) {
   const Axes& axes = kernel.axes;
   const double step = std::sqrt(-std::log(axes.x_edges.front())) / UpperIntegral::kIntervals;
   std::vector<double> samples = {0};  // The sample at x = 1 has no weight, so the input may diverge there.
@@ -138,7 +141,7 @@ std::vector<Species> fold(const KernelMoments& kernel, const XFunction& input) {
     samples.push_back(checked_input(input, std::exp(-std::pow(UpperIntegral::root(i, step), 2))));
   }
   const UpperIntegral number(samples, step, 0);
-  const auto divisors = divisors_of(kernel, UpperIntegral(samples, step, kernel.valence() ? 0 : 1));
+  const auto divisors = divisors_of(kernel, UpperIntegral(samples, step, kernel.valence() ? 0 : 1), valence);
   std::vector<Response> responses;
   responses.reserve(axes.nx());
   for (std::size_t ix = 0; ix < axes.nx(); ++ix) responses.push_back(response_of(kernel, number, ix));
@@ -160,13 +163,18 @@ std::vector<Species> fold(const KernelMoments& kernel, const XFunction& input) {
 }
 
 ResultData folded_header(const ResultData& kernel) {
-  return {kernel.settings, kernel.axes,    {},      Provenance::folded, kernel.streams, 0,
-          kernel.effort,   kernel.backend, kVersion};
+  ResultData header{kernel, {}};
+  header.provenance = Provenance::folded;
+  header.target = 0;
+  header.program_version = version_after(kernel);
+  header.warnings.clear();
+  return header;
 }
 
 ResultData fold(const ResultData& kernel, const StartSettings& start) {
   Settings settings = kernel.settings;
   settings.start = start;
+  ResultData result = folded_header(kernel);
   std::map<Parton, Species> species;
   for (const auto& cascade : cascade_species(settings)) {
     const Parton parton = cascade.front();
@@ -178,9 +186,11 @@ ResultData fold(const ResultData& kernel, const StartSettings& start) {
     }
     const KernelMoments moments = kernel_moments(kernel, parton);
     check_start_fits(kernel, start, parton);
-    const XFunction input = make_cascade(settings, cascade).x_density;
+    const Cascade input = make_cascade(settings, cascade);
+    if (!input.warning.empty()) result.warnings.push_back(input.warning);
     const double factor = is_valence(parton) ? 1 : start.factor;
-    for (Species& one : fold(moments, [&](double x) { return factor * input(x); }))
+    for (Species& one : fold(
+             moments, [&](double x) { return factor * input.x_density(x); }, input.conserved))
       species[one.parton] = std::move(one);
   }
   for (const Species& one : kernel.species) {
@@ -192,7 +202,6 @@ ResultData fold(const ResultData& kernel, const StartSettings& start) {
   }
   std::sort(settings.start.partons.begin(), settings.start.partons.end());
   settings.start.factor *= kernel.settings.start.factor;
-  ResultData result = folded_header(kernel);
   for (auto& [parton, one] : species) result.species.push_back(std::move(one));
   result.settings = std::move(settings);
   return result;

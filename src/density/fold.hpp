@@ -7,7 +7,9 @@
 namespace ccfm {
 
 /// The species of the kernel's cascade, for the start `input`, which is xA0(x) integrated over kt².
-std::vector<Species> fold(const KernelMoments& kernel, const XFunction& input);
+/// `valence` is the number that valence quarks are normalised to, if it is not a proton's.
+std::vector<Species> fold(const KernelMoments& kernel, const XFunction& input,
+                          std::optional<double> valence = {});
 
 /// A result that says that it was folded from `kernel`, and has no species yet.
 ResultData folded_header(const ResultData& kernel);

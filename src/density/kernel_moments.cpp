@@ -138,6 +138,8 @@ KernelMoments kernel_moments(const ResultData& result, Parton parton) {
   if (!text && (!wanted.sums || result.chains() == 0)) reject("this kernel has no sums, which a fold needs");
 
   const double top = kernel_x(result.settings.evolution.scheme);
+  if (text && (result.axes.x_edges.back() < top || result.axes.x_edges[result.axes.nx() - 1] >= top))
+    reject("the last bin in x of this text grid does not hold x = {}, where a kernel starts", top);
   const auto cascades = cascades_of(result);
   const auto cascade =
       *std::find_if(cascades.begin(), cascades.end(), [&](auto one) { return one.back().parton >= parton; });

@@ -6,14 +6,22 @@
 
 namespace ccfm {
 
-inline Names names(ExportFormat /*tag*/) { return {"updfevolv", "tmdlib"}; }
+inline Names names(ExportFormat /*tag*/) { return {"updfevolv", "tmdlib", "tmdlib-dense"}; }
 
 /// A text grid is gzipped if its name ends in .gz.
-inline void export_result(const ResultData& result, ExportFormat format, const Path& path,
-                          const std::string& description = "") {
-  if (format == ExportFormat::tmdlib) return write_tmdlib_set(result, path, description);
-  const std::string text = format_text_grid(result);
+inline void export_members(const SetMembers& members, ExportFormat format, const Path& path,
+                           const SetInfo& info) {
+  if (members.results.empty()) reject("there is nothing to export");
+  if (format != ExportFormat::updfevolv)
+    return write_tmdlib_set(members, path, info, format == ExportFormat::tmdlib_dense);
+  if (members.results.size() > 1) reject("a text grid holds one result; only a TMDlib set has members");
+  const std::string text = format_text_grid(members.results.front());
   write_file(path, path.extension() == ".gz" ? gzip(text) : text);
+}
+
+inline void export_result(const ResultData& result, ExportFormat format, const Path& path,
+                          const SetInfo& info = {}) {
+  export_members({{without_sums(result)}}, format, path, info);
 }
 
 }  // namespace ccfm

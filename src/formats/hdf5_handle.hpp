@@ -1,5 +1,6 @@
 #pragma once
 
+#include <fmt/core.h>
 #include <hdf5.h>
 
 #include <cstdint>
@@ -42,6 +43,9 @@ class Turn {
   H5E_auto2_t printer_ = nullptr;
   void* data_ = nullptr;
 };
+
+/// For a file in memory: a name that no real file has, and no other owner uses.
+inline std::string unused_name(const void* owner) { return fmt::format("/dev/null/{}", owner); }
 
 template <class T>
 hid_t native_type() {

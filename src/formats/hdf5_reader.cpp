@@ -12,6 +12,12 @@ namespace ccfm::hdf5 {
 namespace {
 
 constexpr std::size_t kLongestText = kMebibyte;
+constexpr std::size_t kLargestCopy = 8192 * kMebibyte;
+
+/// From version 2 on, byte 11 of the superblock holds the file consistency flags.
+bool is_open_for_writing(std::string_view bytes) {
+  return bytes.size() > 11 && bytes[8] >= 2 && (bytes[11] == 1 || bytes[11] == 5);
+}
 
 std::string shape_text(const Shape& shape) {
   std::string text;
@@ -57,6 +63,20 @@ Reader::Reader(const Path& path) : state_(std::make_unique<State>()) {
   // Files are replaced whole, and many cluster file systems cannot lock.
   H5Pset_file_locking(access, false, true);
   state_->file.emplace(H5Fopen(path.c_str(), H5F_ACC_RDONLY, access));
+  if (*state_->file >= 0) return;
+
+  // HDF5_USE_FILE_LOCKING overrides that choice. A copy in memory needs no lock.
+  std::string bytes = read_file(path, kLargestCopy);
+  if (is_open_for_writing(bytes)) {
+    fail(ErrorKind::io,
+         "{} is open for writing in another program; close it there, or run h5clear -s on it if that "
+         "program has died",
+         path.string());
+  }
+  const Handle in_memory(H5Pcreate(H5P_FILE_ACCESS));
+  H5Pset_fapl_core(in_memory, kMebibyte, false);
+  H5Pset_file_image(in_memory, bytes.data(), bytes.size());
+  state_->file.emplace(H5Fopen(unused_name(this).c_str(), H5F_ACC_RDONLY, in_memory));
   if (*state_->file < 0) refuse("this HDF5 file is truncated or corrupt");
 }
 

@@ -89,8 +89,7 @@ Writer::Writer() : state_(std::make_unique<State>()) {
   checked(H5Pset_file_image_callbacks(access, &callbacks));
   checked(H5Pset_libver_bounds(access, H5F_LIBVER_V110, H5F_LIBVER_V110));  // Checksums on all metadata.
   checked(H5Pset_obj_track_times(creation, false));
-  const std::string name = fmt::format("/dev/null/{}", static_cast<void*>(this));  // Never a real file.
-  state_->file.emplace(checked(H5Fcreate(name.c_str(), H5F_ACC_TRUNC, creation, access)));
+  state_->file.emplace(checked(H5Fcreate(unused_name(this).c_str(), H5F_ACC_TRUNC, creation, access)));
 }
 
 Writer::~Writer() = default;

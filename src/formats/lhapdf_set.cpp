@@ -1,12 +1,6 @@
 #include "formats/lhapdf_set.hpp"
 
-#include <yaml-cpp/yaml.h>
-
-#include <algorithm>
-#include <cmath>
 #include <cstdlib>
-#include <memory>
-#include <utility>
 
 #include "util/encoding.hpp"
 #include "util/fail.hpp"
@@ -22,10 +16,13 @@ constexpr std::size_t kMaxDataBytes = 256 * kMebibyte;
 std::vector<std::string> search_path() {
   std::vector<std::string> directories;
   const char* variable = std::getenv("LHAPDF_DATA_PATH");
-  for (const auto directory : split(variable != nullptr ? variable : "", ':')) {
+  if (variable == nullptr) variable = std::getenv("LHAPATH");
+  const std::string_view list = variable != nullptr ? variable : "";
+  for (const auto directory : split(list, ':')) {
     if (!directory.empty()) directories.emplace_back(directory);
   }
-  directories.insert(directories.end(), {"/usr/local/share/LHAPDF", "/usr/share/LHAPDF"});
+  if (!list.ends_with("::"))
+    directories.insert(directories.end(), {"/usr/local/share/LHAPDF", "/usr/share/LHAPDF"});
   return directories;
 }
 
@@ -40,6 +37,14 @@ std::string read_text(const Path& path, std::size_t limit) {
 
 Path file_of(const Path& directory, const std::string& ending) {
   return directory / (directory.filename().string() + ending);
+}
+
+/// The first of the search path's directories that has the file, followed by the file. Or empty.
+Path search_for(const Path& file) {
+  for (const Path directory : search_path()) {
+    if (is_file(directory / file)) return directory / file;
+  }
+  return {};
 }
 
 /// The set with the highest id up to `id`, over all the index files.
@@ -73,54 +78,44 @@ LhapdfMember find_lhapdf_member(const std::string& set) {
   const auto id = parse_count(set);
   if (id) member = look_up_id(*id);
   if (member.directory.empty()) reject("the LHAPDF id {} is in no pdfsets.index of {}", set, places);
-  for (const Path directory : search_path()) {
-    if (is_file(file_of(directory / member.directory, ".info")))
-      return {directory / member.directory, member.number};
-  }
+  if (const Path info = search_for(file_of(member.directory, ".info")); !info.empty())
+    return {info.parent_path(), member.number};
   reject("the LHAPDF set '{}'{} was not found in {}", excerpt(member.directory.string()),
          id ? " (id " + set + ")" : "", places);
 }
 
-LhapdfInfo parse_lhapdf_info(const std::string& text, const std::string& name) {
-  try {
-    const YAML::Node info = YAML::Load(text);
-    const std::string format = info.IsMap() ? info["Format"].as<std::string>("") : "";
-    if (format != "lhagrid1")
-      reject("{}: its Format is '{}', and only lhagrid1 can be read", name, excerpt(format));
-    return {info["NumMembers"].as<int>(1), info["QMax"].as<double>(0)};
-  } catch (const YAML::Exception& error) {
-    reject("{}:{}: this is not valid YAML: {}", name, error.mark.line + 1, excerpt(error.msg));
-  }
+LhapdfRules lhapdf_rules(const LhapdfKeys& keys) {
+  if (keys.text("Format") != "lhagrid1") keys.refuse("Format", "only lhagrid1 can be read");
+  LhapdfRules rules;
+  const std::string method = lower_case(keys.text("Interpolator"));
+  rules.logarithmic = method != "linear" && method != "cubic";
+  rules.cubic = method != "linear" && method != "log";
+  if (rules.logarithmic && rules.cubic && !method.empty() && method != "logcubic")
+    keys.refuse("Interpolator", "it must be linear, cubic, log or logcubic");
+  const double positive = keys.number("ForcePositive").value_or(0);
+  if (positive != 0 && positive != 1 && positive != 2) keys.refuse("ForcePositive", "it must be 0, 1 or 2");
+  if (positive > 0) rules.least = positive == 1 ? 0 : 1e-10;
+  return rules;
 }
 
-LhapdfGrid load_lhapdf(const LhapdfMember& member) {
-  const Path info_path = file_of(member.directory, ".info");
-  const LhapdfInfo info = parse_lhapdf_info(read_text(info_path, kMaxInfoBytes), info_path.string());
-  if (std::cmp_greater_equal(member.number, info.members))
-    reject("{}: the set has {} member(s), so there is no member {}", info_path.string(), info.members,
-           member.number);
-  const Path data_path = file_of(member.directory, fmt::format("_{:04}.dat", member.number));
-  LhapdfGrid grid(read_text(data_path, kMaxDataBytes), data_path.string());
-  if (grid.q_max() < 0.9 * info.q_max)
-    reject("{}: it ends at Q = {:.6g}, and the set's QMax is {}; the file is truncated", data_path.string(),
-           grid.q_max(), info.q_max);
-  return grid;
-}
-
-std::function<double(double)> lhapdf_valence(const std::string& set, int pdg_id, double q) {
-  const auto grid = std::make_shared<const LhapdfGrid>(load_lhapdf(find_lhapdf_member(set)));
-  if (q < grid->q_min() * (1 - 1e-6) || q > grid->q_max() * (1 + 1e-6)) {
-    reject("start_scale = {} is outside the LHAPDF set '{}', which covers Q from {:.6g} to {:.6g}", q, set,
-           grid->q_min(), grid->q_max());
+LhapdfSet load_lhapdf(const LhapdfMember& member) {
+  LhapdfKeys keys;
+  const Path info = file_of(member.directory, ".info");
+  for (const Path& path : {search_for("lhapdf.conf"), info}) {
+    if (!path.empty()) keys.add(read_text(path, kMaxInfoBytes), path.string());
   }
-  if (!grid->has(pdg_id)) reject("the LHAPDF set '{}' has no parton {}", set, pdg_id);
-  const auto inside = [=](double x) {
-    return x > grid->x_max() ? 0 : std::max(0.0, grid->xf(pdg_id, x, q) - grid->xf(-pdg_id, x, q));
-  };
-  const double edge = grid->x_min();
-  const double at_edge = inside(edge);
-  const double power = at_edge > 0 ? std::max(0.0, std::log2(inside(2 * edge) / at_edge)) : 0;
-  return [=](double x) { return x >= edge ? inside(x) : at_edge * std::pow(x / edge, power); };
+  const std::string ending = fmt::format("_{:04}.dat", member.number);
+  const Path data = search_for(file_of(member.directory.filename(), ending));
+  if (data.empty()) {
+    const double members = keys.number("NumMembers").value_or(1);
+    if (static_cast<double>(member.number) >= members)
+      reject("{}: the set has {} member(s), so there is no member {}", info.string(), members, member.number);
+    fail(ErrorKind::io, "cannot read {}: it is not there", file_of(member.directory, ending).string());
+  }
+  const std::string text = read_text(data, kMaxDataBytes);
+  keys.add_header(text, data.string());
+  LhapdfGrid grid(text, data.string(), lhapdf_rules(keys));
+  return {std::move(keys), std::move(grid)};
 }
 
 }  // namespace ccfm

@@ -34,6 +34,19 @@ std::string_view row_text(std::string_view line) {
   return trim(line.substr(0, start));
 }
 
+/// The words of a comment that may name columns, as in "# columns: x, p [GeV], k_t^2 [GeV^2]".
+std::vector<std::string> names_in_comment(std::string_view comment) {
+  std::string plain;
+  int depth = 0;
+  for (const char c : lower_case(comment.substr(comment.find(':') + 1))) {
+    depth += static_cast<int>(c == '[' || c == '(') - static_cast<int>(c == ']' || c == ')');
+    if (depth > 0 || c == '_' || c == '^') continue;
+    plain += std::string_view("#!,;\"'])").find(c) != std::string::npos ? ' ' : c;
+  }
+  const Fields found = words(plain);
+  return {found.begin(), found.end()};
+}
+
 /// Which field of a row holds each coordinate.
 class Columns {
  public:
@@ -56,6 +69,28 @@ class Columns {
     header_ = std::move(header);
     return true;
   }
+
+  /// numpy.savetxt writes a header as a comment. The last comment that names every coordinate, in as many
+  /// words as a row has fields, is one. Without any, returns a comment that hints at another order.
+  std::string_view read_comments(const Fields& comments, std::size_t width) {
+    std::string_view doubtful;
+    for (auto comment = comments.rbegin(); comment != comments.rend(); ++comment) {
+      const auto found = names_in_comment(*comment);
+      if (found.size() == width && read_header({found.begin(), found.end()})) return {};
+      std::vector<std::ptrdiff_t> places;
+      for (const auto& word : found) {
+        const auto place = std::find(names_.begin(), names_.end(), word) - names_.begin();
+        if (place < std::ssize(names_)) places.push_back(place);
+        const bool moved =
+            found.size() == width && place < std::ssize(names_) && &word - found.data() != place;
+        const bool unsquared = found.size() == width && word == "kt";
+        if (moved || unsquared || !std::is_sorted(places.begin(), places.end())) doubtful = *comment;
+      }
+    }
+    return doubtful;
+  }
+
+  [[nodiscard]] const std::vector<std::string>& header() const { return header_; }
 
   /// Returns what is wrong with the row, or nothing.
   std::string read_row(const Fields& fields, Point& point) const {
@@ -88,19 +123,33 @@ bool has_comma_between_digits(std::string_view line) {
 
 }  // namespace
 
-std::vector<ListedPoint> parse_point_list(std::string_view bytes, const std::string& name, bool with_kt2) {
+std::vector<ListedPoint> parse_point_list(std::string_view bytes, const std::string& name, bool with_kt2,
+                                          const Warn& warn) {
   constexpr std::size_t kLongestLine = 4096;
   const std::string text = plain_symbols(decode_text(bytes, name));
   Columns columns(with_kt2);
   std::vector<ListedPoint> points;
+  Fields comments;  // Those before the first point.
+  bool has_header = false;
   std::string_view rest = text;
   for (std::size_t number = 1; !rest.empty(); ++number) {
-    const auto line = row_text(take_line(rest));
+    const auto whole_line = trim(take_line(rest));
+    const auto line = row_text(whole_line);
+    if (points.empty() && line.empty() && whole_line.size() <= kLongestLine) comments.push_back(whole_line);
     if (line.size() > kLongestLine)
       reject("{}:{}: the line is longer than the limit of {} characters", name, number, kLongestLine);
     const Fields fields = fields_of(line);
-    if (fields.empty() || line.starts_with("sep=") || (points.empty() && columns.read_header(fields)))
+    if (fields.empty() || line.starts_with("sep=")) continue;
+    if (points.empty() && columns.read_header(fields)) {
+      has_header = true;
       continue;
+    }
+    if (points.empty() && !has_header) {
+      const std::string_view doubtful = columns.read_comments(comments, fields.size());
+      if (!doubtful.empty() && warn)
+        warn(fmt::format("{}: the columns are read as {}, whatever '{}' says", name, join(columns.header()),
+                         excerpt(doubtful)));
+    }
     Point point;
     const std::string problem = columns.read_row(fields, point);
     if (!problem.empty()) {

@@ -5,6 +5,7 @@
 #include "formats/text_grid.hpp"
 #include "physics/start.hpp"
 #include "results/finalise.hpp"
+#include "results/known_faults.hpp"
 
 namespace ccfm {
 namespace {
@@ -31,6 +32,8 @@ class ResultReader {
       check_sums_are_complete();
       if (with_deviations) derive_deviations();
     }
+    if (const std::string fault = known_fault(result_); !fault.empty())
+      result_.warnings.push_back(name_ + ": " + fault);
     return std::move(result_);
   }
 

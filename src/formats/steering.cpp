@@ -31,16 +31,31 @@ std::string_view without_comment(std::string_view line) {
   return fortran_comment ? "" : trim(line.substr(0, line.find_first_of("#!")));
 }
 
+/// The value after an equals sign, without what follows it. The Fortran drops the blanks inside a field of
+/// `width` characters, and ends it at a comma, so digits there may or may not belong to the value. They stay.
+std::string_view value_text(std::string_view field, std::size_t width) {
+  const auto begin = std::min(field.find_first_not_of(" \t"), field.size());
+  const auto end = std::min(field.find_first_of(" \t,;", begin), field.size());
+  const auto next = std::min(field.find_first_not_of(" \t", end), field.size());
+  const auto rest = field.substr(next);
+  const std::string word(rest.substr(0, rest.find_first_of(" \t")));
+  const bool joined = !word.empty() && next <= width && parse_fortran_number("1" + word).has_value();
+  const bool decimal_comma = next == end && word.size() > 1 && word[0] == ',' &&
+                             std::isdigit(static_cast<unsigned char>(word[1])) != 0;
+  return field.substr(begin, (joined || decimal_comma ? next + word.size() : end) - begin);
+}
+
 class SteeringReader {
  public:
-  SteeringReader(std::string_view text, std::string name) : name_(std::move(name)) {
+  SteeringReader(std::string_view text, std::string name, const Warn& warn)
+      : name_(std::move(name)), warn_(warn) {
     const std::string plain = plain_symbols(text);
     std::string_view rest = plain;
     for (int number = 1; !rest.empty(); ++number) read_line(trim(take_line(rest)), number);
     if (items_.empty()) reject("{}: there are no steering parameters in it", name_);
   }
 
-  Steering finish(const Warn& warn) {
+  Steering finish() {
     Settings& settings = steering_.settings;
     auto& evolution = settings.evolution;
     evolution.scheme = Scheme::updfevolv;
@@ -52,16 +67,11 @@ class SteeringReader {
     transfer("Qg", "evolution.q0");
     transfer("Qs", "evolution.start_scale");
     transfer("QCDlam", "evolution.lambda_qcd");
-    read_start(warn);
+    read_start();
     validate(settings, origins_);
 
-    Names missing;
-    for (const char* key : {"oneLoop", "saturation", "Ipdf", "Itarget", "Iglu", "Ipgg", "ns", "ikincut", "Qg",
-                            "Qs", "QCDlam"}) {
-      if (!items_.contains(key)) missing.emplace_back(key);
-    }
-    if (!missing.empty())
-      warn(fmt::format("{} has no line for {}; the defaults are used", name_, join(missing)));
+    if (const Names missing = missing_common_lines(); !missing.empty())
+      warn_(fmt::format("{} has no line for {}; the defaults are used", name_, join(missing)));
     return steering_;
   }
 
@@ -71,30 +81,58 @@ class SteeringReader {
     int line;
   };
 
+  [[nodiscard]] Names missing_common_lines() const {
+    Names missing;
+    for (const char* key : {"oneLoop", "saturation", "Ipdf", "Itarget", "Iglu", "Ipgg", "ns", "ikincut", "Qg",
+                            "Qs", "QCDlam"}) {
+      if (!items_.contains(key)) missing.emplace_back(key);
+    }
+    return missing;
+  }
+
+  /// Whether the Fortran would have stopped reading by now.
+  [[nodiscard]] bool is_complete() const {
+    return missing_common_lines().empty() && (items_.contains("Xnorm") || items_.contains("A6")) &&
+           (items_.at("Iglu").value != 0 || items_.contains("Iparton"));
+  }
+
   void read_line(std::string_view line, int number) {
+    const bool trailing = is_complete();
     for (const auto& [open, close] :
          {std::pair{"'", "'"}, {"\"", "\""}, {"\u2018", "\u2019"}, {"\u201C", "\u201D"}}) {
-      if (line.starts_with(open))
+      if (line.starts_with(open) && (!trailing || steering_.output.empty()))
         return read_output_name(line.substr(std::string_view(open).size()), close, number);
     }
     line = without_comment(line);
     if (line.empty()) return;
     const auto equals = line.find('=');
-    if (equals == std::string::npos)
-      reject("{}:{}: '{}' is neither 'name = value' nor an output name in quotes", name_, number,
-             excerpt(line));
     const auto typed = trim(line.substr(0, equals));
-    const std::string key = known_name(typed);
+    const std::string key = equals == std::string::npos ? "" : known_name(typed);
+    if (key.empty() && trailing)
+      return warn_(fmt::format("{}:{}: '{}' follows the last parameter, and is ignored", name_, number,
+                               excerpt(line)));
+    const bool first = items_.empty() && steering_.output.empty();
+    const auto word = line.substr(0, line.find_first_of(" \t,"));
+    if (first && key.empty() && !word.empty() && known_name(word).empty() &&
+        (equals == std::string::npos || words(typed).size() > 1)) {
+      steering_.output = word;
+      return;
+    }
+    if (equals == std::string::npos)
+      reject("{}:{}: '{}' is not 'name = value'", name_, number, excerpt(line));
     if (key.empty()) {
       const auto guess = closest_word(typed, parameter_names());
       reject("{}:{}: unknown parameter '{}'{} The parameters are: {}", name_, number, excerpt(typed),
              guess ? fmt::format("; did you mean {}?", *guess) : ".", join(parameter_names()));
     }
-    const auto text = trim(line.substr(equals + 1));
-    const auto value = parse_number(text);
+    const bool real = key.starts_with('Q') || key.starts_with('A') || key == "Xnorm";
+    const auto text = value_text(line.substr(equals + 1), real ? 16 : 8);
+    const auto value = parse_fortran_number(text);
     if (!value) {
+      const char* hint =
+          words(text).size() > 1 ? " (one number or two? Remove the blank, or put ! before a remark)" : "";
       reject("{}:{}: {}: '{}' is not a finite number{}", name_, number, key, excerpt(text),
-             text.find(',') != std::string::npos ? " (a decimal comma? Write numbers with a point)" : "");
+             text.find(',') != std::string::npos ? " (a decimal comma? Write numbers with a point)" : hint);
     }
     const auto [item, fresh] = items_.emplace(key, Item{*value, number});
     if (!fresh) reject("{}:{}: {} is given twice, also on line {}", name_, number, key, item->second.line);
@@ -103,8 +141,8 @@ class SteeringReader {
   void read_output_name(std::string_view text, std::string_view close, int number) {
     const auto end = text.find(close);
     if (end == std::string::npos || trim(text.substr(0, end)).empty() ||
-        !without_comment(text.substr(end + close.size())).empty()) {
-      reject("{}:{}: the output name must stand alone between two quotes", name_, number);
+        text.substr(end + close.size()).starts_with(close)) {
+      reject("{}:{}: the output name must stand between two quotes, and hold none", name_, number);
     }
     if (!steering_.output.empty()) reject("{}:{}: the output name is given twice", name_, number);
     steering_.output = trim(text.substr(0, end));
@@ -130,7 +168,7 @@ class SteeringReader {
     set_key(steering_.settings, path, fmt::format("{:.17e}", items_.at(key).value), where(key));
   }
 
-  void read_start(const Warn& warn) {
+  void read_start() {
     auto& start = steering_.settings.start;
     const double id = items_.contains("Ipdf") ? items_.at("Ipdf").value : 0;
     if (id < 0 || id > 1e9 || id != std::floor(id))
@@ -150,7 +188,7 @@ class SteeringReader {
       start.partons = {Parton::gluon, Parton::u_valence, Parton::d_valence};
       start.pdf = pdf;
     } catch (const Error& error) {
-      warn(fmt::format("the valence quarks are left out (zero in a text grid): {}", error.what()));
+      warn_(fmt::format("the valence quarks are left out (zero in a text grid): {}", error.what()));
     }
   }
 
@@ -167,8 +205,7 @@ class SteeringReader {
         reject("{} asks for a kernel, and {} for a density; remove one or the other", where("Xnorm"),
                given.front());
       if (saturation)
-        reject("{} = 1 needs the lines A1 to A6 in place of Xnorm: the saturation form has no kernel",
-               where("saturation"));
+        warn_(where("saturation") + " = 1 is ignored: Xnorm asks for the kernel, which has no starting form");
       return transfer("Xnorm", "start.factor");
     }
     if (!missing.empty())
@@ -180,6 +217,7 @@ class SteeringReader {
   }
 
   std::string name_;
+  const Warn& warn_;
   std::map<std::string, Item> items_;
   Steering steering_;
   Origins origins_{name_, {}};
@@ -208,7 +246,7 @@ bool looks_like_steering(std::string_view text) {
 }
 
 Steering parse_steering(std::string_view text, const std::string& name, const Warn& warn) {
-  return SteeringReader(text, name).finish(warn);
+  return SteeringReader(text, name, warn).finish();
 }
 
 }  // namespace ccfm

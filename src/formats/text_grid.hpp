@@ -2,7 +2,6 @@
 #pragma once
 
 #include <array>
-#include <numbers>
 #include <string_view>
 
 #include "results/result.hpp"
@@ -23,12 +22,13 @@ constexpr std::size_t kLabels = 51;  ///< On each axis.
 constexpr std::size_t kColumns = 9;  ///< After the labels: the parton codes -4 to 4.
 
 /// Follows the last header line if the values are taken at the labels, and are not bin averages.
-constexpr std::string_view kPointMark = "(point values)";
+constexpr std::string_view kNodeMark = "(physical values at the nodes)";
+
+/// Release 1.0.0 wrote this in its place, and gave gluon and sea a factor pi that they should not have.
+constexpr std::string_view kMarkWithPi = "(point values)";
 
 /// The column of each Parton.
 constexpr std::array<std::size_t, 4> kColumnOf = {4, 7, 6, 5};
-
-constexpr double factor_of(Parton parton) { return is_valence(parton) ? 1 : std::numbers::pi; }
 
 /// The labelled point of a row. Rows run over kt², then x, then p.
 inline Point label_of(const Axes& axes, double q0, std::size_t row) {
@@ -39,7 +39,7 @@ inline Point label_of(const Axes& axes, double q0, std::size_t row) {
 /// The bin of a row. The rows at x = 1 have none.
 inline std::optional<std::size_t> bin_of(const Axes& axes, std::size_t row) {
   const std::size_t ix = row / kLabels % kLabels;
-  if (ix == axes.nx()) return std::nullopt;
+  if (ix >= axes.nx()) return std::nullopt;
   return axes.index(row % kLabels, row / kLabels / kLabels, ix);
 }
 

@@ -1,12 +1,11 @@
-#include <map>
-
 #include "config/names.hpp"
 #include "config/toml_reader.hpp"
 #include "density/evaluator.hpp"
 #include "formats/steering.hpp"
 #include "formats/text_grid.hpp"
+#include "formats/text_grid_table.hpp"
+#include "physics/start.hpp"
 #include "util/encoding.hpp"
-#include "util/numbers.hpp"
 
 namespace ccfm {
 namespace {
@@ -32,122 +31,111 @@ void average_points(ResultData& result, Species& species) {
     species.value[bin] = bin_average<2>(result.axes, bin, weighted);
 }
 
+bool labels_of_preset(const text_grid::Table& table, double q0) {
+  const Axes axes = preset_axes(Preset::updfevolv, q0);
+  for (std::size_t i = 0; i < text_grid::kLabels; ++i) {
+    const std::array expected = {axes.x_edges[i], axes.kt2_edges[i], updfevolv_scale(q0, i)};
+    for (std::size_t axis = 0; axis < 3; ++axis) {
+      if (std::abs(table.labels[axis][i] - std::log(expected[axis])) >= 2e-3) return false;
+    }
+  }
+  return true;
+}
+
+/// Takes each label for a lower edge, as in the Fortran's own grids. The last step on each axis is repeated.
+GridSettings grid_of_labels(const text_grid::Table& table) {
+  std::array<std::vector<double>, 3> edges;
+  for (std::size_t axis = 0; axis < 3; ++axis) {
+    const std::vector<double>& labels = table.labels[axis];
+    for (const double label : labels) edges[axis].push_back(std::exp(label));
+    edges[axis].push_back(std::exp(2 * labels.back() - labels[labels.size() - 2]));
+  }
+  auto& [x, kt2, p] = edges;
+  if (std::erase_if(x, [](double edge) { return edge > 0.998; }) > 0) x.push_back(1);
+  for (std::size_t i = 0; i + 1 < p.size(); ++i) p[i] = (p[i] + p[i + 1]) / 2;
+  p.pop_back();
+  return {Preset::updfevolv, x, kt2, p};
+}
+
 class TextGridReader {
  public:
-  TextGridReader(std::string_view text, const std::string& name) : rest_(text), name_(name) {}
+  TextGridReader(text_grid::Table table, const std::string& name) : table_(std::move(table)), name_(name) {}
 
   ResultData read() {
     result_.provenance = Provenance::text_grid;
-    result_.settings.evolution.scheme = Scheme::updfevolv;
-    result_.settings.grid.preset = Preset::updfevolv;
-    bool more = next_line();
-    for (int count = 0; more && !parse_number(fields_.front()); ++count, more = next_line())
-      read_header_line(count);
-    if (!more) reject("{}: this is neither an HDF5 result nor a text grid: it has no rows of numbers", name_);
-    begin_rows();
-    for (std::size_t row = 0; row < text_grid::kRows; ++row, more = next_line()) {
-      if (!more) reject("{}: the grid is truncated: it has {} of {} rows", name_, row, text_grid::kRows);
-      read_row(row);
-    }
-    if (more) refuse(fmt::format("the grid goes on after its {} rows", text_grid::kRows));
+    result_.text_header = table_.header;
+    result_.warnings = table_.warnings;
+    read_scheme();
+    read_codes();
+    read_grid();
+    validate(result_.settings, {name_, {}});
+    result_.axes = make_axes(result_.settings);
     collect_species();
     return std::move(result_);
   }
 
  private:
-  [[noreturn]] void refuse(const std::string& cause) const { reject("{}:{}: {}", name_, number_, cause); }
+  void remark(const std::string& text) { result_.warnings.push_back(name_ + ": " + text); }
 
-  bool next_line() {
-    constexpr std::size_t kLongestLine = 4096;
-    for (fields_.clear(); fields_.empty() && !rest_.empty();) {
-      ++number_;
-      line_ = take_line(rest_);
-      if (line_.size() > kLongestLine)
-        refuse("this is neither an HDF5 result nor a text grid: the line is too long");
-      fields_ = words(line_.substr(0, line_.find('#')));
+  void read_scheme() {
+    const auto marked = [&](std::string_view mark) {
+      return table_.last_header_line.find(mark) != std::string::npos;
+    };
+    const bool with_pi = marked(text_grid::kMarkWithPi);
+    result_.settings.evolution.scheme =
+        with_pi || marked(text_grid::kNodeMark) ? Scheme::standard : Scheme::updfevolv;
+    factor_of_ = with_pi ? Scheme::updfevolv : result_.settings.evolution.scheme;
+    if (with_pi) {
+      remark(
+          "ccfm 1.0.0 wrote this grid with gluon and sea pi times too high for a generator; ccfm reads it "
+          "correctly, and ccfm export writes it anew");
     }
-    return !fields_.empty();
   }
 
-  void read_header_line(int count) {
+  void read_codes() {
     auto& evolution = result_.settings.evolution;
-    const std::string line = lower_case(trim(line_));
-    if (line.find(text_grid::kPointMark) != std::string::npos) evolution.scheme = Scheme::standard;
-    const auto starts = [&](const char* word) { return line.starts_with(word); };
-    if (count < 8 && (starts("ln(x") || starts("qscal"))) return;
-    if (count >= 8 || !(starts("qg") || starts("ipgg") || starts("qcdlam"))) {
-      refuse(fmt::format("this is neither an HDF5 result nor a text grid: '{}' is no header line of one",
-                         excerpt(trim(line_))));
-    }
-    std::string spaced = line;
-    std::replace(spaced.begin(), spaced.end(), '=', ' ');
-    const auto parts = words(spaced);
-    for (std::size_t i = 0; i < parts.size(); i += 2) {
-      const double value = number(i + 1 < parts.size() ? parts[i + 1] : "");
-      const int code = std::abs(value) < 10 ? static_cast<int>(value) : -1;
-      const std::string where = fmt::format("{}:{}: {}", name_, number_, excerpt(parts[i]));
-      if (parts[i].starts_with("qg")) set_key(result_.settings, "evolution.q0", parts[i + 1], where);
-      if (parts[i] == "qcdlam") set_key(result_.settings, "evolution.lambda_qcd", parts[i + 1], where);
-      if (parts[i] == "ikincut" && code >= 0 && code <= 3)
-        evolution.constraint = static_cast<Constraint>(code);
-      if (parts[i] == "ipgg" && code >= 0 && code <= 3) set_ipgg(evolution, code);
-      if (parts[i] == "ns_sel" && code >= 0 && code <= 2)
-        evolution.non_sudakov = static_cast<NonSudakovForm>(code);
-      has_q0_ = has_q0_ || parts[i].starts_with("qg");
-    }
+    const auto code = [&](const std::optional<int>& stated, const char* key, int last, int usual) {
+      if (stated && (*stated < 0 || *stated > last))
+        remark(fmt::format(
+            "{} = {} in its header is no setting of ccfm; the values are read as they are, but a fold "
+            "records {} = {}",
+            key, *stated, key, usual));
+      return stated && *stated >= 0 && *stated <= last ? *stated : usual;
+    };
+    evolution.constraint = static_cast<Constraint>(code(table_.header.ikincut, "ikincut", 3, 2));
+    set_ipgg(evolution, code(table_.header.ipgg, "Ipgg", 3, 1));
+    evolution.non_sudakov = static_cast<NonSudakovForm>(code(table_.header.ns, "ns_sel", 2, 1));
+    if (table_.header.lambda.value_or(0) > 0)  // The Fortran takes 0 for no value.
+      set_key(result_.settings, "evolution.lambda_qcd", fmt::format("{}", *table_.header.lambda),
+              name_ + ": QCDlam");
   }
 
-  [[nodiscard]] double number(std::string_view field) const {
-    const auto value = parse_number(field);
-    if (!value) refuse(fmt::format("'{}' is not a finite number", excerpt(field)));
-    return *value;
-  }
-
-  void begin_rows() {
-    width_ = fields_.size();
-    if (width_ != 4 && width_ != 3 + text_grid::kColumns)
-      refuse(fmt::format("a row of a text grid has 4 or 12 numbers, not {}", width_));
-    if (!has_q0_) {
-      set_key(result_.settings, "evolution.q0", fmt::format("{:.6e}", std::exp(number(fields_[2]))),
-              fmt::format("{}:{}: the first p", name_, number_));
-    }
-    validate(result_.settings, {name_, {}});
-    result_.axes = make_axes(result_.settings);
-  }
-
-  void read_row(std::size_t row) {
-    if (fields_.size() != width_)
-      refuse(fmt::format("the row has {} numbers, not {}; the grid is truncated or corrupt", fields_.size(),
-                         width_));
-    const Point label = text_grid::label_of(result_.axes, result_.settings.evolution.q0, row);
-    const std::array expected = {std::log(label.x), std::log(label.kt2), std::log(label.p)};
-    for (std::size_t i = 0; i < expected.size(); ++i) {
-      if (std::abs(number(fields_[i]) - expected[i]) < 2e-3) continue;
-      refuse(
-          fmt::format("the labels should be {:.4f} {:.4f} {:.4f}; rows are missing or out of order, or this "
-                      "is another kind of grid",
-                      expected[0], expected[1], expected[2]));
-    }
-    const auto bin = text_grid::bin_of(result_.axes, row);
-    for (std::size_t i = 3; i < width_; ++i) {
-      const double value = number(fields_[i]);
-      if (value == 0 || !bin) continue;
-      if (value < 0) refuse("the density is negative");
-      const auto* column = std::find(text_grid::kColumnOf.begin(), text_grid::kColumnOf.end(),
-                                     width_ == 4 ? text_grid::kColumnOf[0] : i - 3);
-      if (column == text_grid::kColumnOf.end())
-        refuse(fmt::format("column {} is not zero, and stands for no parton that ccfm knows", i + 1));
-      const auto parton = static_cast<Parton>(column - text_grid::kColumnOf.begin());
-      values_[parton].resize(result_.axes.bins());
-      values_[parton][*bin] = value / text_grid::factor_of(parton);
-    }
+  void read_grid() {
+    const double first_p = std::exp(table_.labels[2].front());
+    const bool agrees = table_.q0 && std::abs(*table_.q0 / first_p - 1) < 2e-3;
+    if (table_.q0 && !agrees)
+      remark(fmt::format("its header has Qg0 = {}, but its first p is {:.6g}, which is used", *table_.q0,
+                         first_p));
+    set_key(result_.settings, "evolution.q0",
+            agrees ? fmt::format("{}", *table_.q0) : fmt::format("{:.6e}", first_p), name_ + ": the first p");
+    result_.settings.grid.preset = Preset::updfevolv;
+    if (labels_of_preset(table_, result_.settings.evolution.q0)) return;
+    if (result_.settings.evolution.scheme == Scheme::standard)
+      reject("{}: its header is one that ccfm writes, but its labels are not", name_);
+    result_.settings.grid = grid_of_labels(table_);
+    remark("its labels are not those of uPDFevolv; each is taken as the lower edge of a bin");
   }
 
   void collect_species() {
-    if (values_.empty()) reject("{}: every value in the grid is zero", name_);
+    if (table_.columns.empty()) reject("{}: every value in the grid is zero", name_);
     auto& start = result_.settings.start;
     start.partons.clear();
-    for (auto& [parton, values] : values_) {
+    for (const auto& [parton, column] : table_.columns) {
+      std::vector<double> values(result_.axes.bins());
+      for (std::size_t row = 0; row < text_grid::kRows; ++row) {
+        if (const auto bin = text_grid::bin_of(result_.axes, row))
+          values[*bin] = column[row] / physical_factor(factor_of_, parton);
+      }
       Species& species = result_.species.emplace_back(blank_species(parton, result_.axes, false));
       const bool points = result_.settings.evolution.scheme == Scheme::standard;
       (points ? species.points : species.value) = std::move(values);
@@ -159,14 +147,9 @@ class TextGridReader {
     }
   }
 
-  std::string_view rest_;
+  text_grid::Table table_;
   const std::string& name_;
-  std::string_view line_;
-  std::vector<std::string_view> fields_;
-  std::size_t number_ = 0;
-  std::size_t width_ = 0;
-  bool has_q0_ = false;
-  std::map<Parton, std::vector<double>> values_;
+  Scheme factor_of_{};  ///< The values have the physical_factor of this scheme.
   ResultData result_;
 };
 
@@ -181,7 +164,7 @@ ResultData parse_text_grid(std::string_view bytes, const std::string& name) {
   } catch (const Error&) {
     reject("{}: this is neither an HDF5 result nor a text grid, or it is corrupt", name);
   }
-  return TextGridReader(text, name).read();
+  return TextGridReader(text_grid::parse_table(text, name), name).read();
 }
 
 }  // namespace ccfm

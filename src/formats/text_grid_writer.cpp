@@ -4,6 +4,7 @@
 #include "formats/steering.hpp"
 #include "formats/text_grid.hpp"
 #include "physics/coupling.hpp"
+#include "physics/start.hpp"
 
 namespace ccfm {
 namespace {
@@ -46,15 +47,16 @@ std::string format_text_grid(const ResultData& result) {
   for (const Species& species : result.species) {
     auto& column = columns[text_grid::kColumnOf[static_cast<std::size_t>(species.parton)]];
     column = points ? at_labels(result, species, axes) : species.value;
-    for (double& value : column) value *= text_grid::factor_of(species.parton);
+    for (double& value : column) value *= physical_factor(evolution.scheme, species.parton);
   }
 
+  const TextHeader& read = result.text_header;
   std::string text = fmt::format(
       " Qg0 = {:12.8f} ikincut= {:6}\n Ipgg = {:4} ns_sel = {:4}\n QCDlam = {:12.8f}\n ln(xg),  ln(k_t^2), "
       "ln(p),  xgx{}{}\n",
-      evolution.q0, static_cast<int>(evolution.constraint), ipgg_of(evolution),
-      static_cast<int>(evolution.non_sudakov), lambda_of(evolution).value(), points ? "  " : "",
-      points ? text_grid::kPointMark : "");
+      evolution.q0, read.ikincut.value_or(static_cast<int>(evolution.constraint)),
+      read.ipgg.value_or(ipgg_of(evolution)), read.ns.value_or(static_cast<int>(evolution.non_sudakov)),
+      lambda_of(evolution).value(), points ? "  " : "", points ? text_grid::kNodeMark : "");
   for (std::size_t row = 0; row < text_grid::kRows; ++row) {
     const Point label = text_grid::label_of(axes, evolution.q0, row);
     const auto bin = text_grid::bin_of(axes, row);

@@ -4,88 +4,72 @@
 
 #include "config/names.hpp"
 #include "density/evaluator.hpp"
+#include "formats/tmdlib_nodes.hpp"
 #include "physics/coupling.hpp"
+#include "physics/start.hpp"
 #include "util/build_info.hpp"
-#include "util/samples.hpp"
 
 namespace ccfm {
 namespace {
 
 constexpr int kGluonColumn = 6;  // Of the 14: antiquarks from top to down, the gluon, quarks, the photon.
 
-/// Readers interpolate linearly, so the nodes are finer than the bins. They reject a label that is exactly 0.
-struct Labels {
-  std::vector<double> ln_x, ln_kt2, ln_p;
+constexpr double kTopMass = 173;           // GeV. The coupling has no threshold there.
+constexpr std::size_t kMaxMembers = 1000;  // TMDlib names no more.
 
-  explicit Labels(const Axes& axes) {
-    // Version 1 of PDFxTMD needs as many nodes in x as in kt².
-    const std::size_t count = std::clamp<std::size_t>(2 * std::max(axes.nx(), axes.nkt()) + 1, 121, 201);
-    // Even in ln x + 12 x, since densities fall fastest at large x.
-    const auto crowded = Samples::of([](double value) { return value + 12 * std::exp(value); },
-                                     std::log(axes.x_edges.front()), std::log(axes.x_edges.back()), 4096);
-    for (std::size_t i = 0; i < count; ++i) {
-      const double share = static_cast<double>(i) / static_cast<double>(count - 1);
-      ln_x.push_back(
-          off_zero(crowded.inverse(std::lerp(crowded.values.front(), crowded.values.back(), share)), i));
-    }
+/// YAML 1.1 needs the point.
+std::string yaml_real(double value) { return fmt::format("{:.9e}", value); }
 
-    ln_kt2 = spread(axes.kt2_edges, count);
-    ln_p = spread(axes.p, std::clamp<std::size_t>(axes.np(), 30, 100));
-  }
-
- private:
-  static double off_zero(double label, std::size_t index) {
-    return std::abs(label) < 1e-6 ? (index == 0 ? 1e-6 : -1e-6) : label;
-  }
-
-  static std::vector<double> spread(const std::vector<double>& edges, std::size_t count) {
-    std::vector<double> labels;
-    for (std::size_t i = 0; i < count; ++i) {
-      const double position = static_cast<double>(i * (edges.size() - 1)) / static_cast<double>(count - 1);
-      const std::size_t below = std::min(static_cast<std::size_t>(position), edges.size() - 2);
-      const double label = std::lerp(std::log(edges[below]), std::log(edges[below + 1]),
-                                     position - static_cast<double>(below));
-      labels.push_back(off_zero(label, i));
-    }
-    return labels;
-  }
-};
-
-std::string info_text(const ResultData& result, const Labels& labels, const std::string& description) {
+std::string info_text(const ResultData& result, const SetNodes& nodes, const SetInfo& info,
+                      const SetMembers& members) {
   const auto& evolution = result.settings.evolution;
   const Coupling coupling(evolution);
-  std::vector<double> scales;
-  std::vector<double> couplings;
-  for (const double ln_p : labels.ln_p) {
-    scales.push_back(std::exp(ln_p));
-    couplings.push_back(coupling.alpha_s(scales.back()));
+  Names scales;
+  Names couplings;
+  for (const double ln_p : nodes[2]) {
+    scales.push_back(yaml_real(std::exp(ln_p)));
+    couplings.push_back(yaml_real(coupling.alpha_s(std::exp(ln_p))));
   }
   YAML::Emitter out;
   out.SetDoublePrecision(10);
-  const auto put = [&](const char* key, const auto& value) {
+  out.SetSeqFormat(YAML::Flow);
+  const auto put = [&](const std::string& key, const auto& value) {
     out << YAML::Key << key << YAML::Value << value;
   };
-  out.SetSeqFormat(YAML::Flow);
-  out << YAML::BeginMap << YAML::Key << "SetDesc" << YAML::Value << YAML::DoubleQuoted
-      << (description.empty() ? fmt::format("CCFM evolution in the {} scheme, by ccfm {}",
-                                            name_of(evolution.scheme), kVersion)
-                              : description);
+  const auto put_text = [&](const char* key, const std::string& value, const std::string& otherwise) {
+    out << YAML::Key << key << YAML::Value << YAML::DoubleQuoted << (value.empty() ? otherwise : value);
+  };
+  // Readers give 0 outside the nodes, so the stated range lies just inside them.
+  const auto put_range = [&](const std::string& name, const std::vector<double>& labels, double power) {
+    put(name + "Min", yaml_real(std::exp(power * labels.front() + 2e-9)));
+    put(name + "Max", yaml_real(std::exp(power * labels.back() - 2e-9)));
+  };
+  out << YAML::BeginMap;
+  put_text("SetDesc", info.description,
+           fmt::format("CCFM evolution in the {} scheme, by ccfm {}", name_of(evolution.scheme), kVersion));
+  put("SetIndex", info.index);
+  put_text("Authors", info.authors, "not stated");
+  put_text("Reference", info.reference, "not stated");
+  put("Particle", result.settings.start.hadron == Hadron::proton ? 2212 : -2212);
   put("Format", "allflavorUpdf");
   put("TMDScheme", "PB TMD");
-  put("OrderQCD", 0);
-  put("NumMembers", 1);
-  put("Particle", result.settings.start.hadron == Hadron::proton ? 2212 : -2212);
+  put("NumMembers", members.results.size());
+  put("NumFlavors", evolution.fixed_flavours.value_or(5));
+  put("FlavorScheme", evolution.fixed_flavours ? "fixed" : "variable");
   put("Flavors", std::vector{-6, -5, -4, -3, -2, -1, 1, 2, 3, 4, 5, 6, 21});
-  // YAML 1.1 needs the point.
-  const auto put_real = [&](const char* key, double value) { put(key, fmt::format("{:.9e}", value)); };
-  put_real("XMin", std::exp(labels.ln_x.front()));
-  put_real("XMax", std::exp(labels.ln_x.back()));
-  put_real("QMin", scales.front());
-  put_real("QMax", scales.back());
-  put_real("KtMin", std::exp(labels.ln_kt2.front() / 2));
-  put_real("KtMax", std::exp(labels.ln_kt2.back() / 2));
+  put("OrderQCD", 0);
+  put("ErrorType", members.results.size() > 1 ? members.error_type : "unknown");
+  put_range("X", nodes[0], 1);
+  put_range("Kt", nodes[1], 0.5);
+  put_range("Q", nodes[2], 1);
+  for (const char* key : {"Extrapolation_x", "Extrapolation_kt", "Extrapolation_Q2"}) put(key, "constant");
   put("MZ", kZMass);
+  for (const char* key : {"MUp", "MDown", "MStrange"}) put(key, 0);
+  put("MCharm", kCharmMass);
+  put("MBottom", kBottomMass);
+  put("MTop", kTopMass);
   put("AlphaS_MZ", coupling.alpha_s(kZMass));
+  put("AlphaS_QCDlam", lambda_of(evolution).value());
   put("AlphaS_OrderQCD", evolution.coupling_loops - 1);
   put("AlphaS_Type", "ipol");
   put("AlphaS_Qs", scales);
@@ -107,21 +91,26 @@ void add_to_flavours(const Settings& settings, Parton parton, double value,
                                 (parton == Parton::u_valence ? 2 : 1)] += value;
 }
 
-std::string data_text(const ResultData& result, const Labels& labels) {
+std::string data_text(const ResultData& result, const SetNodes& nodes, bool central) {
   std::vector<Evaluator> evaluators;
   evaluators.reserve(result.species.size());
   for (const Species& species : result.species) evaluators.emplace_back(result, species.parton);
-  std::string text =
-      "PdfType: central\nFormat: allflavorUpdf\n---\nln(x) ln(kt2) ln(p) tbar bbar cbar sbar ubar dbar g d u "
-      "s c b t photon\n";
-  for (const double ln_kt2 : labels.ln_kt2) {
-    for (const double ln_x : labels.ln_x) {
-      for (const double ln_p : labels.ln_p) {
+  std::string text = fmt::format(
+      "PdfType: {}\nFormat: allflavorUpdf\n---\nln(x) ln(kt2) ln(p) tbar bbar cbar sbar ubar dbar g d u s c "
+      "b t "
+      "photon\n",
+      central ? "central" : "error");
+  for (const double ln_kt2 : nodes[1]) {
+    for (const double ln_x : nodes[0]) {
+      for (const double ln_p : nodes[2]) {
         const Point point{std::exp(ln_x), std::exp(ln_kt2), std::exp(ln_p)};
         std::array<double, 14> flavours{};
         for (std::size_t i = 0; i < evaluators.size(); ++i) {
-          add_to_flavours(result.settings, result.species[i].parton,
-                          point.kt2 * evaluators[i].value(point, Outside::clamp), flavours);
+          const Parton parton = result.species[i].parton;
+          add_to_flavours(result.settings, parton,
+                          physical_factor(result.settings.evolution.scheme, parton) * point.kt2 *
+                              evaluators[i].value(point, Outside::clamp),
+                          flavours);
         }
         text += fmt::format("{:.7f} {:.7f} {:.7f}", ln_x, ln_kt2, ln_p);
         for (const double value : flavours) text += value < 1e-99 ? " 0" : fmt::format(" {:.6e}", value);
@@ -132,19 +121,52 @@ std::string data_text(const ResultData& result, const Labels& labels) {
   return text;
 }
 
+/// What all members cover. A preset begins at q0, below which a member stays as it starts.
+Domain shared_range(const std::vector<ResultData>& members) {
+  const ResultData& central = members.front();
+  Point low = Domain(central.axes).low();
+  Point high = Domain(central.axes).high();
+  for (const ResultData& member : members) {
+    const auto kind = [](const ResultData& result) {
+      Names kinds;
+      for (const Species& one : result.species)
+        kinds.push_back(name_of(one.parton) + (result.is_kernel(one.parton) ? " kernel" : " density"));
+      return join(kinds);
+    };
+    if (kind(member) != kind(central))
+      reject("member {} holds {}, and member 0 holds {}", &member - &central, kind(member), kind(central));
+    const Domain own(member.axes);
+    low = {std::max(low.x, own.low().x), std::max(low.kt2, own.low().kt2),
+           member.settings.grid.p ? std::max(low.p, own.low().p) : low.p};
+    high = {std::min(high.x, own.high().x), std::min(high.kt2, own.high().kt2),
+            std::min(high.p, own.high().p)};
+  }
+  if (low.x >= high.x || low.kt2 >= high.kt2 || low.p >= high.p)
+    reject(
+        "a TMDlib set needs at least two values of p, and a range in x, kt and p that all its members cover");
+  return {low, high};
+}
+
 }  // namespace
 
-void write_tmdlib_set(const ResultData& result, const Path& directory, const std::string& description) {
-  if (result.axes.np() < 2) reject("a TMDlib set needs a grid with at least two values of p");
+void write_tmdlib_set(const SetMembers& members, const Path& directory, const SetInfo& info, bool dense) {
+  check_not_dash(directory);
+  if (members.results.size() > kMaxMembers) reject("a TMDlib set has at most {} members", kMaxMembers);
+  if (info.index < 1) reject("the SetIndex must be above 0");
+  const std::vector<ResultData>& results = members.results;
+  const Domain range = shared_range(results);
+
   std::error_code error;
   std::filesystem::create_directory(directory, error);
   const Path set = error ? directory : std::filesystem::canonical(directory, error);
   if (error) fail(ErrorKind::io, "cannot make the directory {}: {}", directory.string(), error.message());
   const std::string name = set.filename().string();
   check_writable(set / (name + ".info"));
-  const Labels labels(result.axes);
-  write_file(set / (name + "_0000.dat"), data_text(result, labels));
-  write_file(set / (name + ".info"), info_text(result, labels, description));
+  const SetNodes nodes =
+      dense ? dense_nodes(results.front().axes, range) : adapted_nodes(results.front(), range);
+  for (std::size_t i = 0; i < results.size(); ++i)
+    write_file(set / fmt::format("{}_{:04}.dat", name, i), data_text(results[i], nodes, i == 0));
+  write_file(set / (name + ".info"), info_text(results.front(), nodes, info, members));
 }
 
 }  // namespace ccfm

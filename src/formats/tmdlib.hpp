@@ -5,7 +5,13 @@
 
 namespace ccfm {
 
-/// Writes the set DIRECTORY/NAME.info and DIRECTORY/NAME_0000.dat, where NAME is the directory's own name.
-void write_tmdlib_set(const ResultData& result, const Path& directory, const std::string& description);
+struct SetMembers {
+  std::vector<ResultData> results;      ///< The central one first.
+  std::string error_type = "envelope";  ///< In LHAPDF's words, if there are several.
+};
+
+/// Writes DIRECTORY/NAME.info, DIRECTORY/NAME_0000.dat and so on, where NAME is the directory's own name.
+/// Unless it is `dense`, the set has the 51 nodes an axis that TMDlib has room for.
+void write_tmdlib_set(const SetMembers& members, const Path& directory, const SetInfo& info, bool dense);
 
 }  // namespace ccfm

@@ -6,7 +6,7 @@
 
 #include "config/grid.hpp"
 #include "config/names.hpp"
-#include "formats/lhapdf_set.hpp"
+#include "formats/lhapdf_valence.hpp"
 #include "util/quadrature.hpp"
 
 namespace ccfm {
@@ -30,11 +30,11 @@ double sum_of_12_density(double value) {
   return sum / 39916800;  // 11!
 }
 
-XFunction valence_input(const Settings& settings, Parton parton) {
+ValenceInput valence_input(const Settings& settings, Parton parton) {
   const bool up = parton == Parton::u_valence;
   if (settings.start.pdf == "builtin") {  // The input of the Les Houches benchmark.
     const Parameters a = up ? Parameters{5.1072, -0.8, 3, 0, 0, 0} : Parameters{3.06432, -0.8, 4, 0, 0, 0};
-    return [a](double x) { return standard_form(a, x); };
+    return {[a](double x) { return standard_form(a, x); }, true, ""};
   }
   return lhapdf_valence(settings.start.pdf, up ? 2 : 1, settings.evolution.input_scale());
 }
@@ -114,6 +114,7 @@ Cascade make_cascade(const Settings& settings, const std::vector<Parton>& specie
   cascade.kt_width = std::sqrt(evolution.intrinsic_kt2.value_or(std::pow(evolution.input_scale(), 2) / 2));
 
   const Parameters a = start.a.value_or(Parameters{});
+  bool proton = true;
   switch (start.form_of(first)) {
     case Form::kernel:
       cascade.top_x = kernel_x(evolution.scheme);
@@ -133,9 +134,13 @@ Cascade make_cascade(const Settings& settings, const std::vector<Parton>& specie
       cascade.kt_width = std::pow(a[3], a[2] / 2);
       cascade.kt_power = -a[2] / 2;
       break;
-    case Form::collinear:
-      cascade.x_density = valence_input(settings, first);
+    case Form::collinear: {
+      ValenceInput input = valence_input(settings, first);
+      cascade.x_density = std::move(input.density);
+      cascade.warning = std::move(input.warning);
+      proton = input.proton;
       break;
+    }
   }
   const double x_min = make_axes(settings).x_edges.front();
   cascade.number = x_moment(cascade.x_density, x_min, 0);
@@ -143,7 +148,8 @@ Cascade make_cascade(const Settings& settings, const std::vector<Parton>& specie
     reject("the starting distribution of the {} is not above zero anywhere on the grid; check start.{}",
            name_of(first), cascade.valence() ? "pdf" : "A");
   }
-  cascade.conserved = cascade.valence() ? valence_number(first) : x_moment(cascade.x_density, x_min, 1);
+  const double valence = proton ? valence_number(first) : cascade.number;
+  cascade.conserved = cascade.valence() ? valence : x_moment(cascade.x_density, x_min, 1);
   return cascade;
 }
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <functional>
+#include <numbers>
 #include <string>
 #include <vector>
 
@@ -25,6 +26,12 @@ double checked_input(const XFunction& f, double x);
 
 /// The factor between a starting distribution of the standard form and the scheme's density.
 constexpr double form_factor(Scheme scheme) { return scheme == Scheme::updfevolv ? 5 : 1; }
+
+/// The factor between a stored value and the density that a generator or a cross section needs. The Fortran
+/// multiplies its gluon by pi, and parameters that were fitted with it have absorbed that.
+constexpr double physical_factor(Scheme scheme, Parton parton) {
+  return scheme == Scheme::updfevolv && !is_valence(parton) ? std::numbers::pi : 1;
+}
 
 /// The momentum fraction at which a kernel starts.
 constexpr double kernel_x(Scheme scheme) { return scheme == Scheme::updfevolv ? 0.99 : 1; }
@@ -52,6 +59,7 @@ struct Cascade {
   KtShape kt_shape = KtShape::gaussian;
   double kt_width = 0;  ///< GeV, at x = 1.
   double kt_power = 0;  ///< The width goes as x^kt_power.
+  std::string warning;  ///< What the user should know about its input.
 
   [[nodiscard]] bool is_kernel() const { return !x_density; }
   [[nodiscard]] bool valence() const { return is_valence(species.front()); }

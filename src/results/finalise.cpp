@@ -57,6 +57,14 @@ std::vector<PerBatch> conserved_sums(std::span<const Species> cascade) {
   return sums;
 }
 
+std::vector<double> raw_shares(std::span<const Species> cascade, std::uint64_t chains) {
+  const Sums& sums = cascade.front().sums.value();
+  std::vector<double> shares;
+  for (const PerBatch& parts : conserved_sums(cascade))
+    shares.push_back(total_of(parts) * sums.start_weight / (static_cast<double>(chains) * sums.conserved));
+  return shares;
+}
+
 void finalise(ResultData& result, bool with_deviations) {
   const PerBatch chains = chains_per_batch(result.streams);
   for (const auto cascade : cascades_of(result)) {

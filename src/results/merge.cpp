@@ -7,7 +7,7 @@
 #include "config/names.hpp"
 #include "config/toml_writer.hpp"
 #include "results/finalise.hpp"
-#include "util/build_info.hpp"
+#include "results/known_faults.hpp"
 
 namespace ccfm {
 namespace {
@@ -93,8 +93,15 @@ void Merger::add(ResultData part, const std::string& name) {
           stream.shard.index, stream.shard.count);
     }
   }
-  for (std::size_t i = 0; i < total.species.size(); ++i)
-    total.species[i].sums.value().tally.add(part.species[i].sums.value().tally);
+  for (std::size_t i = 0; i < total.species.size(); ++i) {
+    Sums& sums = total.species[i].sums.value();
+    const Sums& more = part.species[i].sums.value();
+    sums.tally.add(more.tally);
+    // Release 1.0.0 took every LHAPDF set for a proton.
+    if (is_valence(part.species[i].parton) && more.conserved == more.start_weight)
+      sums.conserved = more.conserved;
+  }
+  if (!known_fault(part).empty()) total.program_version = part.program_version;
   if (earlier(part.streams.front(), *std::min_element(total.streams.begin(), total.streams.end(), earlier)))
     total.settings = part.settings;
   total.streams.insert(total.streams.end(), part.streams.begin(), part.streams.end());
@@ -114,7 +121,9 @@ ResultData Merger::finish(const Warn& warn, bool with_deviations) {
                                   ? total.streams.front().end
                                   : std::clamp<std::uint64_t>(total.chains(), 1, kMaxChains);
   total.target = 0;
-  total.program_version = kVersion;
+  total.program_version = version_after(total);
+  total.warnings.clear();
+  if (const std::string fault = known_fault(total); !fault.empty()) warn("the merged result: " + fault);
   finalise(total, with_deviations);
   return total;
 }

@@ -25,6 +25,13 @@ std::uint64_t ResultData::chains() const {
   return total;
 }
 
+ResultData without_sums(const ResultData& result) {
+  ResultData copy{result, {}};
+  for (const Species& one : result.species)
+    copy.species.push_back({one.parton, one.value, one.error, one.beyond, {}, {}, one.points});
+  return copy;
+}
+
 Species blank_species(Parton parton, const Axes& axes, bool with_deviations) {
   Species species;
   species.parton = parton;

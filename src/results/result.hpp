@@ -35,16 +35,28 @@ struct Species {
 enum class Provenance { evolved, folded, text_grid };
 inline std::vector<std::string> names(Provenance /*tag*/) { return {"evolved", "folded", "text grid"}; }
 
-struct ResultData {
+/// What the header of a text grid states. It may hold codes that the settings cannot.
+struct TextHeader {
+  std::optional<int> ikincut, ipgg, ns;
+  std::optional<double> lambda;
+};
+
+/// All of a result but its densities.
+struct ResultHeader {
   Settings settings;
   Axes axes;
-  std::vector<Species> species;  ///< In the order of Parton.
   Provenance provenance = Provenance::evolved;
   std::vector<ChainRange> streams;  ///< The chains in it. Each range begins at 0.
   std::uint64_t target = 0;         ///< In a checkpoint, where the run was heading. Otherwise 0.
   Effort effort;
   std::string backend;
   std::string program_version;
+  std::vector<std::string> warnings;  ///< From reading it or its inputs. They are not stored.
+  TextHeader text_header;
+};
+
+struct ResultData : ResultHeader {
+  std::vector<Species> species;  ///< In the order of Parton.
 
   [[nodiscard]] const Species* find(Parton parton) const;
 
@@ -63,6 +75,9 @@ struct ResultData {
     return provenance != Provenance::folded && settings.start.form_of(parton) == Form::kernel;
   }
 };
+
+/// A copy that can be evaluated, but has no correlations and cannot be folded or merged.
+ResultData without_sums(const ResultData& result);
 
 /// A species whose arrays are all zero.
 Species blank_species(Parton parton, const Axes& axes, bool with_deviations);

@@ -6,6 +6,7 @@
 
 #include "results/tally.hpp"
 #include "util/parallel.hpp"
+#include "util/stopwatch.hpp"
 
 namespace ccfm {
 
@@ -24,7 +25,7 @@ class BatchTasks {
   /// evolve(thread, batch, rows, cells, effort) adds the chains of `rows` to `cells`, as differences along p.
   template <class Evolve>
   Effort run(const ChainRange& range, Tallies tallies, const Evolve& evolve) {
-    // Emptying the cells takes about a millisecond, so batches are only cut up to keep every thread busy.
+    // Each piece empties and scans all the cells, so batches are only cut up to keep every thread busy.
     const std::size_t threads = cells_.size();
     const std::size_t pieces =
         kBatches % threads == 0
@@ -32,6 +33,8 @@ class BatchTasks {
             : std::min(threads / std::gcd<std::size_t>(threads, kBatches), 1 + threads / 4);
     std::mutex mutex;
     Effort total;
+    const Stopwatch watch;
+    double all_seconds = 0;
     parallel_for(kBatches * pieces, threads, [&](std::size_t task, std::size_t thread) {
       const auto batch = static_cast<std::uint32_t>(task % kBatches);
       const std::size_t piece = task / kBatches;
@@ -41,10 +44,13 @@ class BatchTasks {
                       all.stride};
       if (rows.count == 0) return;
 
+      const Stopwatch task_watch;
       std::vector<CellType>& cells = cells_[thread];
       cells.assign(tallies.size() * tallies.front()->shape().cells(), CellType{});
       Effort effort;
+      const Stopwatch chain_watch;
       evolve(thread, batch, rows, cells.data(), effort);
+      const double chain_seconds = chain_watch.seconds();
       // Each run of slices is closed inside its own column, so one scan serves all the columns.
       std::inclusive_scan(cells.begin(), cells.end(), cells.begin(),
                           [](const CellType& a, const CellType& b) {
@@ -53,7 +59,10 @@ class BatchTasks {
       const std::lock_guard lock(mutex);
       add_batch<CellType>(tallies, batch, cells);
       total += effort;
+      total.fixed_seconds += task_watch.seconds() - chain_seconds;
+      all_seconds += task_watch.seconds();
     });
+    if (all_seconds > 0) total.fixed_seconds *= watch.seconds() / all_seconds;  // The threads overlap.
     return total;
   }
 

@@ -49,9 +49,14 @@ struct Effort {
   std::uint64_t steps = 0;         ///< Trial branchings.
   std::uint64_t frozen_steps = 0;  ///< Those of families that had reached a limit on work or stack.
 
+  /// The time that went into the cells and not into chains, which depends on the grid alone. It is not
+  /// stored.
+  double fixed_seconds = 0;
+
   Effort& operator+=(const Effort& other) {
     steps += other.steps;
     frozen_steps += other.frozen_steps;
+    fixed_seconds += other.fixed_seconds;
     return *this;
   }
 };

@@ -57,6 +57,7 @@ class CudaEngine final : public TableEngine {
     });
     Effort total;
     for (const Effort& effort : efforts) total += effort;
+    total.fixed_seconds /= static_cast<double>(efforts.size());  // The devices overlap.
     return total;
   }
 

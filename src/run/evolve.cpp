@@ -6,15 +6,15 @@
 #include "config/toml_writer.hpp"
 #include "results/dominance.hpp"
 #include "results/finalise.hpp"
+#include "results/known_faults.hpp"
 #include "results/precision.hpp"
+#include "run/pace.hpp"
 #include "util/build_info.hpp"
 #include "util/stopwatch.hpp"
 
 namespace ccfm {
 namespace {
 
-constexpr double kRoundSeconds = 1;
-constexpr double kMostGrowth = 32;                // Of a round, or of the chains between two checks.
 constexpr std::uint64_t kFirstCheck = 1 << 14;    // Chains before the precision is first looked at.
 constexpr std::uint64_t kEmptyForGood = 1 << 22;  // Chains after which an empty region will stay so.
 
@@ -81,17 +81,25 @@ class Run {
     // An interrupted run goes on to the check that it was heading for, and so makes the same decisions.
     if (run_.precision) at_.target = std::min(std::max(at_.done, earlier.target), limit_);
     result_.effort = earlier.effort;
+    result_.program_version = version_after(earlier);
+    result_.warnings = earlier.warnings;
     result_.backend = joint_backends(result_.backend, earlier.backend);
   }
 
   void add_cascade(const Cascade& cascade, std::optional<ResultData>& earlier) {
     engines_.push_back(make_engine(result_.settings, cascade, control_.hardware));
     const double factor = cascade.valence() ? 1 : result_.settings.start.factor;
+    if (!cascade.warning.empty()) result_.warnings.push_back(cascade.warning);
     auto units = engines_.back()->suggested_units();
     for (std::size_t i = 0; i < cascade.species.size(); ++i) {
       std::optional<Sums> sums;
       if (earlier) sums = std::move(earlier->species[result_.species.size()].sums);
-      if (sums) units[i] = sums->tally.units();
+      if (sums) {
+        if (std::abs(sums->start_weight / (factor * cascade.number) - 1) > 1e-9)
+          reject("the run cannot be continued: the file behind its starting distribution has changed");
+        units[i] = sums->tally.units();
+        if (cascade.valence()) sums->conserved = cascade.conserved;  // Release 1.0.0 knew only protons.
+      }
       ranks_.broadcast(std::as_writable_bytes(std::span(units[i])));
       if (!sums)
         sums = Sums{Tally(TallyShape(result_.axes, cascade.top_x), units[i]), factor * cascade.number,
@@ -118,28 +126,32 @@ class Run {
     const ChainRange part = own_part(end);
     const Stopwatch watch;
     const auto cascades = cascades_of(result_);
+    Effort effort;
     for (std::size_t i = 0; i < engines_.size(); ++i) {
       std::vector<Tally*> tallies;
       for (Species& species : cascades[i]) tallies.push_back(&species.sums.value().tally);
-      unshared_effort_ += engines_[i]->run(part, tallies);
+      effort += engines_[i]->run(part, tallies);
     }
-    const auto speed =
-        static_cast<std::uint64_t>(static_cast<double>(part.end - part.begin) / watch.seconds());
+    unshared_effort_ += effort;
+    const double chain_seconds = std::max(watch.seconds() - effort.fixed_seconds, 1e-6);
+    const auto speed = static_cast<std::uint64_t>(static_cast<double>(part.end - part.begin) / chain_seconds);
     const bool informative = end - at_.done >= round_ / 2;
     at_.done = end;
     if (chains_per_second_ == 0) chains_per_second_ = static_cast<double>(speed * ranks_.size());
 
     const bool stop = !report();
     const bool save = control_.checkpoint && since_checkpoint_.seconds() >= control_.checkpoint_seconds;
-    const auto all = ranks_.all_gather({speed + 1, stop ? 1U : 0U, save ? 1U : 0U});
+    const auto all = ranks_.all_gather(
+        {speed + 1, stop ? 1U : 0U, save ? 1U : 0U, static_cast<std::uint64_t>(1e6 * effort.fixed_seconds)});
+    double fixed_seconds = 0;
     for (std::size_t rank = 0; rank < ranks_.size(); ++rank) {
-      if (informative) speeds_[rank] = all[3 * rank];
-      if (all[3 * rank + 1] != 0 && (at_.done < at_.target || run_.precision)) at_.end = RunEnd::interrupted;
+      if (informative) speeds_[rank] = all[4 * rank];
+      if (all[4 * rank + 1] != 0 && (at_.done < at_.target || run_.precision)) at_.end = RunEnd::interrupted;
+      fixed_seconds = std::max(fixed_seconds, 1e-6 * static_cast<double>(all[4 * rank + 3]));
     }
     if (informative) {
       chains_per_second_ = std::accumulate(speeds_.begin(), speeds_.end(), 0.0);
-      round_ = static_cast<std::uint64_t>(
-          std::clamp(chains_per_second_ * kRoundSeconds, 1.0, kMostGrowth * static_cast<double>(round_)));
+      round_ = next_round(round_, chains_per_second_, fixed_seconds);
     }
     if (all[2] != 0 && at_.done < at_.target && at_.end == RunEnd::finished) save_checkpoint();
   }
@@ -221,7 +233,8 @@ class Run {
 }  // namespace
 
 std::vector<std::string> warnings_of(const RunOutcome& outcome) {
-  auto warnings = dominance_warnings(outcome.result);
+  auto warnings = outcome.result.warnings;
+  for (auto& warning : dominance_warnings(outcome.result)) warnings.push_back(std::move(warning));
   if (outcome.end == RunEnd::chain_limit)
     warnings.emplace_back("the limit on chains came before the precision was reached");
   if (outcome.end == RunEnd::unreachable) {

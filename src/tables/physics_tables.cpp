@@ -4,8 +4,10 @@
 #include <cmath>
 
 #include "config/grid.hpp"
+#include "kernels/branching.hpp"
 #include "physics/non_sudakov.hpp"
 #include "physics/sudakov.hpp"
+#include "util/fail.hpp"
 
 namespace ccfm {
 namespace {
@@ -32,6 +34,10 @@ kernels::Physics options(const Settings& settings, const Cascade& cascade, const
   physics.ln_pole = static_cast<float>(std::log(coupling.pole() / evolution.q0));
   physics.ln_cutoff = static_cast<float>(std::log(kNonSudakovCutoff / evolution.q0));
   physics.sea_factor = static_cast<float>(2 * evolution.sea_flavours / (4 * kCa));
+  if (physics.scheme == Scheme::standard) {
+    physics.gluon_wait = static_cast<float>(1 / largest_loss(evolution, true));
+    physics.quark_wait = static_cast<float>(1 / largest_loss(evolution, false));
+  }
   return physics;
 }
 
@@ -49,6 +55,28 @@ void tabulate_gauss_tail(kernels::Physics& physics, TableStore& store) {
 double ln_top_scale(const Settings& settings) {
   const auto& evolution = settings.evolution;
   return std::log(std::max(make_axes(settings).p.back(), evolution.first_scale()) / evolution.q0) + 0.1;
+}
+
+void check_trial_rates(kernels::Physics physics, double ln_top) {
+  physics.constraint = Constraint::none;  // Cuts only lower a loss.
+  physics.kt_cut2 = 0;
+  constexpr int kSteps = 64;
+  for (const std::uint32_t tag : {0U, physics.sea == Sea::off ? 0U : kernels::QuarkField::kMask}) {
+    for (const double share : {0.01, 0.3, 1.0}) {
+      const auto ln_q = static_cast<float>(share * ln_top);
+      for (int i = 0; i <= kSteps; ++i) {
+        const float u = std::clamp(static_cast<float>(i) / kSteps, 1e-4F, 1 - 1e-4F);
+        const float kept = branch(physics, kernels::Chain<float>{0, 1, ln_q, 1, tag, 0, 0},
+                                  kernels::Trial<float>{ln_q, false}, {0, 0, u, 0, 0.5F, 0.5F})
+                               .parent;
+        if (kept >= -1e-5F && kept <= 1) continue;
+        throw std::logic_error(fmt::format(
+            "a soft trial takes {} of its parent, so its rate is too low for these settings; this is a "
+            "fault of ccfm",
+            1 - kept));
+      }
+    }
+  }
 }
 
 kernels::Physics tabulate_physics(const Settings& settings, const Cascade& cascade, TableStore& store) {
@@ -103,6 +131,7 @@ kernels::Physics tabulate_physics(const Settings& settings, const Cascade& casca
     physics.soft_weight = store.table(weight);
     tabulate_gauss_tail(physics, store);
   }
+  check_trial_rates(physics, top);
   return physics;
 }
 

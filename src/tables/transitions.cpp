@@ -100,9 +100,8 @@ Transitions sample_transitions(const kernels::Physics& physics, const CoarseGrid
     const int node = row / grid.states();
     const auto low = static_cast<float>(grid.ln_q(node));
     const auto high = static_cast<float>(grid.ln_q(node + 1));
-    const bool quark = physics.valence || row % grid.states() >= CoarseGrid::kKt;
-    const double soft_trials =
-        (quark ? kernels::kQuarkColour : 1) * (physics.sudakov(high) - physics.sudakov(low));
+    const double soft_trials = (physics.sudakov(high) - physics.sudakov(low)) /
+                               kernels::soft_wait(physics, row % grid.states() >= CoarseGrid::kKt);
 
     std::array<kernels::Branching<float>, kSoftSamples> soft{};
     double loss = 1e-9;

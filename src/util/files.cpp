@@ -23,6 +23,7 @@ std::string last_error() { return std::generic_category().message(errno); }
 class Draft {
  public:
   explicit Draft(const Path& destination) : shown_(destination.string()) {
+    check_not_dash(destination);
     std::error_code ignored;
     // Writing through a symbolic link keeps the link.
     destination_ =
@@ -103,6 +104,10 @@ std::string read_file(const Path& path, std::size_t limit) {
   if (status == Z_ERRNO) fail(ErrorKind::io, "cannot read {}: {}", name, last_error());
   if (status != Z_OK) reject("{}: the gzip data is truncated or corrupt", name);
   return bytes;
+}
+
+void check_not_dash(const Path& output) {
+  if (output == "-") reject("the output cannot go to standard output ('-'); give it a name");
 }
 
 void check_writable(const Path& path) { Draft(path).append("probe"); }

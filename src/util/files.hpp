@@ -20,6 +20,9 @@ std::string read_file(const Path& path, std::size_t limit);
 /// The name of an input in messages.
 std::string input_name(const Path& path);
 
+/// "-" stands for standard input, and is refused as an output.
+void check_not_dash(const Path& output);
+
 /// Throws unless write_file could make `path`. Leaves nothing behind.
 void check_writable(const Path& path);
 

@@ -11,7 +11,10 @@ template <class T>
 std::optional<T> parse_whole_text(std::string_view text) {
   T value{};
   const auto [end, status] = std::from_chars(text.data(), text.data() + text.size(), value);
-  if (status != std::errc() || end != text.data() + text.size()) return std::nullopt;
+  if (end != text.data() + text.size()) return std::nullopt;
+  const bool tiny = text.find("e-") != std::string::npos || text.find("E-") != std::string::npos;
+  if (status == std::errc::result_out_of_range && tiny) return T{};
+  if (status != std::errc()) return std::nullopt;
   return value;
 }
 
@@ -32,6 +35,19 @@ std::optional<double> parse_number(std::string_view text) {
     value = parse_whole_text<double>(spelled);
   }
   return value && std::isfinite(*value) ? value : std::nullopt;
+}
+
+std::optional<double> parse_fortran_number(std::string_view text) {
+  if (const auto value = parse_number(text)) return value;
+  std::string spelled(text);
+  const auto mark = spelled.find_first_of("qQ");
+  const auto sign = spelled.find_last_of("+-");
+  if (mark != std::string::npos) {
+    spelled[mark] = 'e';
+  } else if (sign != std::string::npos && spelled.find('.') < sign) {
+    spelled.insert(sign, "e");
+  }
+  return parse_number(spelled);
 }
 
 std::optional<std::uint64_t> parse_count(std::string_view text) {

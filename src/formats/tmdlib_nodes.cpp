@@ -1,0 +1,132 @@
+#include "formats/tmdlib_nodes.hpp"
+
+#include "density/evaluator.hpp"
+#include "util/samples.hpp"
+
+namespace ccfm {
+namespace {
+
+constexpr std::array kCoordinates = {&Point::x, &Point::kt2, &Point::p};
+
+/// Even steps in the logarithm. In x they are even in ln x + 12 x, since densities fall fastest at large x.
+std::vector<double> even_nodes(const Domain& range, std::size_t axis, std::size_t count) {
+  const auto measure = Samples::of([&](double ln) { return ln + (axis == 0 ? 12 * std::exp(ln) : 0); },
+                                   std::log(range.low().*kCoordinates[axis]),
+                                   std::log(range.high().*kCoordinates[axis]), 4096);
+  std::vector<double> nodes;
+  for (std::size_t i = 0; i < count; ++i) {
+    const double share = static_cast<double>(i) / static_cast<double>(count - 1);
+    const double node = measure.inverse(std::lerp(measure.values.front(), measure.values.back(), share));
+    nodes.push_back(std::abs(node) < 1e-6 ? (i == 0 ? 1e-6 : -1e-6) : std::round(node * 1e7) / 1e7);
+  }
+  return nodes;
+}
+
+/// Chooses the nodes of one axis among candidates, for the least squared error along many lines.
+class NodeChooser {
+ public:
+  static constexpr std::size_t kCandidates = 301;
+
+  NodeChooser(const Domain& range, std::size_t axis)
+      : candidates_(even_nodes(range, axis, kCandidates)), costs_(kCandidates * kLongestGap) {}
+
+  [[nodiscard]] const std::vector<double>& candidates() const { return candidates_; }
+
+  /// Takes in the values at the candidates of one line. An error there counts as itself times its weight.
+  void add_line(const std::vector<double>& values, const std::vector<double>& weights) {
+    for (std::size_t first = 0; first + 2 < kCandidates; ++first) {
+      for (std::size_t gap = 2; gap <= kLongestGap && first + gap < kCandidates; ++gap) {
+        const double slope =
+            (values[first + gap] - values[first]) / (candidates_[first + gap] - candidates_[first]);
+        double cost = 0;
+        for (std::size_t i = first + 1; i < first + gap; ++i) {
+          const double error =
+              weights[i] * (values[first] + slope * (candidates_[i] - candidates_[first]) - values[i]);
+          cost += std::min(error * error,
+                           kWorstError * std::abs(error));  // Noise in a tail must not take all the nodes.
+        }
+        costs_[first * kLongestGap + gap - 1] += cost;
+      }
+    }
+  }
+
+  /// By dynamic programming.
+  [[nodiscard]] std::vector<double> best(std::size_t count) const {
+    std::vector<double> total(kCandidates, std::numeric_limits<double>::infinity());
+    total[0] = 0;
+    std::vector<std::vector<std::size_t>> before(count, std::vector<std::size_t>(kCandidates));
+    for (std::size_t node = 1; node < count; ++node) {
+      std::vector<double> next(kCandidates, std::numeric_limits<double>::infinity());
+      for (std::size_t first = 0; first < kCandidates; ++first) {
+        for (std::size_t gap = 1; gap <= kLongestGap && first + gap < kCandidates; ++gap) {
+          // The last term spreads the nodes evenly where the density leaves a choice.
+          const double cost =
+              total[first] + costs_[first * kLongestGap + gap - 1] + 1e-12 * static_cast<double>(gap * gap);
+          if (cost >= next[first + gap]) continue;
+          next[first + gap] = cost;
+          before[node][first + gap] = first;
+        }
+      }
+      total = std::move(next);
+    }
+    std::vector<double> nodes(count);
+    for (std::size_t node = count, at = kCandidates - 1; node-- > 0; at = before[node][at])
+      nodes[node] = candidates_[at];
+    return nodes;
+  }
+
+ private:
+  static constexpr std::size_t kLongestGap = 24;
+  static constexpr double kWorstError = 0.03;
+
+  std::vector<double> candidates_;
+  std::vector<double> costs_;  ///< [first][gap - 1]
+};
+
+/// 1 over the density where it matters, and less in the tails that no cross section sees and noise rules.
+double error_weight(const Evaluator& density, const Point& point, double value, double p_max) {
+  const double over_kt = density.integrated(point.x, point.p, KtRange::all, Outside::clamp).value;
+  const double at_medium_x = density.integrated(0.05, point.p, KtRange::all, Outside::clamp).value;
+  const double share = (point.p > p_max ? 0.1 : 1) * (point.kt2 > 4 * point.p * point.p ? 0.3 : 1);
+  return share / (value + 3e-3 * over_kt + 1e-4 * at_medium_x + 1e-300);
+}
+
+}  // namespace
+
+SetNodes adapted_nodes(const ResultData& result, const Domain& range) {
+  constexpr std::size_t kNodes = 51;
+  constexpr int kLines = 400;
+  std::vector<NodeChooser> choosers = {{range, 0}, {range, 1}, {range, 2}};
+  std::vector<double> values(NodeChooser::kCandidates);
+  std::vector<double> weights(values.size());
+  for (const Species& species : result.species) {
+    const Evaluator density(result, species.parton);
+    for (int line = 0; line < 3 * kLines; ++line) {
+      constexpr std::array kTurns = {0.8191725134, 0.6710436067, 0.5497004779};  // A Kronecker sequence.
+      Point point;
+      for (std::size_t axis = 0; axis < 3; ++axis) {
+        const double share =
+            std::fmod(0.5 + (line / 3) * kTurns[axis], 1);  // NOLINT(bugprone-integer-division)
+        point.*kCoordinates[axis] =
+            std::exp(choosers[axis].candidates()[static_cast<std::size_t>(share * NodeChooser::kCandidates)]);
+      }
+      NodeChooser& chooser = choosers[line % 3];
+      for (std::size_t i = 0; i < values.size(); ++i) {
+        point.*kCoordinates[line % 3] = std::exp(chooser.candidates()[i]);
+        values[i] = point.kt2 * density.value(point, Outside::clamp);
+        weights[i] = error_weight(density, point, values[i], result.settings.region.p_max);
+      }
+      chooser.add_line(values, weights);
+    }
+  }
+  return {choosers[0].best(kNodes), choosers[1].best(kNodes), choosers[2].best(kNodes)};
+}
+
+SetNodes dense_nodes(const Axes& axes, const Domain& range) {
+  // Version 1 of PDFxTMD needs as many nodes in x as in kt².
+  const std::size_t count = std::clamp<std::size_t>(2 * std::max(axes.nx(), axes.nkt()) + 1, 121, 201);
+  return {even_nodes(range, 0, count), even_nodes(range, 1, count),
+          even_nodes(range, 2, std::clamp<std::size_t>(axes.np(), 30, 100))};
+}
+
+}  // namespace ccfm
