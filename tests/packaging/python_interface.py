@@ -40,6 +40,14 @@ def test_results_are_arrays_and_survive_a_file(kernel):
     assert ccfm.merge([kernel, ccfm.evolve(kernel.config, seed=4)]).chains == 200_000
 
 
+def test_results_become_the_members_of_a_set(kernel):
+    members = [ccfm.Kernel(kernel).fold([a1, *A[1:]]) for a1 in (0.4, 0.5)]
+    ccfm.export_set(members, "pair", index=123400, authors="The ccfm tests")
+    assert "SetIndex: 123400" in Path("pair/pair.info").read_text()
+    first, second = (np.loadtxt(f"pair/pair_000{i}.dat", skiprows=4, usecols=9) for i in (0, 1))
+    np.testing.assert_allclose(second, 1.25 * first, rtol=1e-5, atol=1e-90)
+
+
 def test_configurations_are_copied_and_reset():
     config = ccfm.Config()
     changed = config.copy().set("evolution.q0", 3)

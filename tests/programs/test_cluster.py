@@ -171,3 +171,37 @@ def test_a_failing_rank_ends_the_job(whole):
     endless = command(*RUN[:4], "--chains", "1e13")
     done = execute([*MPIRUN, "-n", 1, *endless, ":", "-n", 1, *endless, "--simd", "none"], status=2)
     assert "error on rank 1" in done.stderr and not Path("out.h5").exists()
+
+
+@needs_mpi
+def test_ranks_that_would_make_different_runs_are_refused(whole):
+    def refusal(first, second):
+        done = execute([*MPIRUN, "-n", 1, *first, ":", "-n", 1, *second], status=2)
+        assert not Path("out.h5").exists()
+        return done.stderr
+
+    assert "evolution.q0" in refusal(command(*RUN), command(*RUN, "--set", "evolution.q0=1.8"))
+    assert "run.seed" in refusal(command(*RUN), command(*RUN, "--seed", 2))
+    Path("other.toml").write_text("evolution.constraint = 'ldc'")
+    assert "evolution.constraint" in refusal(command(*RUN), command("evolve", "other.toml", *RUN[2:]))
+
+    runs = []
+    for power in (3, 4):
+        Path(f"{power}/toy").mkdir(parents=True)
+        Path(f"{power}/toy/toy.info").write_text("Format: lhagrid1")
+        xs = [i / 20 for i in range(1, 21)]
+        rows = "".join(f"{10 * x * (1 - x) ** power}\n" * 2 for x in xs)
+        Path(f"{power}/toy/toy_0000.dat").write_text(f"---\n{' '.join(map(str, xs))}\n1 10\n2\n{rows}---\n")
+        valence = ("--set", "start.parton=u_valence", "--set", "start.pdf=toy")
+        runs.append(["env", f"LHAPDF_DATA_PATH={power}", *command(*RUN, *valence)])
+    assert "start.pdf = toy" in refusal(*runs)
+
+
+def test_tasks_that_mpi_does_not_join_are_warned():
+    Path("small.toml").write_text(SMALL_GRID)
+    run = ("evolve", "small.toml", "-o", "out.h5", "--chains", 100)
+    step = {**os.environ, "SLURM_JOB_ID": "1", "SLURM_NTASKS": "4", "SLURM_STEP_ID": "0"}
+    assert "repeats the whole run" in ccfm(*run, env=step).stderr
+    assert "repeats" not in ccfm(*run, "--shard", "1/4", env=step).stderr
+    del step["SLURM_STEP_ID"]
+    assert "repeats" not in ccfm(*run, env=step).stderr

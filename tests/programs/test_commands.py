@@ -1,7 +1,9 @@
 """The commands, from the outside."""
 
+import fcntl
 import os
 import pty
+import re
 import subprocess
 import xml.etree.ElementTree as ElementTree
 from pathlib import Path
@@ -164,3 +166,26 @@ def test_a_scan_shares_random_numbers_and_has_an_envelope():
         in ccfm("scan", "in.toml", "-o", "bad", "--vary", "q0", "--values", "2,0.3", status=2).stderr
     )
     assert not list(Path().glob("bad*"))
+
+
+def test_a_dash_is_no_output_file():
+    file = evolve(SMALL_GRID, "small", 100)
+    for arguments in (("export", file, "--format", "tmdlib"), ("evolve", "small.toml"), ("merge", file)):
+        assert "standard output" in ccfm(*arguments, "-o", "-", status=2).stderr
+    assert not Path("-").exists()
+
+
+def test_a_file_that_another_program_has_locked_is_not_called_corrupt():
+    file = evolve(SMALL_GRID, "small", 100)
+    with open(file) as held:
+        fcntl.flock(held, fcntl.LOCK_EX)
+        assert "gluon kernel" in ccfm("info", file).stdout
+    with h5py.File(file, "r+"):
+        assert "open for writing" in ccfm("info", file, status=2).stderr
+
+
+@pytest.mark.parametrize(("splitting", "expected"), [("full", 1.16), ("singular", 0.76)])
+def test_info_prints_the_raw_momentum(splitting, expected):
+    file = evolve(f'evolution.splitting = "{splitting}"\ngrid.p = [100, 1000]', "kernel", 1e6)
+    printed = re.search(r"raw momentum.* ([\d.]+) at 1000 GeV", ccfm("info", file).stdout)
+    assert float(printed[1]) == pytest.approx(expected, abs=0.015)

@@ -1,9 +1,8 @@
-"""Steering files in, and grids for other programs out."""
+"""Steering files in, and text grids out."""
 
 from pathlib import Path
 
 import numpy as np
-import pdfxtmd
 import pytest
 from support import EXAMPLES, ROOT, Grid, ccfm, evaluate, evolve, execute, same_bytes
 
@@ -49,7 +48,7 @@ def test_the_standard_scheme_is_exported_at_the_labels():
     rows = read_with_fortran("grid.dat")[1][10::8, 20:24, 5:45:6].reshape(-1, 7)
     for column, species in ((3, "gluon"), (6, "sea")):
         values, _ = evaluate(file, np.exp(rows[:, :3]), "--parton", species)
-        np.testing.assert_allclose(rows[:, column], np.pi * np.exp(rows[:, 1]) * values, rtol=1e-5)
+        np.testing.assert_allclose(rows[:, column], np.exp(rows[:, 1]) * values, rtol=1e-5)
 
 
 @pytest.mark.parametrize(
@@ -82,38 +81,3 @@ def test_every_command_reads_a_packed_kernel_grid():
     ccfm("plot", "old.dat.gz", new, "-o", "both.png")
     ccfm("old.dat.gz", program="updfread")
     assert Path("old.dat.pdf").read_bytes().startswith(b"%PDF")
-
-
-def exported(file, name, points, *options):
-    """A function that gives PDFxTMD's values of a flavour at the points."""
-    ccfm("export", file, "--format", "tmdlib", "-o", name, *options)
-    loaded = pdfxtmd.GenericTMDFactory().mkTMD(name, 0)
-    return lambda flavour: np.array(
-        [loaded.tmd(getattr(pdfxtmd.PartonFlavor, flavour), x, kt2, p**2) for x, kt2, p in points]
-    )
-
-
-def test_pdfxtmd_loads_an_exported_set():
-    ccfm(
-        "fold", evolve('evolution.sea = "tmd"', "kernel", 6e6), EXAMPLES / "density.toml", "-o", "density.h5"
-    )
-    points = [(x, kt2, p) for x in (3e-5, 2e-3, 0.04) for kt2 in (1.0, 15.0, 60.0) for p in (37.0, 420.0)] + [
-        (0.25, 1.0, 37.0)
-    ]
-    theirs = exported("density.h5", "singlet", points, "--description", 'a: "b"\nXMin: 0.5 # [')
-    assert "\nXMin: 0.5" not in Path("singlet/singlet.info").read_text()
-    np.testing.assert_allclose(theirs("g"), evaluate("density.h5", points)[0], rtol=0.02)
-    np.testing.assert_allclose(
-        6 * theirs("s"), evaluate("density.h5", points, "--parton", "sea")[0], rtol=0.02
-    )
-
-
-@pytest.mark.parametrize(
-    ("hadron", "holder", "other"), [("proton", "u", "ubar"), ("antiproton", "ubar", "u")]
-)
-def test_valence_quarks_follow_the_hadron(hadron, holder, other):
-    file = evolve(f'start = {{ parton = "u_valence", hadron = "{hadron}" }}', "valence", 5e6)
-    points = [(x, kt2, 50.0) for x in (0.01, 0.2) for kt2 in (1.0, 60.0)]
-    theirs = exported(file, hadron, points)
-    np.testing.assert_allclose(theirs(holder), evaluate(file, points)[0], rtol=0.02)
-    assert not theirs(other).any()

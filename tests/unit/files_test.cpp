@@ -1,13 +1,11 @@
-// Result files, text grids and LHAPDF sets.
-#include <fstream>
-
+// Result files and text grids.
 #include "config/toml_writer.hpp"
 #include "density/evaluator.hpp"
 #include "density/fold.hpp"
 #include "formats/export.hpp"
 #include "formats/hdf5.hpp"
-#include "formats/lhapdf_set.hpp"
 #include "formats/result_file.hpp"
+#include "results/known_faults.hpp"
 #include "results/merge.hpp"
 #include "support.hpp"
 
@@ -56,6 +54,20 @@ TEST(ResultFile, FormatVersion1OpensWhole) {
                   1e-5 * density.species[i].value[bin]);
     }
   }
+}
+
+TEST(ResultFile, WrongChainsOfTheFirstReleaseStayMarkedThroughAMerge) {
+  const Scratch scratch;
+  const Settings settings = settings_with({"evolution.splitting=singular", "evolution.sea=tmd"}, coarse({}));
+  ResultData old = run(settings, 100);
+  EXPECT_EQ(known_fault(old), "");
+  old.program_version = "1.0.0";
+  Merger merger;
+  merger.add(old, "old");
+  merger.add(run(settings, 100, BackendKind::cpu, 2), "new");
+  save_result(merger.finish(ignore, false), scratch / "both.h5");
+  EXPECT_NE(join(load_result(scratch / "both.h5").warnings).find("evolve it afresh"), std::string::npos);
+  EXPECT_TRUE(load_result(data_path("format-1/kernel.h5")).warnings.empty());
 }
 
 TEST(ResultFile, ForeignNewerAndOversizedFilesAreRefused) {
@@ -152,8 +164,52 @@ TEST_F(OldGrid, DamageIsRefusedWithItsLine) {
                {"grid:132656", "goes on"});
   expect_error([&] { parse_text_grid(std::string(text_).replace(next - 4, 3, "NaN"), "grid"); },
                {"grid:", "NaN"});
-  expect_error([&] { parse_text_grid(std::string(text_).replace(next - 4, 3, "1.0"), "grid"); },
-               {"grid:", "column 12"});
+}
+
+TEST_F(OldGrid, WhatTheFortranReadsIsRead) {
+  const ResultData plain = parse_text_grid(text_, "grid");
+  EXPECT_TRUE(plain.warnings.empty());
+  const auto expect_read = [&](const std::string& text, const std::string& warning) {
+    const ResultData read = parse_text_grid(text, "grid");
+    EXPECT_TRUE(read.species[0].value == plain.species[0].value) << warning;
+    EXPECT_EQ(read.warnings.empty(), warning.empty());
+    EXPECT_NE(join(read.warnings).find(warning), std::string::npos) << join(read.warnings);
+    return read;
+  };
+  const std::size_t body = text_.find("xgx\n") + 4;
+  std::string rewrapped = text_;
+  for (std::size_t at = body, ends = 0; (at = rewrapped.find('\n', at)) != std::string::npos; ++at)
+    rewrapped[at] = ++ends % 7 == 0 ? '\n' : ',';
+  expect_read(rewrapped, "");
+  expect_read(text_ + "end of grid\n", "after the last row");
+  const std::size_t row_end = text_.find('\n', text_.size() / 2);
+  expect_read(std::string(text_).replace(row_end - 3, 3, "1.0"), "column 12");
+  expect_read(std::string(text_).replace(row_end - 7, 3, "-2.0E-12"), "negative");
+  const std::string header = std::string(text_).replace(text_.find("ns_sel =    1"), 13, "ns_sel =   -1");
+  EXPECT_EQ(expect_read(header, "ns_sel = -1").text_header.ns, -1);
+}
+
+// The first release multiplied gluon and sea by pi, and marked the header otherwise.
+TEST(TextGrid, AStandardGridOfTheFirstReleaseKeepsItsValues) {
+  const std::string text = format_text_grid(run({}, 20'000));
+  std::string old;
+  for (const auto line : split(text, '\n')) {
+    const auto fields = words(line);
+    if (fields.size() == 12) {
+      old += fmt::format("{} {} {} 0 0 0 0 {} 0 0 0 0\n", fields[0], fields[1], fields[2],
+                         std::numbers::pi * std::stod(std::string(fields[7])));
+    } else {
+      old += (line.starts_with(" ln(xg)") ? " ln(xg),  ln(k_t^2), ln(p),  xgx (point values)"
+                                          : std::string(line)) +
+             "\n";
+    }
+  }
+  const ResultData read = parse_text_grid(old, "old");
+  const Point point{1e-3, 25, 100};
+  EXPECT_NEAR(Evaluator(read, Parton::gluon).value(point) /
+                  Evaluator(parse_text_grid(text, "new"), Parton::gluon).value(point),
+              1, 1e-12);
+  EXPECT_NE(join(read.warnings).find("pi times too high"), std::string::npos);
 }
 
 TEST_F(OldGrid, FoldsNearlyAsWellAsTheFullKernel) {
@@ -169,52 +225,6 @@ TEST_F(OldGrid, FoldsNearlyAsWellAsTheFullKernel) {
       }
     }
   }
-}
-
-/// A small set in a directory that LHAPDF_DATA_PATH names, with x u = 3 + ln x / 4 + ln Q and x ubar = 1.
-class LhapdfSet : public testing::Test {
- protected:
-  void SetUp() override {
-    std::filesystem::create_directory(scratch_ / "Toy");
-    write_file(scratch_ / "pdfsets.index", "10 Other 1\n500 Toy 1\n");
-    write_file(scratch_ / "Toy/Toy.info", "Format: lhagrid1\nNumMembers: 2\nQMax: 100\n");
-    for (const std::array<double, 3> qs : {std::array<double, 3>{1, 2, 4}, {4, 20, 100}}) {
-      data_ += fmt::format("1e-4 1e-2 0.1 1\n{} {} {}\n-2 2 21\n", qs[0], qs[1], qs[2]);
-      for (const double x : {1e-4, 1e-2, 0.1, 1.0}) {
-        for (const double q : qs) data_ += fmt::format("1 {} 5\n", 3 + std::log(x) / 4 + std::log(q));
-      }
-      data_ += "---\n";
-    }
-    write_file(scratch_ / "Toy/Toy_0001.dat", data_);
-    setenv("LHAPDF_DATA_PATH", ("/nowhere:" + (scratch_ / "").string()).c_str(), 1);
-  }
-  void TearDown() override { unsetenv("LHAPDF_DATA_PATH"); }
-
-  Scratch scratch_;
-  std::string data_ = "Format: lhagrid1\n---\n";
-};
-
-TEST_F(LhapdfSet, IsFoundByNameOrId) {
-  for (const char* set : {"Toy/1", "501"}) {
-    for (const double q : {3.0, 4.0, 50.0})
-      EXPECT_NEAR(lhapdf_valence(set, 2, q)(0.03), 2 + std::log(0.03) / 4 + std::log(q), 1e-12);
-  }
-  const auto valence = lhapdf_valence("501", 2, 3);
-  EXPECT_NEAR(valence(1e-6) / valence(1e-5), valence(1e-5) / valence(1e-4), 1e-9);
-}
-
-TEST_F(LhapdfSet, ProblemsAreNamed) {
-  expect_error([] { lhapdf_valence("Absent", 2, 3); }, {"Absent", "/nowhere", "LHAPDF_DATA_PATH"});
-  expect_error([] { lhapdf_valence("11", 2, 3); }, {"Other", "11", "/nowhere"});
-  expect_error([] { lhapdf_valence("502", 2, 3); }, {"no member 2"});
-  expect_error([] { lhapdf_valence("501", 2, 0.5); }, {"start_scale", "1 to 100"});
-  expect_error([] { lhapdf_valence("501", 1, 3); }, {"no parton 1"});
-  for (std::size_t length = 0; length < data_.size() - 1; ++length) {
-    std::ofstream(scratch_ / "Toy/Toy_0001.dat") << data_.substr(0, length);
-    expect_error([] { lhapdf_valence("501", 2, 3); }, {"Toy_0001.dat"});
-  }
-  write_file(scratch_ / "Toy/Toy.info", "Format: [\n");
-  expect_error([] { lhapdf_valence("501", 2, 3); }, {"Toy.info", "YAML"});
 }
 
 }  // namespace

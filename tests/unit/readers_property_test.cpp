@@ -128,6 +128,44 @@ TEST_F(Readers, Steering) {
   expect_robust(plain, 2000, [](const std::string& bytes) { parse_config(bytes, "in", ignore); });
 }
 
+TEST_F(Readers, SteeringAsTheFortranTakesIt) {
+  const std::string common =
+      "oneLoop = 0\nIpdf = 0\nItarget = 2212\nIglu = 1\nIpgg = 1\nns = 1\nikincut = 2\n"
+      "Qs = 2.2\nQCDlam = 0.2\n";
+  const std::string density =
+      common + "saturation = 0\nA1 = 1.\nA2 = 0.\nA3 = 4.\nA4 = 0.\nA5 = 0.\nA6 = 0.\n";
+  for (const std::string value : {"1.8 GeV", "1.8, the cut", "1.8                     2.2", "18d-1"}) {
+    const Steering steering = parse_steering("my-grid.dat\nQg = " + value + "\n" + density, "in", ignore);
+    EXPECT_EQ(steering.output, "my-grid.dat");
+    EXPECT_EQ(steering.settings.evolution.q0, 1.8) << value;
+  }
+  expect_error([&] { parse_steering("Qg = 1,8\n" + density, "in", ignore); }, {"in:1", "decimal comma"});
+  expect_error([&] { parse_steering("Qg = 1. 8\n" + density, "in", ignore); }, {"in:1", "one number or two"});
+
+  std::string warnings;
+  const Steering kernel = parse_steering("Xnorm = 1.\nsaturation = 1\nQg = 2.2\n" + common + "END\n", "in",
+                                         [&](const std::string& text) { warnings += text; });
+  EXPECT_EQ(kernel.settings.start.form.value_or(Form::kernel), Form::kernel);
+  EXPECT_NE(warnings.find("saturation = 1 is ignored"), std::string::npos);
+  EXPECT_NE(warnings.find("'END' follows"), std::string::npos);
+}
+
+TEST_F(Readers, APointListsHeaderMayBeAComment) {
+  std::string warnings;
+  const auto first = [&](const std::string& header) {
+    return parse_point_list(header + "\n0.001 100 25\n", "in", true,
+                            [&](const std::string& text) { warnings += text; })
+        .at(0)
+        .point;
+  };
+  for (const char* header : {"# x p kt2", "# made by hand\n# columns: x, p [GeV], k_t^2 [GeV^2]"})
+    EXPECT_EQ(first(header).kt2, 25) << header;
+  EXPECT_EQ(first("# some points").kt2, 100);
+  EXPECT_EQ(warnings, "");
+  EXPECT_EQ(first("# x p kt").kt2, 100);
+  EXPECT_NE(warnings.find("whatever '# x p kt' says"), std::string::npos);
+}
+
 TEST_F(Readers, PointList) {
   for (int trial = 0; trial < 300; ++trial) {
     const std::string gap = one_of({" ", "\t", ",", ", ", ";"});
@@ -158,8 +196,11 @@ TEST_F(Readers, Lhapdf) {
     EXPECT_NEAR(LhapdfGrid(decode_text(join(lines, ending), "in"), "in").xf(21, 0.1, 10), 6, 1e-12);
   expect_robust(join(lines, "\n"), 2000,
                 [](const std::string& bytes) { static_cast<void>(LhapdfGrid(bytes, "in").xf(2, 0.1, 3)); });
-  expect_robust("Format: lhagrid1\nNumMembers: 2\nFlavors: [1, 2]\n", 2000,
-                [](const std::string& bytes) { parse_lhapdf_info(bytes, "in"); });
+  expect_robust("Format: lhagrid1\nForcePositive: 1\nFlavors: [1, 2]\n", 2000, [](const std::string& bytes) {
+    LhapdfKeys keys;
+    keys.add(bytes, "in");
+    lhapdf_rules(keys);
+  });
 }
 
 TEST_F(Readers, TextGrid) {

@@ -2,6 +2,8 @@
 #include "formats/result_file.hpp"
 #include "results/merge.hpp"
 #include "results/precision.hpp"
+#include "run/agreement.hpp"
+#include "run/pace.hpp"
 #include "support.hpp"
 
 namespace ccfm::test {
@@ -159,6 +161,30 @@ TEST(Tally, CarriesPast64BitsThroughAFileAndDetectsTheEnd) {
         for (int doubling = 0; doubling < 78; ++doubling) tally.add(Tally(tally));
       },
       {"overflow"});
+}
+
+TEST(Rounds, AFixedCostMakesThemLongerAndNeverShorter) {
+  constexpr double kRate = 1e6;
+  for (const double fixed : {0.0, 0.5, 30.0}) {
+    std::uint64_t chains = 1000;
+    for (int round = 0; round < 5; ++round) chains = next_round(chains, kRate, fixed);
+    EXPECT_GE(chains / kRate, std::max(1.0, 10 * fixed));
+  }
+}
+
+TEST(Ranks, OfAnotherVersionAreRefused) {
+  struct WithOther : Ranks {
+    std::uint64_t offset = 0;
+    std::uint64_t mask = ~std::uint64_t{0};
+    std::vector<std::uint64_t> all_gather(std::vector<std::uint64_t> own) override {
+      return {own[0], (own[0] + offset) & mask};
+    }
+  } ranks;
+  EXPECT_NO_THROW(check_same_version(ranks, "1.2.3"));
+  ranks.offset = 1;
+  expect_error([&] { check_same_version(ranks, "1.2.3"); }, {"rank 1", "1.2.3 and 1.2.4"});
+  ranks.mask = 0;  // The first release sends a size.
+  expect_error([&] { check_same_version(ranks, "1.2.3"); }, {"1.2.3 and 1.0.0"});
 }
 
 TEST(Devices, AreDealtOutToTheRanksOfANode) {

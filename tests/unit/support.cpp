@@ -2,8 +2,6 @@
 
 #include <random>
 
-#include "results/compare.hpp"
-
 namespace ccfm::test {
 
 Path data_path(const std::string& name) { return Path(CCFM_TEST_DATA) / name; }
@@ -113,7 +111,7 @@ void expect_table(const ResultData& result, const std::string& name) {
 
 void expect_agreement(const ResultData& a, const ResultData& b, std::size_t least_bins) {
   std::size_t bins = 0;
-  for (const Comparison& one : compare(a, b, {0.05, 0, 2, 5})) {
+  for (const Comparison& one : compare(a, b, kAgreement)) {
     EXPECT_TRUE(one.agree) << name_of(one.parton) << ": chi2/bin " << one.chi2_per_bin() << ", largest pull "
                            << one.largest_pull << " at x " << one.largest_at.x << ", kt2 "
                            << one.largest_at.kt2 << ", p " << one.largest_at.p;

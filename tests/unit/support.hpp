@@ -6,6 +6,7 @@
 
 #include "config/names.hpp"
 #include "config/toml_reader.hpp"
+#include "results/compare.hpp"
 #include "run/evolve.hpp"
 #include "util/files.hpp"
 
@@ -39,6 +40,8 @@ Estimate block_weight(const ResultData& result, Parton parton, std::size_t ip,
 
 /// Every row of a table in tests/data/reference must be met, as that folder's README says.
 void expect_table(const ResultData& result, const std::string& name);
+
+constexpr Criteria kAgreement{0.05, 0, 2, 5};
 
 /// Two independent results agree in the bins that both measure to 5%, of which there are at least
 /// `least_bins`.

@@ -5,8 +5,11 @@ above x = z_max, and chains with exactly one branching between z_max² and z_max
 afresh here, for the manual's settings with the kt-dependent sea.
 """
 
+from pathlib import Path
+
 import numpy as np
-from support import Grid, evolve
+import pytest
+from support import Grid, ccfm, evolve
 
 FIGURES = {"branchings": ("No branching and one, against direct integration", "$k_t^2$ [GeV$^2$]")}
 
@@ -49,14 +52,14 @@ def even_points(count, dimensions):
 class Survival:
     """The probability that a parton with a given kt goes from scale s to q without being lost."""
 
-    def __init__(self, quark, p):
+    def __init__(self, quark, p, soft=f, flavours=FLAVOURS):
         self.k, self.t = np.linspace(0, 12, 97), np.linspace(0, np.log(p / Q0), 33)
         u, v = even_points(2000, 2)
         q = Q0 * np.exp(self.t)[:, None]
         z_max = 1 - Q0 / q
         z = np.maximum(z_max * u, 1e-12)
         y = 1 - z
-        lost = 2 / 9 * (1 + z**2) / y if quark else f(y) + FLAVOURS * (z**2 + y**2) / 12
+        lost = 2 / 9 * (1 + z**2) / y if quark else soft(y) + flavours * (z**2 + y**2) / 12
         weights = z_max * alpha_bar(y * q) * lost
         rates = np.array([(weights * branch(k, q, z, np.cos(np.pi * v))[1]).mean(1) for k in self.k])
         self.exponent = (2 * np.cumsum(rates, 1) - rates - rates[:, :1]) * self.t[1]
@@ -125,3 +128,26 @@ def test_branchings(check):
         for name, grid, expected in (("gluon", gluon, one_gluon), ("sea", sea, one_sea)):
             ours = grid.weight[0, filled, 0], grid.weight_error[0, filled, 0]
             check.within(f"one, {name}, p = {p}", middles[filled], *ours, expected[filled], 0.002, 0.01)
+
+
+@pytest.mark.parametrize(("backend", "chains"), [("cpu", 4e6), ("reference", 1e6)])
+def test_singular_splitting_with_a_sea_loses_gluons_at_the_full_rate(backend, chains):
+    """Here the loss exceeds 1/y. Without that excess, 10% more gluons would stay unbranched."""
+    p = 15
+    config = f"""
+        grid = {{ x_edges = [{1 - Q0 / p}, 1], kt2_edges = {KT2_EDGES.tolist()}, p = [{p}] }}
+        [evolution]
+        splitting = "singular"
+        sea = "collinear"
+        sea_flavours = 6
+        intrinsic_kt2 = {KT2_WIDTH}
+        normalise = false
+    """
+    Path("kernel.toml").write_text(config)
+    ccfm("evolve", "kernel.toml", "-o", "kernel.h5", "--chains", chains, "--backend", backend)
+    k = np.sqrt(-KT2_WIDTH * np.log(even_points(200_000, 1)[0]))
+    survival = Survival(False, p, soft=lambda y: 1 / y, flavours=6)(k, Q0, p)
+    expected = np.histogram(k**2, KT2_EDGES, weights=survival)[0] / len(k)
+    gluon = Grid("kernel.h5")
+    ratio, error = gluon.weight[0, :, 0] / expected, gluon.weight_error[0, :, 0] / expected
+    assert error.max() < 0.01 and np.all(np.abs(ratio - 1) < 0.001 + 3.5 * error), (ratio, error)
