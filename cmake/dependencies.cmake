@@ -14,6 +14,7 @@ ccfm_require(libfmt-dev fmt)
 ccfm_require(libhwy-dev hwy)
 ccfm_require(libtomlplusplus-dev tomlplusplus)
 ccfm_require(libyaml-cpp-dev yaml-cpp)
+ccfm_require(libceres-dev Ceres)
 ccfm_require(libcli11-dev CLI11)
 ccfm_require(nlohmann-json3-dev nlohmann_json)
 

@@ -39,7 +39,18 @@ class Source {
       state.weight = cascade_.x_density(state.x) / (cascade_.number * per_ln_x);
     }
     const double width = cascade_.kt_width * std::pow(state.x, cascade_.kt_power);
-    if (cascade_.kt_shape == KtShape::sum_of_12) {
+    if (cascade_.table) {  // Half of the chains are near the usual kt, and half even in ln kt.
+      const Range range = cascade_.ln_r_range();
+      const double ln_r =
+          random() < 0.5 ? std::lerp(range.low, range.high, random()) : std::log(-std::log(random())) / 2;
+      const bool inside = ln_r > range.low && ln_r < range.high;
+      const double drawn =
+          ((inside ? 1 / (range.high - range.low) : 0) + kt_density(KtShape::gaussian, std::exp(ln_r))) / 2;
+      state.kx = width * std::exp(ln_r);
+      const double kt2 = state.kx * state.kx;
+      if (state.weight > 0)
+        state.weight *= 2 * kt2 * (*cascade_.table)(state.x, kt2) / (cascade_.x_density(state.x) * drawn);
+    } else if (cascade_.kt_shape == KtShape::sum_of_12) {
       state.kx = width * sum_of_12(random);
       state.ky = width * sum_of_12(random);
     } else {  // kt²/width² is the sum of one or two exponential numbers. Its direction does not matter.

@@ -26,6 +26,22 @@ struct Table {
   }
 };
 
+/// A function of two arguments, bilinear between evenly spaced nodes. The first argument's begin at 0.
+struct Surface {
+  Table rows;  ///< One after another, of the number of the node.
+  float row_scale = 0, last_row = 0;
+  float scale = 0, offset = 0, last = 0;
+
+  template <class Real>
+  CCFM_INLINE Real operator()(const Real& first, const Real& second) const {
+    const Real across = min(first * row_scale, last_row);
+    const Real row = to_real(to_word(across));
+    const Real node = mul_add(row, last + 1, min(max(mul_add(second, scale, offset), 0.0F), last));
+    const Real here = rows(node);
+    return mul_add(rows(node + (last + 1)) - here, across - row, here);
+  }
+};
+
 /// Rising edges. Even spacing needs no memory access; otherwise a guide table leads to within a few edges.
 struct Axis {
   const std::uint32_t* guide = nullptr;
@@ -109,6 +125,7 @@ struct Source {
   float kt_power = 0;
   WeightedDistribution root_x;  ///< sqrt(-ln x), which resolves the fall towards x = 1.
   WeightedDistribution ln_k;    ///< At x = 1.
+  Surface kt_at_x;  ///< Of those two: a factor on the weight, for a start that does not factorise.
 };
 
 /// The importance of a chain, on coarse cells in x, kt, its scale and the highest scale that it has reached.
@@ -157,8 +174,9 @@ struct Model {
 template <class Visitor>
 void for_each_pointer(Model& model, const Visitor& visit) {
   Physics& p = model.physics;
-  for (Table* table : {&p.alpha_bar, &p.sudakov, &p.sudakov_inverse, &p.soft_cdf, &p.soft_cdf_inverse,
-                       &p.soft_weight, &p.gauss_tail, &p.gauss_tail_inverse, &model.windows.large_x_boost}) {
+  for (Table* table :
+       {&p.alpha_bar, &p.sudakov, &p.sudakov_inverse, &p.soft_cdf, &p.soft_cdf_inverse, &p.soft_weight,
+        &p.gauss_tail, &p.gauss_tail_inverse, &model.windows.large_x_boost, &model.source.kt_at_x.rows}) {
     visit(table->segments);
   }
   for (WeightedDistribution* distribution : {&model.source.root_x, &model.source.ln_k}) {

@@ -21,6 +21,8 @@ CCFM_INLINE Chain<Real> start_chain(const Model& model, const Uniforms<Real>& u)
     chain.ln_x = min(-root.value * root.value, -1e-20F);
     chain.ln_k = mul_add(chain.ln_x, source.kt_power, chain.ln_k);
     chain.weight = chain.weight * root.weight;
+    if (source.kt_at_x.rows.segments != nullptr)
+      chain.weight = chain.weight * source.kt_at_x(root.value, ln_k.value);
   }
   apply_window(chain, chain.weight * look_up(model.windows, chain, scale), u.roulette);
   return chain;

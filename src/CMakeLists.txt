@@ -4,12 +4,13 @@ set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS plot/render.py)
 configure_file(plot/render_script.hpp.in ${PROJECT_BINARY_DIR}/generated/plot/render_script.hpp @ONLY)
 
 add_library(ccfm_core STATIC)
-ccfm_add_folders(ccfm_core config density formats physics results run tables util ../host)
+ccfm_add_folders(ccfm_core config density dis fit formats physics results run tables util ../host)
 target_include_directories(ccfm_core SYSTEM PRIVATE ${CCFM_BOOST_INCLUDE_DIR} ${CCFM_DEFLATE_INCLUDE_DIR})
 target_link_libraries(ccfm_core PUBLIC ccfm_kernels
-  PRIVATE ccfm_warnings HDF5::HDF5 ZLIB::ZLIB ${CCFM_DEFLATE} tomlplusplus::tomlplusplus ${YAML_CPP_LIBRARIES})
+  PRIVATE ccfm_warnings Ceres::ceres HDF5::HDF5 ZLIB::ZLIB ${CCFM_DEFLATE} tomlplusplus::tomlplusplus ${YAML_CPP_LIBRARIES})
 
 set(commands
+  cli/dis_command.cpp cli/fit_command.cpp
   cli/file_commands.cpp cli/job.cpp cli/progress.cpp cli/report_commands.cpp cli/run_commands.cpp cli/selftest.cpp)
 add_library(ccfm_cli STATIC cli/programs.cpp ${commands})
 set_source_files_properties(${commands} PROPERTIES UNITY_GROUP cli)

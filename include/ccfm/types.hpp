@@ -41,6 +41,34 @@ struct SetInfo {
 /// A1 ... A6 of xA0(x) = A1 x^(-A2) (1 - x)^A3 (1 - A4 x + A5 sqrt(x) + A6 x²).
 using Parameters = std::array<double, 6>;
 
+/// The masses in the quark box of the structure functions, in GeV. They are the keys of [dis].
+struct QuarkMasses {
+  double m_light = 0.1;
+  double m_charm = 1.45;
+  double m_bottom = 4.75;
+  bool operator==(const QuarkMasses&) const = default;
+};
+
+/// Structure functions and reduced cross sections: of all flavours, of charm and of beauty.
+enum class Observable {
+  f2 = 0,
+  fl = 1,
+  f2c = 2,
+  flc = 3,
+  f2b = 4,
+  flb = 5,
+  sigma_r = 6,
+  sigma_rc = 7,
+  sigma_rb = 8
+};
+
+/// Bjorken's x, the photon's virtuality (GeV²), and the inelasticity, which only a cross section needs.
+struct DisPoint {
+  double x = 0;
+  double q2 = 0;
+  double y = 0;
+};
+
 /// The state of a running evolution.
 struct Progress {
   std::uint64_t chains = 0;  ///< Source chains finished.

@@ -51,7 +51,7 @@ Config& Config::reset(const std::string& key) {
 
 std::string Config::to_toml() const {
   validate(data_->settings);
-  return ccfm::to_toml(data_->settings);
+  return ccfm::to_toml(data_->settings, Spelling::complete);
 }
 
 }  // namespace ccfm

@@ -29,6 +29,7 @@ int evolve_command(const RunOptions& options);
 int scan_command(const RunOptions& options, const std::string& parameter,
                  const std::vector<std::string>& values);
 int updf_evolve_command(const RunOptions& options);
+int fit_command(const RunOptions& options);
 int config_command(const RunOptions& options);
 
 int fold_command(const Path& kernel, const Path& config, const Path& output);
@@ -45,6 +46,14 @@ struct EvalOptions {
   Outside outside = Outside::error;
 };
 
+struct DisOptions {
+  std::string file;
+  std::optional<double> x, q2, y;
+  std::string points;
+  Observable observable = Observable::f2;
+};
+
+int dis_command(const DisOptions& options, const std::vector<std::string>& assignments);
 int eval_command(const EvalOptions& options);
 int plot_command(const std::vector<std::string>& files, const std::vector<std::string>& labels,
                  const PlotOptions& options, const Path& output);

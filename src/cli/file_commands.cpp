@@ -36,7 +36,8 @@ int fold_command(const Path& kernel_path, const Path& config, const Path& output
   base.start = {};
   base.start.partons = kernel.settings.start.partons;
   const Settings settings = load_config(config, warn, base);
-  const ResultData folded = fold(kernel, settings.start);
+  ResultData folded = fold(kernel, settings.start);
+  folded.settings.dis = settings.dis;
   warn_of_ignored_keys(kernel.settings, settings);
   for (const auto& warning : folded.warnings) warn(warning);
   if (kernel.provenance == Provenance::text_grid)

@@ -2,38 +2,13 @@
 
 #include <unistd.h>
 
-#include <array>
-#include <atomic>
-#include <csignal>
-
 #include "cli/progress.hpp"
+#include "cli/signals.hpp"
 #include "formats/result_file.hpp"
 #include "results/precision.hpp"
 
 namespace ccfm::cli {
 namespace {
-
-std::atomic<int> stop_signal = 0;
-
-/// While it lives, the stop signals only set stop_signal.
-class SignalTrap {
- public:
-  SignalTrap() {
-    struct sigaction action {};
-    action.sa_handler = [](int signal) { stop_signal = signal; };
-    action.sa_flags = SA_RESTART;
-    for (std::size_t i = 0; i < kSignals.size(); ++i) sigaction(kSignals[i], &action, &before_[i]);
-  }
-  SignalTrap(const SignalTrap&) = delete;
-  SignalTrap& operator=(const SignalTrap&) = delete;
-  ~SignalTrap() {
-    for (std::size_t i = 0; i < kSignals.size(); ++i) sigaction(kSignals[i], &before_[i], nullptr);
-  }
-
- private:
-  static constexpr std::array kSignals = {SIGINT, SIGTERM, SIGUSR1};
-  std::array<struct sigaction, kSignals.size()> before_{};
-};
 
 bool is_there(const Path& path) {
   std::error_code ignored;
@@ -124,23 +99,6 @@ class Job {
     }
   }
 
-  /// If the file cannot be written, the work is put in the temporary directory before the error goes on.
-  static void save_or_rescue(const ResultData& result, const Path& path, const Save& save) {
-    try {
-      save(result, path);
-    } catch (const Error&) {
-      try {
-        const Path rescue = std::filesystem::temp_directory_path() /
-                            fmt::format("ccfm-rescue-{}-{}", getpid(), path.filename().string());
-        save(result, rescue);
-        note(fmt::format("the result is saved as {}", rescue.string()));
-      } catch (const std::exception&) {
-        note("the result could not be saved in the temporary directory either");
-      }
-      throw;
-    }
-  }
-
   void interrupt(const ResultData& result) const {
     save_or_rescue(result, checkpoint_, save_result);
     note(fmt::format("stopped after {} chains; wrote {}. Add --resume to continue", result.chains(),
@@ -174,6 +132,22 @@ class Job {
 };
 
 }  // namespace
+
+void save_or_rescue(const ResultData& result, const Path& path, const Save& save) {
+  try {
+    save(result, path);
+  } catch (const Error&) {
+    try {
+      const Path rescue = std::filesystem::temp_directory_path() /
+                          fmt::format("ccfm-rescue-{}-{}", getpid(), path.filename().string());
+      save(result, rescue);
+      note(fmt::format("the result is saved as {}", rescue.string()));
+    } catch (const std::exception&) {
+      note("the result could not be saved in the temporary directory either");
+    }
+    throw;
+  }
+}
 
 int run_job(const Settings& settings, const Path& output, const RunOptions& options, Ranks& ranks,
             const Save& save) {

@@ -49,15 +49,15 @@ void add_threads(CLI::App& app, std::size_t& threads) {
   });
 }
 
-void add_assignments(CLI::App& app, RunOptions& options) {
-  app.add_option("--set", options.assignments, "Override a key, as in --set evolution.q0=1.8")
-      ->type_name("KEY=VALUE")
-      ->allow_extra_args(false);
+void add_assignments(CLI::App& app, RunOptions& options,
+                     const char* help = "Override a key, as in --set evolution.q0=1.8") {
+  app.add_option("--set", options.assignments, help)->type_name("KEY=VALUE")->allow_extra_args(false);
 }
 
-void add_run_options(CLI::App& app, RunOptions& options) {
-  add_text(app, "--chains", "N", options.chains,
-           "Source chains, such as 1e9 [5e6]. With --precision, a limit");
+void add_run_options(
+    CLI::App& app, RunOptions& options,
+    const char* chains_help = "Source chains, such as 1e9 [5e6]. With --precision, a limit") {
+  add_text(app, "--chains", "N", options.chains, chains_help);
   add_text(app, "--precision", "E", options.precision,
            "Run until 90% of the bins in [region] have a relative error of E or less");
   add_text(app, "--seed", "S", options.seed, "Seed of the random numbers [1]");
@@ -92,7 +92,7 @@ struct PlotRequest {
 
   void add_to(CLI::App& app) {
     add_choice<View>(app, "--view", options.view,
-                     "The density against x, kt or p, a map in x and kt, or all four [all]");
+                     "The density against x, kt or p, a map in x and kt, the data of a fit, or all [all]");
     add_number(app, "--x", options.x, "x of the curves [1e-3]");
     add_number(app, "--kt2", options.kt2, "kt^2 of the curves, in GeV^2 [25]");
     add_number(app, "--p", options.p, "p of the curves and the map, in GeV [100]");
@@ -151,6 +151,18 @@ class Commands {
         ->delimiter(',')
         ->required();
 
+    auto& fit = add("fit", "Fit the gluon to structure-function data", [this] { return fit_command(run_); });
+    fit.add_option("CONFIG", run_.config, "A TOML or steering file, or - for standard input")->required();
+    fit.add_option("-o,--output", run_.output, "The fitted density, with the fit")
+        ->type_name("FILE")
+        ->required();
+    add_run_options(fit, run_, "Source chains of each kernel [1e6, and 1.5e6 for the density]");
+    add_assignments(fit, run_);
+    fit.add_flag("--resume", run_.resume, "Start from OUTPUT.best.toml, if there is one");
+    fit.footer(
+        "Example: ccfm fit examples/fit.toml -o fit.h5\n"
+        "--precision is that of the density. Exit status: 0 at a minimum or on a bound, 1 if the fit fails.");
+
     auto& config = add("config", "Print a configuration or a steering file as complete TOML",
                        [this] { return config_command(run_); });
     config.add_option("CONFIG", run_.config, "A TOML or steering file [the defaults]");
@@ -198,6 +210,19 @@ class Commands {
                         "Integrate over kt^2, up to p^2 or over all. Points are then 'x p'");
     add_choice<Outside>(eval, "--outside", eval_.outside, "What a point outside the grid gives [error]");
 
+    auto& dis = add("dis", "Print a structure function and its error",
+                    [this] { return dis_command(dis_, run_.assignments); });
+    dis.add_option("FILE", dis_.file, "A density or a text grid")->required();
+    add_number(dis, "--x", dis_.x, "Bjorken's x");
+    add_number(dis, "--Q2", dis_.q2, "The photon's virtuality, in GeV^2");
+    add_number(dis, "--y", dis_.y, "The inelasticity, for a reduced cross section");
+    dis.add_option("--points", dis_.points,
+                   "A file of lines 'x Q2', or 'x Q2 y' for a cross section, or - for standard input")
+        ->type_name("FILE");
+    add_choice<Observable>(dis, "--observable", dis_.observable,
+                           "c is the part of charm, and b that of beauty [F2]");
+    add_assignments(dis, run_, "Set a mass, as in --set dis.m_charm=1.4 [the file's]");
+
     auto& plot =
         add("plot", "Draw densities, with ratios if there are several", [this] { return plot_.run(); });
     plot.add_option("FILE", plot_.files, "Results or text grids")->required();
@@ -232,6 +257,7 @@ class Commands {
   std::function<int()> chosen_;
   RunOptions run_;
   EvalOptions eval_;
+  DisOptions dis_;
   PlotRequest plot_;
   Criteria criteria_;
   ExportFormat format_{};

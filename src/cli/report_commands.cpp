@@ -2,6 +2,7 @@
 #include <unistd.h>
 
 #include "cli/commands.hpp"
+#include "cli/fit_text.hpp"
 #include "cli/input.hpp"
 #include "config/toml_writer.hpp"
 #include "formats/point_list.hpp"
@@ -85,7 +86,8 @@ std::string run_lines(const ResultData& result) {
     for (const auto cascade : cascades_of(result)) text += raw_line(result, cascade);
   }
   for (const auto& warning : dominance_warnings(result)) text += entry("warning:", warning);
-  return text + "\n" + to_toml(result.settings);
+  if (result.fit) text += "\n" + fit_text(result.fit->report);
+  return text + "\n" + to_toml(result.settings, result.fit ? Spelling::complete : Spelling::stored);
 }
 
 }  // namespace

@@ -6,6 +6,7 @@
 #include "cli/job.hpp"
 #include "cli/launch.hpp"
 #include "cli/mpi_ranks.hpp"
+#include "cli/overrides.hpp"
 #include "config/toml_writer.hpp"
 #include "formats/config_file.hpp"
 #include "formats/export.hpp"
@@ -31,35 +32,9 @@ Warn warn_on_root(const Ranks& ranks) {
   };
 }
 
-Settings with_overrides(Settings settings, const RunOptions& options) {
-  Origins origins{"the command line", {}};
-  const auto apply = [&](const std::string& path, const std::string& value, const std::string& where) {
-    set_key(settings, path, value, where);
-    origins.keys[path] = where;
-  };
-  for (const std::string& assignment : options.assignments) {
-    const auto equals = assignment.find('=');
-    if (equals == std::string::npos) reject("--set: '{}' is not SECTION.KEY=VALUE", excerpt(assignment));
-    const std::string path(trim(assignment.substr(0, equals)));
-    apply(path, assignment.substr(equals + 1), "--set " + excerpt(path));
-  }
-  // Either flag replaces the file's whole stopping rule.
-  if (options.chains) settings.run.precision.reset();
-  if (options.precision) settings.run.chains.reset();
-  for (const auto& [key, value] : {std::pair{"chains", options.chains},
-                                   {"precision", options.precision},
-                                   {"seed", options.seed},
-                                   {"backend", options.backend},
-                                   {"shard", options.shard}}) {
-    if (value) apply(std::string("run.") + key, *value, std::string("--") + key);
-  }
-  validate(settings, origins);
-  return settings;
-}
-
 Settings file_settings(const RunOptions& options, Ranks& ranks) {
-  return parse_config(shared_config_bytes(options.config, ranks), input_name(options.config),
-                      warn_on_root(ranks));
+  return with_paths_from(options.config, parse_config(shared_config_bytes(options.config, ranks),
+                                                      input_name(options.config), warn_on_root(ranks)));
 }
 
 }  // namespace
@@ -122,7 +97,8 @@ int updf_evolve_command(const RunOptions& options) {
 
 int config_command(const RunOptions& options) {
   print(to_toml(
-      with_overrides(options.config.empty() ? Settings{} : load_config(options.config, warn), options)));
+      with_overrides(options.config.empty() ? Settings{} : load_config(options.config, warn), options),
+      Spelling::complete));
   return kSuccess;
 }
 

@@ -1,6 +1,7 @@
 // The one list of configuration keys, which reading, writing and suggestions all walk.
 #pragma once
 
+#include <cmath>
 #include <string>
 
 #include "config/settings.hpp"
@@ -52,6 +53,10 @@ void for_each_key(SettingsType& settings, const Visitor& visit) {
   visit(Key{"start", "pdf"}, start.pdf);
   visit(Key{"start", "hadron"}, start.hadron);
   visit(Key{"start", "factor", 1e-12, 1e12}, start.factor);
+  visit(Key{"start", "table"}, start.table);
+  visit(Key{"start", "table_x", 1e-15, 1}, start.table_x);
+  visit(Key{"start", "table_kt2", 1e-12, 1e16}, start.table_kt2);
+  visit(Key{"start", "table_values", 0, 1e100}, start.table_values);
 
   visit(Key{"grid", "preset"}, settings.grid.preset);
   visit(Key{"grid", "x_edges", 1e-12, 1}, settings.grid.x_edges);
@@ -69,6 +74,17 @@ void for_each_key(SettingsType& settings, const Visitor& visit) {
   visit(Key{"run", "seed", 0, 0x1p63}, settings.run.seed);
   visit(Key{"run", "backend"}, settings.run.backend);
   visit(Key{"run", "shard"}, settings.run.shard);
+
+  visit(Key{"dis", "m_light", 0.01, 10}, settings.dis.m_light);
+  visit(Key{"dis", "m_charm", 0.1, 10}, settings.dis.m_charm);
+  visit(Key{"dis", "m_bottom", 0.1, 100}, settings.dis.m_bottom);
+
+  visit(Key{"fit", "data"}, settings.fit.data);
+  visit(Key{"fit", "q2_min", 0, kMaxQ2}, settings.fit.q2_min);
+  visit(Key{"fit", "q2_max", 0, kMaxQ2}, settings.fit.q2_max);
+  visit(Key{"fit", "x_max", 1e-12, 1}, settings.fit.x_max);
+  visit(Key{"fit", "free"}, settings.fit.free);
+  visit(Key{"fit", "bounds", -HUGE_VAL, HUGE_VAL}, settings.fit.bounds);
 }
 
 }  // namespace ccfm

@@ -23,12 +23,20 @@ inline Names names(Constraint /*tag*/) { return {"none", "ldc", "kms", "bfkl"}; 
 inline Names names(ScaleRule /*tag*/) { return {"first-crossing", "last-emission"}; }
 inline Names names(Sea /*tag*/) { return {"off", "collinear", "tmd"}; }
 inline Names names(Parton /*tag*/) { return {"gluon", "sea", "u_valence", "d_valence"}; }
-inline Names names(Form /*tag*/) { return {"kernel", "standard", "saturation", "collinear"}; }
+inline Names names(Form /*tag*/) { return {"kernel", "standard", "saturation", "collinear", "table"}; }
 inline Names names(ValenceForm /*tag*/) { return {"collinear", "kernel"}; }
 inline Names names(Hadron /*tag*/) { return {"proton", "antiproton"}; }
 inline Names names(Preset /*tag*/) { return {"standard", "updfevolv"}; }
 inline Names names(BackendKind /*tag*/) { return {"auto", "cuda", "cuda-host", "cpu", "reference"}; }
 inline Names names(Outside /*tag*/) { return {"error", "clamp", "zero"}; }
+inline Names names(Observable /*tag*/) {
+  return {"F2", "FL", "F2c", "FLc", "F2b", "FLb", "sigma_r", "sigma_rc", "sigma_rb"};
+}
+inline Names names(Variable /*tag*/) {
+  return {"A1", "A2",         "A3",         "A4",       "A5",
+          "A6", "m_light",    "m_charm",    "m_bottom", "intrinsic_kt2",
+          "q0", "lambda_qcd", "start_scale"};
+}
 inline Names names(KtRange /*tag*/) { return {"p", "all"}; }
 
 template <class T>

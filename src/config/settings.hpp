@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <cstdint>
+#include <map>
 #include <optional>
 #include <string>
 #include <vector>
@@ -12,13 +13,15 @@
 
 namespace ccfm {
 
-enum class Form { kernel, standard, saturation, collinear };
+enum class Form { kernel, standard, saturation, collinear, table };
 enum class ValenceForm { collinear, kernel };
 enum class Hadron { proton, antiproton };
 enum class Preset { standard, updfevolv };
 enum class BackendKind { automatic, cuda, cuda_host, cpu, reference };
 
 constexpr std::uint64_t kMaxChains = 1'000'000'000'000'000;
+constexpr double kMaxQ2 = 1000;  ///< GeV². Above it, Z exchange matters.
+constexpr std::size_t kMaxTableValues = 250'000;
 constexpr std::uint64_t kMaxShards = 1'000'000;
 
 struct EvolutionSettings {
@@ -62,6 +65,11 @@ struct StartSettings {
   std::string pdf = "builtin";
   Hadron hadron = Hadron::proton;
   double factor = 1;
+
+  /// The file of form = "table". Once it is read, the lists hold its content, and it is unset.
+  std::optional<std::string> table;
+  std::optional<std::vector<double>> table_x, table_kt2;
+  std::optional<std::vector<double>> table_values;  ///< [x][kt2]
 
   [[nodiscard]] bool has(Parton parton) const {
     return std::find(partons.begin(), partons.end(), parton) != partons.end();
@@ -111,12 +119,47 @@ struct RunSettings {
   Shard shard;
 };
 
+/// What a fit can vary. A1 to A6 come first, and those of the evolution last.
+enum class Variable {
+  a1,
+  a2,
+  a3,
+  a4,
+  a5,
+  a6,
+  m_light,
+  m_charm,
+  m_bottom,
+  intrinsic_kt2,
+  q0,
+  lambda_qcd,
+  start_scale
+};
+
+struct Range {
+  double low = 0;
+  double high = 0;
+  bool operator==(const Range&) const = default;
+};
+
+struct FitSettings {
+  std::vector<std::string> data = {"hera"};
+  double q2_min = 5;
+  double q2_max = kMaxQ2;
+  double x_max = 0.005;
+  std::vector<Variable> free = {Variable::a1, Variable::a2, Variable::a3};  ///< In the enumeration's order.
+  std::map<Variable, Range> bounds;
+  bool operator==(const FitSettings&) const = default;
+};
+
 struct Settings {
   EvolutionSettings evolution;
   StartSettings start;
   GridSettings grid;
   RegionSettings region;
   RunSettings run;
+  QuarkMasses dis;
+  FitSettings fit;
 };
 
 }  // namespace ccfm

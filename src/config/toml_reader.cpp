@@ -57,7 +57,28 @@ class ValueReader {
   /// A name, or an id in its place.
   void read(const toml::node& node, std::string& field) const {
     field = node.is_integer() ? std::to_string(node.as_integer()->get()) : node.value_or(std::string());
-    if (field.empty()) reject(R"({}: must be "builtin", or the name or id of an LHAPDF set)", where_);
+    if (!field.empty()) return;
+    if (key_.path() != "start.pdf") reject("{}: must be a name in quotes", where_);
+    reject(R"({}: must be "builtin", or the name or id of an LHAPDF set)", where_);
+  }
+
+  void read(const toml::node& node, std::vector<std::string>& field) const {
+    field = items<std::string>(node);
+    if (field.empty()) reject("{}: the list is empty", where_);
+  }
+
+  void read(const toml::node& node, std::map<Variable, Range>& field) const {
+    if (!node.is_table()) reject("{}: must be a table, such as {{ q0 = [1.5, 3] }}", where_);
+    std::map<Variable, Range> bounds;
+    for (const auto& [name, item] : *node.as_table()) {
+      std::vector<double> ends;
+      read(item, ends);
+      if (ends.size() != 2 || ends[0] >= ends[1])
+        reject("{}: {} needs a lower bound and a higher upper one, as in [1.5, 3] or [0, inf]", where_,
+               excerpt(name.str()));
+      bounds[from_name<Variable>(name.str(), where_)] = {ends[0], ends[1]};
+    }
+    field = std::move(bounds);
   }
 
   void read(const toml::node& node, std::vector<double>& field) const {
@@ -73,18 +94,15 @@ class ValueReader {
     std::copy(values.begin(), values.end(), field.begin());
   }
 
-  void read(const toml::node& node, std::vector<Parton>& field) const {
-    std::vector<Parton> partons;
-    if (node.is_array()) {
-      for (const auto& item : *node.as_array()) read(item, partons.emplace_back());
-    } else {
-      read(node, partons.emplace_back());
-    }
-    std::sort(partons.begin(), partons.end());
-    if (partons.empty()) reject("{}: the list is empty; use any of {}", where_, join(names(Parton{})));
-    const auto twice = std::adjacent_find(partons.begin(), partons.end());
-    if (twice != partons.end()) reject("{}: {} is listed twice", where_, name_of(*twice));
-    field = std::move(partons);
+  template <NamedEnum Enum>
+  void read(const toml::node& node, std::vector<Enum>& field) const {
+    std::vector<Enum> chosen = items<Enum>(node);
+    std::sort(chosen.begin(), chosen.end());
+    if (chosen.empty() && std::is_same_v<Enum, Parton>)
+      reject("{}: the list is empty; use any of {}", where_, join(names(Enum{})));
+    const auto twice = std::adjacent_find(chosen.begin(), chosen.end());
+    if (twice != chosen.end()) reject("{}: {} is listed twice", where_, name_of(*twice));
+    field = std::move(chosen);
   }
 
   void read(const toml::node& node, Shard& field) const {
@@ -100,6 +118,18 @@ class ValueReader {
   }
 
  private:
+  /// A list, or one item in its place.
+  template <class T>
+  [[nodiscard]] std::vector<T> items(const toml::node& node) const {
+    std::vector<T> values;
+    if (!node.is_array()) {
+      read(node, values.emplace_back());
+      return values;
+    }
+    for (const auto& item : *node.as_array()) read(item, values.emplace_back());
+    return values;
+  }
+
   Key key_;
   std::string where_;
 };
@@ -174,7 +204,7 @@ toml::table parse_document(std::string_view text, const std::string& name) {
 }  // namespace
 
 Settings parse_toml(std::string_view text, const std::string& name, Settings settings) {
-  const Names sections = {"evolution", "start", "grid", "region", "run"};
+  const Names sections = {"evolution", "start", "grid", "region", "run", "dis", "fit"};
   const auto line_of = [&](const toml::node& node) {
     return fmt::format("{}:{}", name, node.source().begin.line);
   };
@@ -213,7 +243,14 @@ void set_key(Settings& settings, const std::string& path, std::string_view value
     }
   }
   if (holder.size() != 1) reject("{}: '{}' is more than one value", where, excerpt(value));
-  read_key(settings, canonical_path(path), *holder.get("value"), where);
+  const std::string bound = "fit.bounds.";
+  if (!path.starts_with(bound)) return read_key(settings, canonical_path(path), *holder.get("value"), where);
+  toml::table one;
+  one.insert(path.substr(bound.size()), *holder.get("value"));
+  Settings changed;
+  read_key(changed, "fit.bounds", one, where);
+  changed.fit.bounds.merge(settings.fit.bounds);
+  settings.fit.bounds = changed.fit.bounds;
 }
 
 void reset_key(Settings& settings, const std::string& path, const std::string& where) {

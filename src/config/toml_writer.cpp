@@ -19,7 +19,7 @@ std::string spell(const Shard& shard) { return fmt::format(R"("{}/{}")", shard.i
 
 std::string spell(double value) {
   const std::string text = fmt::format("{}", value);  // The shortest that reads back exactly.
-  return text.find_first_of(".e") == std::string::npos ? text + ".0" : text;
+  return text.find_first_of(".en") == std::string::npos ? text + ".0" : text;
 }
 
 std::string spell(const std::string& value) {
@@ -41,6 +41,14 @@ std::string spell_list(const List& values) {
 }
 
 std::string spell(const std::vector<double>& values) { return spell_list(values); }
+std::string spell(const Names& values) { return spell_list(values); }
+std::string spell(const std::vector<Variable>& values) { return spell_list(values); }
+std::string spell(const std::map<Variable, Range>& bounds) {
+  Names items;
+  for (const auto& [variable, range] : bounds)
+    items.push_back(name_of(variable) + " = " + spell_list(std::array{range.low, range.high}));
+  return items.empty() ? "" : "{ " + join(items) + " }";
+}
 std::string spell(const Parameters& values) { return spell_list(values); }
 std::string spell(const std::vector<Parton>& partons) {
   return partons.size() == 1 ? spell(partons.front()) : spell_list(partons);
@@ -54,8 +62,7 @@ std::string spell(const std::optional<T>& value) {
 /// Each key with its value. The value is empty where the key is not set.
 std::vector<std::pair<Key, std::string>> spelled_keys(const Settings& settings) {
   std::vector<std::pair<Key, std::string>> keys;
-  const Settings complete = with_defaults(settings);
-  for_each_key(complete, [&](const Key& key, const auto& field) { keys.emplace_back(key, spell(field)); });
+  for_each_key(settings, [&](const Key& key, const auto& field) { keys.emplace_back(key, spell(field)); });
   return keys;
 }
 
@@ -82,10 +89,14 @@ Settings with_defaults(Settings settings) {
   return settings;
 }
 
-std::string to_toml(const Settings& settings) {
+std::string to_toml(const Settings& settings, Spelling spelling) {
   std::string text;
   std::string section;
-  for (const auto& [key, value] : spelled_keys(settings)) {
+  for (const auto& [key, value] :
+       spelled_keys(spelling == Spelling::as_given ? settings : with_defaults(settings))) {
+    const bool untouched = (key.path().starts_with("dis.") && settings.dis == QuarkMasses{}) ||
+                           (key.path().starts_with("fit.") && settings.fit == FitSettings{});
+    if (untouched && spelling == Spelling::stored) continue;
     if (section != key.section) {
       section = key.section;
       text += fmt::format("{}[{}]\n", text.empty() ? "" : "\n", section);
@@ -96,8 +107,8 @@ std::string to_toml(const Settings& settings) {
 }
 
 std::vector<std::string> all_differences(const Settings& a, const Settings& b) {
-  const auto first = spelled_keys(a);
-  const auto second = spelled_keys(b);
+  const auto first = spelled_keys(with_defaults(a));
+  const auto second = spelled_keys(with_defaults(b));
   const auto shown = [](const std::string& value) { return value.empty() ? "unset" : excerpt(value); };
   Names differences;
   for (std::size_t i = 0; i < first.size(); ++i) {

@@ -63,7 +63,7 @@ class Validator {
     } else {
       require(
           form != Form::collinear, {"start.form"},
-          R"("collinear" is for valence quarks; gluon and sea take "kernel", "standard" or "saturation")");
+          R"("collinear" is for valence quarks; gluon and sea take "kernel", "standard", "saturation" or "table")");
     }
     const bool parametrised = form == Form::standard || form == Form::saturation;
     require(start.a || !parametrised, {"start.form"}, "this form needs A = [A1, A2, A3, A4, A5, A6]");
@@ -72,6 +72,30 @@ class Validator {
       const std::string problem = parameter_problem(form, *start.a);
       require(problem.empty(), {"start.A"}, problem);
     }
+  }
+
+  void check_table() const {
+    const auto& start = settings_.start;
+    const bool wanted = start.form == Form::table;
+    const bool listed = start.table_x || start.table_kt2 || start.table_values;
+    require(wanted || (!start.table && !listed),
+            {"start.table", "start.table_x", "start.table_kt2", "start.table_values"},
+            R"(a table needs form = "table")");
+    if (!wanted || start.table) return;
+    require(start.table_x && start.table_kt2 && start.table_values, {"start.form"},
+            R"(this form needs table = "FILE")");
+    check_axis(*start.table_x, "start.table_x", 3);
+    check_axis(*start.table_kt2, "start.table_kt2", 3);
+    const std::size_t size = start.table_x->size() * start.table_kt2->size();
+    require(start.table_values->size() == size && size <= kMaxTableValues, {"start.table_values"},
+            fmt::format("it needs one value for each of the {} pairs of x and kt2, and the limit is {}", size,
+                        kMaxTableValues));
+    const double x_min = make_axes(settings_).x_edges.front();
+    require(
+        start.table_x->front() <= x_min * (1 + 1e-4), {"start.table_x"},
+        fmt::format(
+            "the table begins at x = {:.6g}, and the grid at {:.6g}; extend the table, or set grid.x_edges",
+            start.table_x->front(), x_min));
   }
 
   void check_grid() const {
@@ -128,6 +152,7 @@ void validate(const Settings& settings, const Origins& origins) {
   validator.check_coupling();
   validator.check_start();
   validator.check_grid();
+  validator.check_table();
   validator.check_run();
 }
 

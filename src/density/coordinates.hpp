@@ -5,7 +5,7 @@
 #include <algorithm>
 
 #include "config/grid.hpp"
-#include "density/interpolant.hpp"
+#include "util/interpolant.hpp"
 
 namespace ccfm {
 

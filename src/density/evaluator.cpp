@@ -1,7 +1,6 @@
 #include "density/evaluator.hpp"
 
 #include <algorithm>
-#include <numeric>
 
 #include "density/coordinates.hpp"
 
@@ -41,31 +40,7 @@ double share_below(const Axes& axes, const Species& species, std::size_t ip, std
 
 }  // namespace
 
-Estimate Evaluator::Field::operator()(const Interpolant::Position& position) const {
-  const double value = interpolant(position);
-  if (deviations.empty() || value == 0) return {value, 0};
-  std::array<std::vector<double>, 3> weights;
-  std::array<std::size_t, 3> first{};
-  for (std::size_t axis = 0; axis < 3; ++axis)
-    first[axis] = interpolant.dimension(axis).sensitivity(position[axis], weights[axis]);
-  std::array<float, kBatches> sum{};
-  for (std::size_t i = 0; i < weights[0].size(); ++i) {
-    for (std::size_t j = 0; j < weights[1].size(); ++j) {
-      const std::size_t row = ((first[0] + i) * interpolant.dimension(1).size() + first[1] + j) *
-                                  interpolant.dimension(2).size() +
-                              first[2];
-      for (std::size_t k = 0; k < weights[2].size(); ++k) {
-        const auto weight = static_cast<float>(weights[0][i] * weights[1][j] * weights[2][k]);
-        const float* bin = &deviations[(row + k) * width];
-        if (width == 1) sum[0] += weight * bin[0];
-        for (std::size_t batch = 0; batch < kBatches && width > 1; ++batch) sum[batch] += weight * bin[batch];
-      }
-    }
-  }
-  return {value, value * std::sqrt(std::inner_product(sum.begin(), sum.end(), sum.begin(), 0.0))};
-}
-
-Evaluator::Field Evaluator::point_field(const ResultData& result, const Species& species) {
+Field Evaluator::point_field(const ResultData& result, const Species& species) {
   const Axes& axes = result.axes;
   if (!species.points.empty())
     return {Interpolant(label_dimensions(axes, label_scales(result)), species.points), {}, 0};
@@ -88,7 +63,7 @@ Evaluator::Field Evaluator::point_field(const ResultData& result, const Species&
   return field;
 }
 
-Evaluator::Field Evaluator::integral_field(const Axes& axes, const Species& species, KtRange range) {
+Field Evaluator::integral_field(const Axes& axes, const Species& species, KtRange range) {
   const std::size_t width = species.deviations.empty() ? 1 : kBatches;
   std::vector<double> sums(axes.np() * axes.nx());
   std::vector<float> deviations(sums.size() * width);

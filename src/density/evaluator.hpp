@@ -2,7 +2,7 @@
 #pragma once
 
 #include "density/domain.hpp"
-#include "density/interpolant.hpp"
+#include "density/field.hpp"
 #include "results/result.hpp"
 
 namespace ccfm {
@@ -22,20 +22,13 @@ class Evaluator {
   [[nodiscard]] Estimate integrated(double x, double p, KtRange range,
                                     Outside outside = Outside::error) const;
 
+  /// That integral, against ln p, nothing, and the logit of x.
+  static Field integral_field(const Axes& axes, const Species& species, KtRange range);
+
   [[nodiscard]] const Domain& domain() const { return domain_; }
 
  private:
-  /// An interpolant, with the relative deviations of its data.
-  struct Field {
-    Interpolant interpolant;
-    std::vector<float> deviations;  ///< `width` for each bin.
-    std::size_t width;              ///< 1 if only errors are known: the bins then count as fully correlated.
-
-    [[nodiscard]] Estimate operator()(const Interpolant::Position& position) const;
-  };
-
   static Field point_field(const ResultData& result, const Species& species);
-  static Field integral_field(const Axes& axes, const Species& species, KtRange range);
 
   Domain domain_;
   Field density_;

@@ -85,40 +85,19 @@ PerBatch apply(const Response& response, const KernelMoments::Row& row) {
   return result;
 }
 
-/// `carried` integrates the input's momentum, or its number for valence quarks.
-std::vector<Divisor> divisors_of(const KernelMoments& kernel, const UpperIntegral& carried,
-                                 std::optional<double> valence) {
-  std::vector<Divisor> divisors;
-  if (!kernel.normalise) {
-    for (const double scale : kernel.scales)
-      divisors.emplace_back(kernel.chains, kernel.factor * scale * total_of(kernel.chains), kernel.chains);
-    return divisors;
-  }
-
-  const double ln_x_min = std::log(kernel.axes.x_edges.front());
-  const auto lines = fit_lines(kernel.ln_x_edges, [&](double ln_xi) {
-    return (kernel.valence() ? 1 : std::exp(ln_xi)) * carried(ln_x_min - ln_xi);
-  });
-  const double target =
-      kernel.factor * (kernel.valence() ? valence.value_or(valence_number(kernel.species.front().parton))
-                                        : carried(ln_x_min));
-  const double* sums = kernel.slice_sums.data();
-  for (std::size_t ip = 0; ip < kernel.axes.np(); ++ip) {
-    PerBatch parts{};
-    for (const Line& line : lines) {
-      for (std::size_t batch = 0; batch < kBatches; ++batch)
-        parts[batch] += line.a * sums[batch] + line.b * sums[kBatches + batch];
-      sums += std::size_t{2} * kBatches;
-    }
-    divisors.emplace_back(parts, target, kernel.chains);
-  }
-  return divisors;
+UpperIntegral upper_integral(const KernelMoments& kernel, const XFunction& input, int power) {
+  const double step = std::sqrt(-std::log(kernel.axes.x_edges.front())) / UpperIntegral::kIntervals;
+  std::vector<double> samples = {0};  // The sample at x = 1 has no weight, so the input may diverge there.
+  for (std::size_t i = 1; i <= 2 * UpperIntegral::kIntervals; ++i)
+    samples.push_back(checked_input(input, std::exp(-std::pow(UpperIntegral::root(i, step), 2))));
+  return {samples, step, power};
 }
 
 void check_start_fits(const ResultData& kernel, const StartSettings& start, Parton parton) {
   const Form form = start.form_of(parton);
-  if (form == Form::saturation)
-    reject("the saturation form cannot be folded, since its x and kt do not factorise; evolve it directly");
+  if (form == Form::saturation || form == Form::table)
+    reject("the {} form cannot be folded, since its x and kt do not factorise; evolve it directly",
+           name_of(form));
   if (form == Form::kernel) {
     reject("[start] gives no distribution to fold the {} with; set {}", name_of(parton),
            is_valence(parton) ? R"(form = "collinear")" : R"(form = "standard" and A = [A1, ..., A6])");
@@ -132,16 +111,43 @@ void check_start_fits(const ResultData& kernel, const StartSettings& start, Part
 
 }  // namespace
 
+Normalisation normalisation_of(const KernelMoments& kernel, const XFunction& input,
+                               std::optional<double> valence) {
+  Normalisation result{std::vector<PerBatch>(kernel.axes.np()), kernel.factor};
+  if (!kernel.normalise) {
+    for (std::size_t ip = 0; ip < kernel.axes.np(); ++ip) {
+      for (std::size_t batch = 0; batch < kBatches; ++batch)
+        result.parts[ip][batch] = kernel.chains[batch] / (kernel.scales[ip] * total_of(kernel.chains));
+    }
+    return result;
+  }
+  const UpperIntegral carried = upper_integral(kernel, input, kernel.valence() ? 0 : 1);
+  const double ln_x_min = std::log(kernel.axes.x_edges.front());
+  const auto lines = fit_lines(kernel.ln_x_edges, [&](double ln_xi) {
+    return (kernel.valence() ? 1 : std::exp(ln_xi)) * carried(ln_x_min - ln_xi);
+  });
+  result.target *=
+      kernel.valence() ? valence.value_or(valence_number(kernel.species.front().parton)) : carried(ln_x_min);
+  const double* sums = kernel.slice_sums.data();
+  for (PerBatch& parts : result.parts) {
+    for (const Line& line : lines) {
+      for (std::size_t batch = 0; batch < kBatches; ++batch)
+        parts[batch] += line.a * sums[batch] + line.b * sums[kBatches + batch];
+      sums += std::size_t{2} * kBatches;
+    }
+  }
+  return result;
+}
+
 std::vector<Species> fold(const KernelMoments& kernel, const XFunction& input,
                           std::optional<double> valence) {
   const Axes& axes = kernel.axes;
-  const double step = std::sqrt(-std::log(axes.x_edges.front())) / UpperIntegral::kIntervals;
-  std::vector<double> samples = {0};  // The sample at x = 1 has no weight, so the input may diverge there.
-  for (std::size_t i = 1; i <= 2 * UpperIntegral::kIntervals; ++i) {
-    samples.push_back(checked_input(input, std::exp(-std::pow(UpperIntegral::root(i, step), 2))));
-  }
-  const UpperIntegral number(samples, step, 0);
-  const auto divisors = divisors_of(kernel, UpperIntegral(samples, step, kernel.valence() ? 0 : 1), valence);
+  const UpperIntegral number = upper_integral(kernel, input, 0);
+  const Normalisation normalisation = normalisation_of(kernel, input, valence);
+  std::vector<Divisor> divisors;
+  divisors.reserve(axes.np());
+  for (const PerBatch& parts : normalisation.parts)
+    divisors.emplace_back(parts, normalisation.target, kernel.chains);
   std::vector<Response> responses;
   responses.reserve(axes.nx());
   for (std::size_t ix = 0; ix < axes.nx(); ++ix) responses.push_back(response_of(kernel, number, ix));

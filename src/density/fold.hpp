@@ -6,6 +6,15 @@
 
 namespace ccfm {
 
+/// In each slice, a fold is its plain sum times `target`, over the total of that slice's `parts`.
+struct Normalisation {
+  std::vector<PerBatch> parts;
+  double target = 0;
+};
+
+Normalisation normalisation_of(const KernelMoments& kernel, const XFunction& input,
+                               std::optional<double> valence);
+
 /// The species of the kernel's cascade, for the start `input`, which is xA0(x) integrated over kt².
 /// `valence` is the number that valence quarks are normalised to, if it is not a proton's.
 std::vector<Species> fold(const KernelMoments& kernel, const XFunction& input,

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <vector>
 
@@ -10,6 +11,14 @@ namespace ccfm {
 /// -ln x + 12 (1 - x), so they crowd where a starting distribution falls fastest.
 class NodeBasis {
  public:
+  static constexpr std::size_t kOrder = 6;
+
+  /// The weights of the nodes from `first` on.
+  struct Stencil {
+    std::size_t first;
+    std::array<double, kOrder> weights;
+  };
+
   explicit NodeBasis(double x_min) {
     const auto intervals = std::max(kOrder, static_cast<std::size_t>(variable(std::log(x_min)) / 0.2));
     step_ = variable(std::log(x_min)) / static_cast<double>(intervals);
@@ -23,26 +32,32 @@ class NodeBasis {
 
   [[nodiscard]] const std::vector<double>& nodes() const { return nodes_; }
 
-  /// Adds `weight` times the value at ln x to a linear combination of the nodes, which grows as needed.
-  void add(std::vector<double>& combination, double ln_x, double weight) const {
+  [[nodiscard]] Stencil at(double ln_x) const {
     const double position = variable(ln_x) / step_;
-    const auto first =
-        static_cast<std::size_t>(std::clamp(position - 2, 0.0, static_cast<double>(nodes_.size() - kOrder)));
-    combination.resize(std::max(combination.size(), first + kOrder));
-    const double t = position - static_cast<double>(first);
+    Stencil stencil{
+        static_cast<std::size_t>(std::clamp(position - 2, 0.0, static_cast<double>(nodes_.size() - kOrder))),
+        {}};
+    const double t = position - static_cast<double>(stencil.first);
     for (int j = 0; j < static_cast<int>(kOrder); ++j) {
-      double numerator = weight;
+      double numerator = 1;
       double denominator = 1;
       for (int m = 0; m < static_cast<int>(kOrder); ++m) {
         numerator *= m == j ? 1 : t - m;
         denominator *= m == j ? 1 : j - m;
       }
-      combination[first + j] += numerator / denominator;
+      stencil.weights[j] = numerator / denominator;
     }
+    return stencil;
+  }
+
+  /// Adds `weight` times the value at ln x to a linear combination of the nodes, which grows as needed.
+  void add(std::vector<double>& combination, double ln_x, double weight) const {
+    const auto [first, weights] = at(ln_x);
+    combination.resize(std::max(combination.size(), first + kOrder));
+    for (std::size_t j = 0; j < kOrder; ++j) combination[first + j] += weight * weights[j];
   }
 
  private:
-  static constexpr std::size_t kOrder = 6;
   static constexpr double kCrowding = 12;
 
   static double variable(double ln_x) { return -ln_x - kCrowding * std::expm1(ln_x); }

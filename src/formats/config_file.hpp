@@ -7,7 +7,7 @@
 
 namespace ccfm {
 
-constexpr std::size_t kMaxConfigBytes = kMebibyte;
+constexpr std::size_t kMaxConfigBytes = 16 * kMebibyte;
 
 /// Reads the bytes of a TOML or steering file. The keys of a TOML file are laid over `base`.
 inline Settings parse_config(std::string_view bytes, const std::string& name, const Warn& warn,
@@ -16,8 +16,20 @@ inline Settings parse_config(std::string_view bytes, const std::string& name, co
   return looks_like_steering(text) ? parse_steering(text, name, warn).settings : parse_toml(text, name, base);
 }
 
+/// A file that a configuration names is looked for beside it, and otherwise from the current directory.
+inline Settings with_paths_from(const Path& config, Settings settings) {
+  const auto place = [&](std::string& name) {
+    std::error_code ignored;
+    const Path beside = config.parent_path() / name;
+    if (std::filesystem::is_regular_file(beside, ignored)) name = beside.string();
+  };
+  if (settings.start.table) place(*settings.start.table);
+  for (std::string& name : settings.fit.data) place(name);
+  return settings;
+}
+
 inline Settings load_config(const Path& path, const Warn& warn, const Settings& base = {}) {
-  return parse_config(read_file(path, kMaxConfigBytes), input_name(path), warn, base);
+  return with_paths_from(path, parse_config(read_file(path, kMaxConfigBytes), input_name(path), warn, base));
 }
 
 }  // namespace ccfm

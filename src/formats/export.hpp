@@ -3,17 +3,22 @@
 #include "config/names.hpp"
 #include "formats/text_grid.hpp"
 #include "formats/tmdlib.hpp"
+#include "results/hessian.hpp"
 
 namespace ccfm {
 
 inline Names names(ExportFormat /*tag*/) { return {"updfevolv", "tmdlib", "tmdlib-dense"}; }
 
-/// A text grid is gzipped if its name ends in .gz.
-inline void export_members(const SetMembers& members, ExportFormat format, const Path& path,
-                           const SetInfo& info) {
+/// A text grid is gzipped if its name ends in .gz. A fit on its own becomes a set with its Hessian members.
+inline void export_members(SetMembers members, ExportFormat format, const Path& path, const SetInfo& info) {
   if (members.results.empty()) reject("there is nothing to export");
-  if (format != ExportFormat::updfevolv)
+  if (format != ExportFormat::updfevolv) {
+    const std::size_t pairs = members.results.size() == 1 ? eigenvectors_of(members.results.front()) : 0;
+    for (std::size_t i = 0; i < 2 * pairs; ++i)
+      members.results.push_back(hessian_member(members.results.front(), i / 2, i % 2 == 0 ? 1 : -1));
+    if (pairs > 0) members.error_type = "hessian";
     return write_tmdlib_set(members, path, info, format == ExportFormat::tmdlib_dense);
+  }
   if (members.results.size() > 1) reject("a text grid holds one result; only a TMDlib set has members");
   const std::string text = format_text_grid(members.results.front());
   write_file(path, path.extension() == ".gz" ? gzip(text) : text);

@@ -11,7 +11,7 @@
 namespace ccfm::hdf5 {
 namespace {
 
-constexpr std::size_t kLongestText = kMebibyte;
+constexpr std::size_t kLongestText = 16 * kMebibyte;
 constexpr std::size_t kLargestCopy = 8192 * kMebibyte;
 
 /// From version 2 on, byte 11 of the superblock holds the file consistency flags.
@@ -148,7 +148,7 @@ std::string Reader::text(const std::string& object, const std::string& name) con
     refuse(fmt::format("the attribute {} is not text", name));
   const auto check_length = [&](std::size_t length) {
     if (length > kLongestText)
-      refuse(fmt::format("the attribute {} is longer than the limit of 1 MiB", name));
+      refuse(fmt::format("the attribute {} is longer than the limit of 16 MiB", name));
     return length;
   };
   if (H5Tis_variable_str(type) > 0) {

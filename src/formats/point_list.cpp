@@ -50,22 +50,23 @@ std::vector<std::string> names_in_comment(std::string_view comment) {
 /// Which field of a row holds each coordinate.
 class Columns {
  public:
-  explicit Columns(bool with_kt2) : names_{"x", "kt2", "p"}, members_{&Point::x, &Point::kt2, &Point::p} {
-    if (!with_kt2) {
-      names_.erase(names_.begin() + 1);
-      members_.erase(members_.begin() + 1);
-    }
+  explicit Columns(const ListLayout& layout) : layout_(layout) {
+    for (const std::string& column : layout.columns) names_.push_back(lower_case(column));
     header_ = names_;
   }
 
-  /// Takes a line that names every coordinate once. Its other columns are passed over, but kt2 never is.
+  /// Takes a line that names every coordinate once. Its other columns are passed over, unless they are
+  /// barred.
   bool read_header(const Fields& fields) {
     std::vector<std::string> header;
     for (const auto field : fields) header.push_back(lower_case(field));
-    for (const std::string name : {"x", "kt2", "p"}) {
-      if (std::count(header.begin(), header.end(), name) != std::count(names_.begin(), names_.end(), name))
-        return false;
-    }
+    const auto times = [&](const std::string& name) {
+      return std::count(header.begin(), header.end(), name);
+    };
+    if (!std::all_of(names_.begin(), names_.end(),
+                     [&](const std::string& name) { return times(name) == 1; }) ||
+        (!layout_.barred.empty() && times(layout_.barred) > 0))
+      return false;
     header_ = std::move(header);
     return true;
   }
@@ -83,7 +84,8 @@ class Columns {
         if (place < std::ssize(names_)) places.push_back(place);
         const bool moved =
             found.size() == width && place < std::ssize(names_) && &word - found.data() != place;
-        const bool unsquared = found.size() == width && word == "kt";
+        const bool unsquared =
+            found.size() == width && std::count(names_.begin(), names_.end(), word + "2") > 0;
         if (moved || unsquared || !std::is_sorted(places.begin(), places.end())) doubtful = *comment;
       }
     }
@@ -93,7 +95,7 @@ class Columns {
   [[nodiscard]] const std::vector<std::string>& header() const { return header_; }
 
   /// Returns what is wrong with the row, or nothing.
-  std::string read_row(const Fields& fields, Point& point) const {
+  std::string read_row(const Fields& fields, std::array<double, 3>& values) const {
     if (fields.size() > header_.size())
       return fmt::format("it has {} fields, where {} are expected", fields.size(), join(header_));
     for (std::size_t i = 0; i < names_.size(); ++i) {
@@ -103,14 +105,14 @@ class Columns {
       const auto value = parse_number(fields[at]);
       if (!value)
         return fmt::format("{} is '{}', which is not a finite number", names_[i], excerpt(fields[at]));
-      point.*members_[i] = *value;
+      values[i] = *value;
     }
     return {};
   }
 
  private:
+  const ListLayout& layout_;
   std::vector<std::string> names_;
-  std::vector<double Point::*> members_;
   std::vector<std::string> header_;
 };
 
@@ -123,12 +125,12 @@ bool has_comma_between_digits(std::string_view line) {
 
 }  // namespace
 
-std::vector<ListedPoint> parse_point_list(std::string_view bytes, const std::string& name, bool with_kt2,
-                                          const Warn& warn) {
+std::vector<ListedRow> parse_rows(std::string_view bytes, const std::string& name, const ListLayout& layout,
+                                  const Warn& warn) {
   constexpr std::size_t kLongestLine = 4096;
   const std::string text = plain_symbols(decode_text(bytes, name));
-  Columns columns(with_kt2);
-  std::vector<ListedPoint> points;
+  Columns columns(layout);
+  std::vector<ListedRow> points;
   Fields comments;  // Those before the first point.
   bool has_header = false;
   std::string_view rest = text;
@@ -150,7 +152,7 @@ std::vector<ListedPoint> parse_point_list(std::string_view bytes, const std::str
         warn(fmt::format("{}: the columns are read as {}, whatever '{}' says", name, join(columns.header()),
                          excerpt(doubtful)));
     }
-    Point point;
+    std::array<double, 3> point{};
     const std::string problem = columns.read_row(fields, point);
     if (!problem.empty()) {
       reject("{}:{}: '{}' is not a point: {}{}", name, number, excerpt(line), problem,
@@ -159,6 +161,15 @@ std::vector<ListedPoint> parse_point_list(std::string_view bytes, const std::str
     points.push_back({point, number});
   }
   if (points.empty()) reject("{}: there are no points in it", name);
+  return points;
+}
+
+std::vector<ListedPoint> parse_point_list(std::string_view bytes, const std::string& name, bool with_kt2,
+                                          const Warn& warn) {
+  const ListLayout layout = with_kt2 ? ListLayout{{"x", "kt2", "p"}, ""} : ListLayout{{"x", "p"}, "kt2"};
+  std::vector<ListedPoint> points;
+  for (const auto& [values, line] : parse_rows(bytes, name, layout, warn))
+    points.push_back({{values[0], with_kt2 ? values[1] : 0, values[with_kt2 ? 2 : 1]}, line});
   return points;
 }
 

@@ -1,5 +1,6 @@
 #include "config/names.hpp"
 #include "config/toml_reader.hpp"
+#include "formats/fit_file.hpp"
 #include "formats/result_file.hpp"
 #include "formats/result_shapes.hpp"
 #include "formats/text_grid.hpp"
@@ -32,6 +33,7 @@ class ResultReader {
       check_sums_are_complete();
       if (with_deviations) derive_deviations();
     }
+    if (file_.has("/fit")) result_.fit = std::make_shared<const FitRecord>(read_fit(file_, result_));
     if (const std::string fault = known_fault(result_); !fault.empty())
       result_.warnings.push_back(name_ + ": " + fault);
     return std::move(result_);

@@ -1,6 +1,7 @@
 #include "config/names.hpp"
 #include "config/toml_reader.hpp"
 #include "config/toml_writer.hpp"
+#include "formats/fit_file.hpp"
 #include "formats/result_file.hpp"
 #include "formats/result_shapes.hpp"
 
@@ -32,7 +33,7 @@ void write_species(hdf5::Writer& file, const Species& species, const Axes& axes)
 }  // namespace
 
 void save_result(const ResultData& result, const Path& path) {
-  const std::string config = to_toml(result.settings);
+  const std::string config = to_toml(result.settings, result.fit ? Spelling::complete : Spelling::stored);
   // A fold can take a key out of its range, and such a file would never open again.
   if (result.provenance == Provenance::folded)
     parse_toml(config, fmt::format("cannot write {}: its configuration", path.string()));
@@ -60,6 +61,7 @@ void save_result(const ResultData& result, const Path& path) {
   file.dataset("/axes/kt2_edges", {axes.kt2_edges.size()}, axes.kt2_edges);
   file.dataset("/axes/p", {axes.p.size()}, axes.p);
   for (const Species& species : result.species) write_species(file, species, axes);
+  if (result.fit) write_fit(file, result);
   write_file(path, file.finish());
 }
 

@@ -59,6 +59,7 @@ std::string info_text(const ResultData& result, const SetNodes& nodes, const Set
   put("Flavors", std::vector{-6, -5, -4, -3, -2, -1, 1, 2, 3, 4, 5, 6, 21});
   put("OrderQCD", 0);
   put("ErrorType", members.results.size() > 1 ? members.error_type : "unknown");
+  if (members.error_type == "hessian") put("ErrorConfLevel", 68.268949);
   put_range("X", nodes[0], 1);
   put_range("Kt", nodes[1], 0.5);
   put_range("Q", nodes[2], 1);

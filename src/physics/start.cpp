@@ -114,6 +114,7 @@ Cascade make_cascade(const Settings& settings, const std::vector<Parton>& specie
   cascade.kt_width = std::sqrt(evolution.intrinsic_kt2.value_or(std::pow(evolution.input_scale(), 2) / 2));
 
   const Parameters a = start.a.value_or(Parameters{});
+  const double x_min = make_axes(settings).x_edges.front();
   bool proton = true;
   switch (start.form_of(first)) {
     case Form::kernel:
@@ -134,6 +135,12 @@ Cascade make_cascade(const Settings& settings, const std::vector<Parton>& specie
       cascade.kt_width = std::pow(a[3], a[2] / 2);
       cascade.kt_power = -a[2] / 2;
       break;
+    case Form::table:
+      cascade.table = std::make_shared<const StartTable>(start, x_min);
+      cascade.x_density = [table = cascade.table](double x) { return table->integrated(x); };
+      cascade.kt_width = cascade.table->width();
+      cascade.kt_power = cascade.table->power();
+      break;
     case Form::collinear: {
       ValenceInput input = valence_input(settings, first);
       cascade.x_density = std::move(input.density);
@@ -142,11 +149,10 @@ Cascade make_cascade(const Settings& settings, const std::vector<Parton>& specie
       break;
     }
   }
-  const double x_min = make_axes(settings).x_edges.front();
   cascade.number = x_moment(cascade.x_density, x_min, 0);
   if (!std::isnormal(cascade.number)) {
     reject("the starting distribution of the {} is not above zero anywhere on the grid; check start.{}",
-           name_of(first), cascade.valence() ? "pdf" : "A");
+           name_of(first), cascade.valence() ? "pdf" : (cascade.table ? "table" : "A"));
   }
   const double valence = proton ? valence_number(first) : cascade.number;
   cascade.conserved = cascade.valence() ? valence : x_moment(cascade.x_density, x_min, 1);

@@ -1,12 +1,14 @@
 // Starting distributions.
 #pragma once
 
+#include <cmath>
 #include <functional>
+#include <memory>
 #include <numbers>
 #include <string>
 #include <vector>
 
-#include "config/settings.hpp"
+#include "physics/start_table.hpp"
 
 namespace ccfm {
 
@@ -57,9 +59,20 @@ struct Cascade {
   double number = 0;       ///< The number of partons at the start, above the grid's lowest x.
   double conserved = 0;    ///< The momentum, or the valence number, that normalisation restores.
   KtShape kt_shape = KtShape::gaussian;
-  double kt_width = 0;  ///< GeV, at x = 1.
-  double kt_power = 0;  ///< The width goes as x^kt_power.
-  std::string warning;  ///< What the user should know about its input.
+  double kt_width = 0;                      ///< GeV, at x = 1.
+  double kt_power = 0;                      ///< The width goes as x^kt_power.
+  std::string warning;                      ///< What the user should know about its input.
+  std::shared_ptr<const StartTable> table;  ///< If there is one, it takes the place of kt_shape.
+
+  /// The probability per ln r of kt = r * kt_width * x^kt_power. For a table, its mean over x.
+  [[nodiscard]] double kt_probability(double ln_r) const {
+    return table ? table->mean_shape().at(ln_r) : kt_density(kt_shape, std::exp(ln_r));
+  }
+
+  /// Less than 1e-8 of the probability lies outside this range of ln r.
+  [[nodiscard]] Range ln_r_range() const {
+    return table ? Range{table->mean_shape().from, table->mean_shape().to} : Range{-9.5, 2};
+  }
 
   [[nodiscard]] bool is_kernel() const { return !x_density; }
   [[nodiscard]] bool valence() const { return is_valence(species.front()); }

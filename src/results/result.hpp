@@ -1,10 +1,13 @@
 // A kernel or a density on a grid. docs/formats.md shows how it is stored.
 #pragma once
 
+#include <map>
+#include <memory>
 #include <optional>
 #include <string>
 #include <vector>
 
+#include "ccfm/fit_report.hpp"
 #include "results/tally.hpp"
 
 namespace ccfm {
@@ -41,6 +44,17 @@ struct TextHeader {
   std::optional<double> lambda;
 };
 
+struct FitRecord {
+  FitReport report;
+
+  /// For each species, [eigenvector][p][kt2][x]: the change in ln value for one standard deviation.
+  std::map<Parton, std::vector<float>> hessian;
+};
+
+inline std::vector<std::string> names(FitStatus /*tag*/) {
+  return {"converged", "at a bound", "failed", "interrupted"};
+}
+
 /// All of a result but its densities.
 struct ResultHeader {
   Settings settings;
@@ -53,6 +67,7 @@ struct ResultHeader {
   std::string program_version;
   std::vector<std::string> warnings;  ///< From reading it or its inputs. They are not stored.
   TextHeader text_header;
+  std::shared_ptr<const FitRecord> fit;  ///< If a fit made it.
 };
 
 struct ResultData : ResultHeader {

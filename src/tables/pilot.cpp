@@ -97,10 +97,9 @@ void Pilot::place_source() {
         cascade_.is_kernel() ? 1 : static_cast<float>(integrate(per_ln_x, grid_.ln_x(x + 1), grid_.ln_x(x)));
     const double ln_width = std::log(cascade_.kt_width / q0_) + cascade_.kt_power * grid_.ln_x(x + 0.5);
     constexpr double kStep = 0.05;
-    for (int i = -160; i < 40; ++i) {
+    for (int i = -160; (i + 0.5) * kStep < cascade_.ln_r_range().high; ++i) {
       const double ln_r = (i + 0.5) * kStep;
-      const double probability =
-          kernels::kWeightScale * start_x_[x] * kStep * kt_density(cascade_.kt_shape, std::exp(ln_r));
+      const double probability = kernels::kWeightScale * start_x_[x] * kStep * cascade_.kt_probability(ln_r);
       const int kt = grid_.kt_cell(ln_width + ln_r);
       start_[kt][x] += static_cast<float>(probability * (1 - quark_share));
       start_[(grid_.species - 1) * kKt + kt][x] += static_cast<float>(probability * quark_share);

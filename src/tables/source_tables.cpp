@@ -22,6 +22,28 @@ kernels::WeightedDistribution tabulate(const std::function<double(double)>& dens
           store.table(Samples::of(density, from, to, kDensityIntervals))};
 }
 
+/// The shape in kt at each x, over the mean shape that is drawn from.
+kernels::Surface tabulate_kt_at_x(const StartTable& table, double last_root, double ln_width,
+                                  TableStore& store) {
+  constexpr std::size_t kRows = 200;
+  const Samples& mean = table.mean_shape();
+  Samples ratios;
+  for (std::size_t row = 0; row <= kRows; ++row) {
+    // At x = 1 itself the table may be empty.
+    const double root = last_root * std::max(static_cast<double>(row), 0.1) / kRows;
+    const Samples shape = table.shape_at(std::exp(-root * root));
+    for (std::size_t i = 0; i < mean.values.size(); ++i)
+      ratios.values.push_back(shape.values[i] / std::max(mean.values[i], 1e-12));
+  }
+  ratios.to = static_cast<double>(ratios.intervals());
+  return {store.table(ratios),
+          static_cast<float>(kRows / last_root),
+          kRows,
+          static_cast<float>(1 / mean.step()),
+          static_cast<float>(-(mean.from + ln_width) / mean.step()),
+          static_cast<float>(mean.intervals())};
+}
+
 }  // namespace
 
 kernels::Source tabulate_source(const Settings& settings, const Cascade& cascade, const Pilot& pilot,
@@ -33,18 +55,19 @@ kernels::Source tabulate_source(const Settings& settings, const Cascade& cascade
   source.quark_share = cascade.valence() ? 0 : static_cast<float>(cascade.quark_share);
   source.kt_power = static_cast<float>(cascade.kt_power);
 
-  // Less than 1e-8 of the probability lies outside this range.
   const double ln_width = std::log(cascade.kt_width / q0);
-  source.ln_k = tabulate([&](double ln_k) { return kt_density(cascade.kt_shape, std::exp(ln_k - ln_width)); },
-                         [&](double ln_k) { return pilot.importance_of_start_kt(ln_k); }, ln_width - 9.5,
-                         ln_width + 2, store);
+  source.ln_k = tabulate([&](double ln_k) { return cascade.kt_probability(ln_k - ln_width); },
+                         [&](double ln_k) { return pilot.importance_of_start_kt(ln_k); },
+                         ln_width + cascade.ln_r_range().low, ln_width + cascade.ln_r_range().high, store);
+  const double last_root = std::sqrt(-pilot.grid().ln_x(CoarseGrid::kX));
+  if (cascade.table) source.kt_at_x = tabulate_kt_at_x(*cascade.table, last_root, ln_width, store);
   if (!source.kernel) {
     source.root_x = tabulate(
         [&](double root) { return 2 * root * cascade.x_density(std::exp(-root * root)) / cascade.number; },
         [&](double root) {
           return pilot.importance_of_start_x(-root * root) * pilot.large_x_boost(-root * root);
         },
-        0, std::sqrt(-pilot.grid().ln_x(CoarseGrid::kX)), store);
+        0, last_root, store);
   }
   return source;
 }

@@ -10,6 +10,13 @@ Samples Samples::of(const std::function<double(double)>& f, double from, double 
   return samples;
 }
 
+double Samples::at(double argument) const {
+  if (argument < from || argument > to) return 0;
+  const double position = (argument - from) / step();
+  const std::size_t i = std::min(static_cast<std::size_t>(position), intervals() - 1);
+  return values[i] + (values[i + 1] - values[i]) * (position - static_cast<double>(i));
+}
+
 Samples Samples::cumulative() const {
   Samples sums{from, to, {0}};
   for (std::size_t i = 0; i < intervals(); ++i)

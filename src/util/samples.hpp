@@ -17,6 +17,9 @@ struct Samples {
   [[nodiscard]] double step() const { return (to - from) / static_cast<double>(intervals()); }
   [[nodiscard]] double node(std::size_t i) const { return from + step() * static_cast<double>(i); }
 
+  /// Linear between the nodes, and zero beyond them.
+  [[nodiscard]] double at(double argument) const;
+
   /// The integral from the first node to each, by the trapezoidal rule.
   [[nodiscard]] Samples cumulative() const;
 

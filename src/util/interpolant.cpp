@@ -1,4 +1,4 @@
-#include "density/interpolant.hpp"
+#include "util/interpolant.hpp"
 
 #include <algorithm>
 #include <cmath>

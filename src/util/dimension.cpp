@@ -1,4 +1,4 @@
-#include "density/dimension.hpp"
+#include "util/dimension.hpp"
 
 #include <algorithm>
 #include <cmath>

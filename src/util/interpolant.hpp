@@ -2,7 +2,7 @@
 
 #include <cstdint>
 
-#include "density/dimension.hpp"
+#include "util/dimension.hpp"
 
 namespace ccfm {
 

@@ -1,0 +1,135 @@
+#include "dis/structure_evaluator.hpp"
+
+#include <map>
+
+#include "config/names.hpp"
+#include "density/coordinates.hpp"
+#include "density/evaluator.hpp"
+#include "physics/start.hpp"
+
+namespace ccfm {
+namespace {
+
+constexpr double kLargestDoubt = 0.01;  // The share of a value that may rest on kt outside the bins.
+constexpr double kReachInP = 1.15;      // The first slice of the updfevolv preset lies 10% above the start.
+
+/// Rows are not interpolated, so the integral over kt is kept exactly, also across the step at kt_cut.
+Field row_field(const ResultData& result) {
+  for (const Species& one : result.species) {
+    if (result.is_kernel(one.parton))
+      reject("the {} in this result is a kernel, and structure functions need a density; fold it first",
+             name_of(one.parton));
+  }
+  const Axes& axes = result.axes;
+  const Species& gluon = result.at(Parton::gluon);
+  std::vector<double> weights;
+  std::vector<float> errors;
+  for (std::size_t i = 0; i < axes.np() * axes.rows(); ++i) {
+    const std::size_t ip = i / axes.rows();
+    const std::size_t row = i % axes.rows();
+    for (std::size_t ix = 0; ix < axes.nx(); ++ix) {
+      const bool outside = row == 0 || row > axes.nkt();
+      const std::size_t bin = outside ? 0 : axes.index(ip, row - 1, ix);
+      weights.push_back(outside ? gluon.beyond[(2 * ip + (row > 0 ? 1 : 0)) * axes.nx() + ix]
+                                : gluon.value[bin] * axes.ln_kt2_width(row - 1));
+      errors.push_back(
+          outside || gluon.value[bin] == 0 ? 0 : static_cast<float>(gluon.error[bin] / gluon.value[bin]));
+    }
+  }
+  std::vector<double> rows(axes.rows());
+  std::iota(rows.begin(), rows.end(), 0.0);
+  const bool batches = !gluon.deviations.empty();
+  return {Interpolant({p_dimension(axes), Dimension(rows), x_dimension(axes)}, weights),
+          batches ? gluon.deviations : errors, batches ? kBatches : 1};
+}
+
+}  // namespace
+
+StructureEvaluator::StructureEvaluator(const ResultData& result, const QuarkMasses& masses)
+    : evolution_(result.settings.evolution),
+      coupling_(evolution_),
+      masses_(masses),
+      axes_(result.axes),
+      gluon_(row_field(result)) {
+  for (const Species& species : result.species) {
+    if (is_valence(species.parton))
+      valence_.emplace_back(species.parton, Evaluator::integral_field(axes_, species, KtRange::all));
+  }
+}
+
+void StructureEvaluator::check(Observable observable, const DisPoint& point) const {
+  const auto& [x, q2, y] = point;
+  if (!(x > 0 && x < 1)) reject("x = {} is not allowed; it must lie between 0 and 1", x);
+  if (!(q2 >= 1e-3)) reject("Q2 = {} is not allowed; it must be at least 0.001 GeV^2", q2);
+  if (q2 > kMaxQ2)
+    reject("Q2 = {} is above {} GeV^2, where Z exchange matters, which is left out", q2, kMaxQ2);
+  if (is_cross_section(observable) && !(y > 0 && y <= 1))
+    reject("y = {} is not allowed; {} needs a y above 0 and at most 1", y, name_of(observable));
+  const double low = gluon_scale(evolution_, q2, 1);
+  const double high = gluon_scale(evolution_, q2, x);
+  if (x * (1 + 1e-6) < axes_.x_edges.front() || axes_.x_edges.back() < 0.999 ||
+      low * kReachInP < axes_.p.front() || high > axes_.p.back() * (1 + 1e-6)) {
+    fail(ErrorKind::out_of_range,
+         "x = {} and Q2 = {} need the gluon from that x up to 1, and at p from {:.4g} to {:.4g} GeV; the "
+         "grid covers x "
+         "from {:.4g} to {:.4g}, and p from {:.4g} to {:.4g}",
+         x, q2, low, high, axes_.x_edges.front(), axes_.x_edges.back(), axes_.p.front(), axes_.p.back());
+  }
+}
+
+Estimate StructureEvaluator::at(Observable observable, const DisPoint& point,
+                                const std::vector<BoxNode>& rule) const {
+  const Polarised mixture = mixture_of(observable, point.y);
+  const auto mixed = [&](const Polarised& part) { return mixture.t * part.t + mixture.l * part.l; };
+  const double factor = physical_factor(evolution_.scheme, Parton::gluon) * std::numbers::pi / kCa;
+  double value = 0;
+  double doubt = 0;
+  PerBatch deviations{};
+  for (const BoxNode& node : rule) {
+    if (node.z <= point.x) continue;
+    const double p = gluon_scale(evolution_, point.q2, node.z);
+    const double coupling = factor * coupling_.alpha_bar(p);
+    Interpolant::Position position = {std::log(p), 0, logit(point.x / node.z)};
+    for (std::size_t row = 0; row < node.rows.size(); ++row) {
+      position[1] = static_cast<double>(row);
+      const double gluon = coupling * gluon_.interpolant(position);
+      const double term = gluon * mixed(node.rows[row]);
+      value += term;
+      if (row == 0) doubt += gluon * std::abs(mixed(node.doubt_below));
+      if (row > axes_.nkt()) doubt += term;
+      if (std::abs(term) > 1e-6 * value) gluon_.add_deviations(position, term, deviations);
+    }
+  }
+  if (value > 0 && doubt > kLargestDoubt * value) {
+    fail(ErrorKind::out_of_range,
+         "at x = {} and Q2 = {}, {:.1f}% of {} rests on kt outside the grid's bins; widen kt2_edges", point.x,
+         point.q2, 100 * doubt / value, name_of(observable));
+  }
+  double valence_error = 0;  // A fit's u and d share one kernel, so their errors are taken to add up.
+  for (const auto& [parton, field] : valence_) {
+    if (flavours_of(observable) != Flavours::all) break;
+    const Estimate quarks = field({std::log(gluon_scale(evolution_, point.q2, 1)), 0, logit(point.x)});
+    value += mixture.t * squared_charge(parton) * quarks.value;
+    valence_error += mixture.t * squared_charge(parton) * quarks.error;
+  }
+  return {std::max(value, 0.0), std::hypot(error_of(deviations), valence_error)};
+}
+
+std::vector<Estimate> StructureEvaluator::operator()(Observable observable,
+                                                     std::span<const DisPoint> points) const {
+  std::map<BoxKey, std::vector<std::size_t>> groups;
+  for (std::size_t i = 0; i < points.size(); ++i) {
+    check(observable, points[i]);
+    groups[BoxKey(observable, points[i])].push_back(i);
+  }
+  std::vector<Estimate> estimates(points.size());
+  for (const auto& [key, members] : groups) {
+    double x_min = 1;
+    for (const std::size_t i : members) x_min = std::min(x_min, points[i].x);
+    const auto rule = box_rule(key, x_min, masses_, axes_.kt2_edges);
+    for (const std::size_t i : members) estimates[i] = at(observable, points[i], rule);
+  }
+  return estimates;
+}
+
+}  // namespace ccfm

@@ -1,0 +1,40 @@
+// The chi-squared of HERAPDF2.0, with the correlated shifts at their best.
+#pragma once
+
+#include <span>
+
+#include "ccfm/fit_report.hpp"
+#include "dis/data_set.hpp"
+
+namespace ccfm {
+
+/// Predictions are in the order of the sets and their points, and must be above 0.
+class ChiSquare {
+ public:
+  explicit ChiSquare(std::vector<DataSet> sets);
+
+  [[nodiscard]] const std::vector<DataSet>& sets() const { return sets_; }
+  [[nodiscard]] std::size_t points() const { return rows_.size(); }
+
+  /// Fills in chi2, the sets, the points and the shifts.
+  void describe(std::span<const double> predictions, FitReport& report) const;
+
+  /// As least squares: the pulls, the shifts, and the root of the logarithmic terms plus offset().
+  [[nodiscard]] std::size_t residuals() const { return points() + sources_.size() + 1; }
+  [[nodiscard]] double offset() const { return 30 * static_cast<double>(points()); }
+
+  /// `slopes` is [parameter][point], and may be empty. `jacobian` is [parameter][residual].
+  void linearise(std::span<const double> predictions, std::span<const double> slopes,
+                 std::span<double> residuals, std::span<double> jacobian) const;
+
+ private:
+  struct Terms;
+  [[nodiscard]] Terms terms(std::span<const double> predictions) const;
+
+  std::vector<DataSet> sets_;
+  std::vector<std::pair<std::size_t, std::size_t>> rows_;  ///< The set and the point.
+  std::vector<std::string> sources_;
+  std::vector<std::vector<std::size_t>> places_;  ///< [set][its source]: the place in sources_.
+};
+
+}  // namespace ccfm

@@ -1,0 +1,167 @@
+#include "formats/fit_file.hpp"
+
+#include "config/names.hpp"
+#include "results/hessian.hpp"
+
+namespace ccfm {
+namespace {
+
+constexpr std::size_t kMaxFitRows = 1'000'000;
+
+/// Calls visit(name, field) for each column of numbers in a table of the report. `field` takes a row.
+template <class Visitor>
+void for_each_column(const FittedParameter& /*tag*/, const Visitor& visit) {
+  visit(
+      "value", [](auto& row) -> auto& { return row.value; });
+  visit(
+      "error", [](auto& row) -> auto& { return row.error; });
+  visit(
+      "noise", [](auto& row) -> auto& { return row.noise; });
+  visit(
+      "at_bound", [](auto& row) -> auto& { return row.at_bound; });
+}
+
+template <class Visitor>
+void for_each_column(const FittedSet& /*tag*/, const Visitor& visit) {
+  visit(
+      "chi2", [](auto& row) -> auto& { return row.chi2; });
+  visit(
+      "points", [](auto& row) -> auto& { return row.points; });
+}
+
+template <class Visitor>
+void for_each_column(const FittedPoint& /*tag*/, const Visitor& visit) {
+  visit(
+      "value", [](auto& row) -> auto& { return row.data; });
+  visit(
+      "set", [](auto& row) -> auto& { return row.set; });
+  visit(
+      "x", [](auto& row) -> auto& { return row.at.x; });
+  visit(
+      "Q2", [](auto& row) -> auto& { return row.at.q2; });
+  visit(
+      "y", [](auto& row) -> auto& { return row.at.y; });
+  visit(
+      "shifted", [](auto& row) -> auto& { return row.shifted; });
+  visit(
+      "error", [](auto& row) -> auto& { return row.error; });
+  visit(
+      "prediction", [](auto& row) -> auto& { return row.prediction; });
+}
+
+template <class Visitor>
+void for_each_column(const FittedShift& /*tag*/, const Visitor& visit) {
+  visit(
+      "value", [](auto& row) -> auto& { return row.value; });
+}
+
+template <class Row>
+constexpr bool kNamedRows = requires(Row row) {
+  row.name;
+};
+
+template <class Row>
+void write_table(hdf5::Writer& file, const std::string& group, const std::vector<Row>& rows) {
+  if (rows.empty()) return;
+  for_each_column(Row{}, [&](const char* name, const auto& field) {
+    using Stored =
+        std::conditional_t<std::is_floating_point_v<std::decay_t<decltype(field(rows[0]))>>, double, int>;
+    std::vector<Stored> column;
+    column.reserve(rows.size());
+    for (const Row& row : rows) column.push_back(static_cast<Stored>(field(row)));
+    file.dataset(group + "/" + name, {rows.size()}, column);
+  });
+  if constexpr (kNamedRows<Row>) {
+    Names labels;
+    for (const Row& row : rows) labels.push_back(row.name);
+    file.text(group, "names", join(labels, "\n"), true);
+  }
+}
+
+template <class Row>
+void read_table(const hdf5::Reader& file, const std::string& group, std::vector<Row>& rows) {
+  if (!file.has(group)) return;
+  for_each_column(Row{}, [&](const char* name, const auto& field) {
+    const std::string path = group + "/" + name;
+    if (const auto shape = file.shape(path); rows.empty() && shape.size() == 1)
+      rows.resize(std::min(shape[0], kMaxFitRows));
+    const auto column = file.dataset<double>(path, {rows.size()});
+    for (std::size_t i = 0; i < rows.size(); ++i) {
+      using Type = std::decay_t<decltype(field(rows[i]))>;
+      if (std::is_integral_v<Type> ? !(column[i] >= 0 && column[i] <= kMaxFitRows) : std::isnan(column[i]))
+        file.refuse(path + " is corrupt");
+      field(rows[i]) = static_cast<Type>(column[i]);
+    }
+  });
+  if constexpr (kNamedRows<Row>) {
+    const std::string text = file.text(group, "names");
+    const auto labels = split(text, '\n');
+    if (labels.size() != rows.size()) file.refuse(group + " has more or fewer names than rows");
+    for (std::size_t i = 0; i < rows.size(); ++i) rows[i].name = labels[i];
+  }
+}
+
+}  // namespace
+
+void write_fit(hdf5::Writer& file, const ResultData& result) {
+  const FitReport& report = result.fit->report;
+  file.number("/fit", "chi2", report.chi2);
+  file.number("/fit", "chi2_noise", report.chi2_noise);
+  file.number("/fit", "points", static_cast<std::int64_t>(report.points.size()));
+  file.text("/fit", "status", name_of(report.status), true);
+  file.text("/fit", "message", report.message, true);
+  for (const FittedParameter& parameter : report.parameters)
+    file.number("/fit", parameter.name, parameter.value);
+  write_table(file, "/fit/parameters", report.parameters);
+  write_table(file, "/fit/sets", report.sets);
+  write_table(file, "/fit/data", report.points);
+  write_table(file, "/fit/shifts", report.shifts);
+  Names observables;
+  for (const FittedSet& set : report.sets) observables.push_back(name_of(set.observable));
+  file.text("/fit/sets", "observables", join(observables, "\n"), true);
+  if (!report.parameters.empty())
+    file.dataset("/fit/covariance", {report.parameters.size(), report.parameters.size()}, report.covariance);
+  const Axes& axes = result.axes;
+  for (const auto& [parton, shifts] : result.fit->hessian)
+    file.dataset("/fit/hessian/" + name_of(parton),
+                 {eigenvectors_of(result), axes.np(), axes.nkt(), axes.nx()}, shifts, 2);
+}
+
+FitRecord read_fit(const hdf5::Reader& file, const ResultData& result) {
+  FitRecord record;
+  FitReport& report = record.report;
+  report.chi2 = file.number<double>("/fit", "chi2");
+  report.chi2_noise = file.number<double>("/fit", "chi2_noise");
+  report.status = from_name<FitStatus>(file.text("/fit", "status"), "the status of /fit");
+  report.message = file.text("/fit", "message");
+  read_table(file, "/fit/parameters", report.parameters);
+  read_table(file, "/fit/sets", report.sets);
+  read_table(file, "/fit/data", report.points);
+  read_table(file, "/fit/shifts", report.shifts);
+  const std::string listed = file.text("/fit/sets", "observables");
+  const auto observables = split(listed, '\n');
+  const std::size_t size = report.parameters.size();
+  const auto sound = [&](const FittedPoint& point) {
+    return point.set < report.sets.size() && point.error > 0 && point.at.x > 0;
+  };
+  if (observables.size() != report.sets.size() || size > names(Variable{}).size() || report.points.empty() ||
+      !std::all_of(report.points.begin(), report.points.end(), sound))
+    file.refuse("/fit is corrupt");
+  for (std::size_t i = 0; i < observables.size(); ++i)
+    report.sets[i].observable = from_name<Observable>(observables[i], "/fit/sets");
+  if (size > 0) report.covariance = file.dataset<double>("/fit/covariance", {size, size});
+  if (!file.has("/fit/hessian")) return record;
+
+  const auto path_of = [](const Species& species) { return "/fit/hessian/" + name_of(species.parton); };
+  const hdf5::Shape first = file.shape(path_of(result.species.front()));
+  const hdf5::Shape shape = {first.empty() ? 0 : std::min(first[0], size), result.axes.np(),
+                             result.axes.nkt(), result.axes.nx()};
+  for (const Species& species : result.species) {
+    auto& shifts = record.hessian[species.parton] = file.dataset<float>(path_of(species), shape);
+    if (!std::all_of(shifts.begin(), shifts.end(), [](float shift) { return std::abs(shift) < 100; }))
+      file.refuse(path_of(species) + " is corrupt");
+  }
+  return record;
+}
+
+}  // namespace ccfm

@@ -1,0 +1,15 @@
+#pragma once
+
+#include "config/settings.hpp"
+#include "util/fail.hpp"
+
+namespace ccfm {
+
+/// Reads the rows `x kt2 xA`, in any order, into the lists of `start`. They must fill a rectangular grid.
+void parse_start_table(std::string_view bytes, const std::string& name, const Warn& warn,
+                       StartSettings& start);
+
+/// Replaces start.table by the content of that file, so that the settings stand on their own.
+Settings with_start_table(Settings settings, const Warn& warn);
+
+}  // namespace ccfm
