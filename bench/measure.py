@@ -1,20 +1,17 @@
 """The benchmarks behind docs/performance.md. Start them with bench/run."""
 
 import argparse
-import os
 import shlex
 import subprocess
 import tempfile
-import time
 from dataclasses import dataclass
 from pathlib import Path
 
 import h5py
 import numpy as np
+from fits import fit, fit_settings
 from numpy.typing import NDArray
-
-ROOT = Path(__file__).resolve().parent.parent
-BIN = Path(os.environ.get("CCFM_BUILD", ROOT / "build")) / "bin"
+from programs import BIN, ROOT, timed
 
 FORTRAN_STEPS_PER_CHAIN = 13.7
 FORTRAN_CHAINS = 3.2e6  # With these, the Fortran reaches
@@ -40,22 +37,7 @@ def evolve(scheme: str, *options: str, launcher: tuple[str, ...] = ()) -> Run:
     with tempfile.TemporaryDirectory() as directory:
         output = Path(directory) / "out.h5"
         config = ROOT / "tests" / "data" / "reference" / f"{scheme}-manual.toml"
-        command = [
-            *launcher,
-            str(BIN / "ccfm"),
-            "evolve",
-            str(config),
-            "-o",
-            str(output),
-            "--quiet",
-            *options,
-        ]
-        start = time.perf_counter()
-        process = subprocess.Popen(command, stderr=subprocess.PIPE, text=True)
-        _, status, usage = os.wait4(process.pid, 0)
-        seconds = time.perf_counter() - start
-        if status != 0:
-            raise RuntimeError(process.communicate()[1])
+        cost = timed(*launcher, BIN / "ccfm", "evolve", config, "-o", output, "--quiet", *options)
         with h5py.File(output) as file:
             x, kt2, p = (file["axes"][name][:] for name in ("x_edges", "kt2_edges", "p"))
             p = p[:, None, None]
@@ -67,7 +49,7 @@ def evolve(scheme: str, *options: str, launcher: tuple[str, ...] = ()) -> Run:
                 & (p <= 1000)
             )
             values, errors = file["gluon/value"][:][inside], file["gluon/error"][:][inside]
-            return Run(seconds, usage.ru_maxrss / 1024, values, errors, int(file["run"].attrs["steps"]))
+            return Run(cost.seconds, cost.megabytes, values, errors, int(file["run"].attrs["steps"]))
 
 
 def rms(values: NDArray[np.float64]) -> float:
@@ -152,7 +134,10 @@ def scaling() -> None:
 
 
 def main() -> None:
-    benchmarks = {function.__name__: function for function in (precision, steps, density, ranks, scaling)}
+    benchmarks = {
+        function.__name__: function
+        for function in (precision, steps, density, ranks, scaling, fit, fit_settings)
+    }
     parser = argparse.ArgumentParser(prog="bench/run", description=__doc__)
     parser.add_argument("names", nargs="+", choices=list(benchmarks))
     for name in parser.parse_args().names:

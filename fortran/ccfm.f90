@@ -11,7 +11,7 @@ module ccfm
   public :: ccfm_version, ccfm_last_error, ccfm_free
   public :: ccfm_config_new, ccfm_config_load, ccfm_config_set, ccfm_config_reset
   public :: ccfm_evolve, ccfm_result_load, ccfm_result_save, ccfm_result_export, ccfm_result_warnings
-  public :: ccfm_density_new, ccfm_density_value, ccfm_density_integrated
+  public :: ccfm_density_new, ccfm_density_value, ccfm_density_integrated, ccfm_dis_new, ccfm_dis_value
   public :: ccfm_kernel_new, ccfm_kernel_fold, ccfm_kernel_fold_function, ccfm_kernel_prepare, ccfm_prepared_evaluate
 
   integer, parameter, public :: ccfm_ok = 0, ccfm_invalid_input = 1, ccfm_io = 2, ccfm_unavailable = 3, &
@@ -21,6 +21,8 @@ module ccfm
   integer, parameter, public :: ccfm_kt_up_to_p = 0, ccfm_kt_all = 1
   integer, parameter, public :: ccfm_format_updfevolv = 0, ccfm_format_tmdlib = 1, &
     ccfm_format_tmdlib_dense = 2
+  integer, parameter, public :: ccfm_f2 = 0, ccfm_fl = 1, ccfm_f2c = 2, ccfm_flc = 3, ccfm_f2b = 4, ccfm_flb = 5, &
+                                ccfm_sigma_r = 6, ccfm_sigma_rc = 7, ccfm_sigma_rb = 8
 
   type :: handle
     type(c_ptr), private :: pointer = c_null_ptr
@@ -30,6 +32,8 @@ module ccfm
   type, public, extends(handle) :: ccfm_result
   end type
   type, public, extends(handle) :: ccfm_density
+  end type
+  type, public, extends(handle) :: ccfm_dis
   end type
   type, public, extends(handle) :: ccfm_kernel
   end type
@@ -67,6 +71,7 @@ module ccfm
   procedure(c_free), bind(c, name='ccfm_config_free') :: c_config_free
   procedure(c_free), bind(c, name='ccfm_result_free') :: c_result_free
   procedure(c_free), bind(c, name='ccfm_density_free') :: c_density_free
+  procedure(c_free), bind(c, name='ccfm_dis_free') :: c_dis_free
   procedure(c_free), bind(c, name='ccfm_kernel_free') :: c_kernel_free
   procedure(c_free), bind(c, name='ccfm_prepared_free') :: c_prepared_free
 
@@ -130,6 +135,20 @@ module ccfm
     type(c_ptr) function c_result_warnings(source) bind(c, name='ccfm_result_warnings')
       import
       type(c_ptr), value :: source
+    end function
+    integer(c_int) function c_dis_new(source, masses, dis) bind(c, name='ccfm_dis_new')
+      import
+      type(c_ptr), value :: source
+      real(c_double), intent(in), optional :: masses(3)
+      type(c_ptr) :: dis
+    end function
+    integer(c_int) function c_dis_value(dis, observable, x, q2, y, found, error) bind(c, name='ccfm_dis_value')
+      import
+      type(c_ptr), value :: dis
+      integer(c_int), value :: observable
+      real(c_double), value :: x, q2, y
+      real(c_double) :: found
+      real(c_double), optional :: error
     end function
     integer(c_int) function c_density_new(source, parton, outside, density) bind(c, name='ccfm_density_new')
       import
@@ -371,6 +390,29 @@ contains
     call report(c_density_integrated(density%pointer, x, p, or_zero(kt_range), value, error), status)
   end subroutine
 
+  !> masses holds m_light, m_charm and m_bottom, in place of the result's own.
+  subroutine ccfm_dis_new(result, dis, masses, status)
+    type(ccfm_result), intent(in) :: result
+    type(ccfm_dis), intent(out) :: dis
+    real(c_double), intent(in), optional :: masses(3)
+    integer, intent(out), optional :: status
+    call report(c_dis_new(result%pointer, masses, dis%pointer), status)
+  end subroutine
+
+  subroutine ccfm_dis_value(dis, observable, x, q2, value, error, y, status)
+    type(ccfm_dis), intent(in) :: dis
+    integer, intent(in) :: observable
+    real(c_double), intent(in) :: x, q2
+    real(c_double), intent(out) :: value
+    real(c_double), intent(out), optional :: error
+    real(c_double), intent(in), optional :: y
+    integer, intent(out), optional :: status
+    real(c_double) :: inelasticity
+    inelasticity = 0
+    if (present(y)) inelasticity = y
+    call report(c_dis_value(dis%pointer, observable, x, q2, inelasticity, value, error), status)
+  end subroutine
+
   subroutine ccfm_kernel_new(result, kernel, parton, status)
     type(ccfm_result), intent(in) :: result
     type(ccfm_kernel), intent(out) :: kernel
@@ -434,7 +476,7 @@ contains
     end if
   end subroutine
 
-  !> Frees an object of any of the five types.
+  !> Frees an object of any of the types.
   subroutine ccfm_free(object)
     class(handle), intent(inout) :: object
     select type (object)
@@ -444,6 +486,8 @@ contains
       call c_result_free(object%pointer)
     type is (ccfm_density)
       call c_density_free(object%pointer)
+    type is (ccfm_dis)
+      call c_dis_free(object%pointer)
     type is (ccfm_kernel)
       call c_kernel_free(object%pointer)
     type is (ccfm_prepared)

@@ -1,7 +1,7 @@
 // The Python interface. ccfm/_core.pyi gives its types.
 #include "cli/programs.hpp"
 #include "formats/export.hpp"
-#include "python/conversions.hpp"
+#include "python/fit_bindings.hpp"
 
 namespace ccfm::python {
 namespace {
@@ -11,21 +11,8 @@ using namespace py::literals;
 Result evolve_with_options(Config config, const py::object& chains, const py::object& precision,
                            const py::object& seed, const py::object& backend, unsigned threads,
                            const py::object& progress) {
-  // As on the command line, either one replaces the configuration's whole stopping rule.
-  if (!chains.is_none() || !precision.is_none()) config.reset("run.chains").reset("run.precision");
-  for (const auto& [key, value] : {std::pair{"run.chains", chains},
-                                   {"run.precision", precision},
-                                   {"run.seed", seed},
-                                   {"run.backend", backend}}) {
-    if (!value.is_none()) config.set(key, spelled(value));
-  }
-  const auto report = [&](const Progress& state) {
-    const py::gil_scoped_acquire acquire;
-    check_signals();
-    if (progress.is_none()) return true;
-    const py::object answer = progress(state);
-    return answer.is_none() || py::bool_(answer).cast<bool>();
-  };
+  set_run(config, chains, precision, seed, backend);
+  const auto report = reporter<Progress>(progress);
   return warn_about(without_gil([&] { return evolve(config, {threads, report}); }));
 }
 
@@ -41,6 +28,14 @@ void bind_evolution(py::module_& module) {
           },
           "key"_a, "value"_a, py::return_value_policy::reference,
           "Sets a key, such as 'evolution.q0', in place, and returns the configuration.")
+      .def(
+          "set_start",
+          [](Config& config, const py::function& start) -> Config& {
+            return config.set_start(
+                [&](double x, double kt2) { return py::float_(start(x, kt2)).cast<double>(); });
+          },
+          "start"_a, py::return_value_policy::reference,
+          "Starts from the function xA0(x, kt2), as a table, and returns the configuration.")
       .def("reset", &Config::reset, "key"_a, py::return_value_policy::reference,
            "Gives a key its default again, and returns the configuration.")
       .def(
@@ -76,6 +71,9 @@ void bind_evolution(py::module_& module) {
       .def_property_readonly("chains", &Result::chains)
       .def_property_readonly("complete", &Result::complete)
       .def_property_readonly("warnings", &Result::warnings)
+      .def_property_readonly("fit_report", &Result::fit_report)
+      .def("hessian_members", &Result::hessian_members, Unlocked(),
+           "Of a fit: the densities one error up and down each eigenvector.")
       .def_property_readonly("x_edges", [](const Result& result) { return to_array(result.x_edges()); })
       .def_property_readonly("kt2_edges", [](const Result& result) { return to_array(result.kt2_edges()); })
       .def_property_readonly("p", [](const Result& result) { return to_array(result.p()); })
@@ -226,6 +224,8 @@ PYBIND11_MODULE(_core, module) {
   ccfm::python::bind_evolution(module);
   ccfm::python::bind_density(module);
   ccfm::python::bind_folds(module);
+  ccfm::python::bind_structure_functions(module);
+  ccfm::python::bind_fit(module);
   ccfm::python::bind_program(module, "_ccfm", ccfm::cli::ccfm_main);
   ccfm::python::bind_program(module, "_updf_evolve", ccfm::cli::updf_evolve_main);
   ccfm::python::bind_program(module, "_updfread", ccfm::cli::updfread_main);

@@ -29,10 +29,14 @@ inline void check_signals() {
   if (PyErr_CheckSignals() != 0) throw py::error_already_set();
 }
 
-inline Result warn_about(Result result) {
-  for (const std::string& warning : result.warnings()) {
+inline void issue_warnings(const std::vector<std::string>& warnings) {
+  for (const std::string& warning : warnings) {
     if (PyErr_WarnEx(PyExc_UserWarning, warning.c_str(), 1) != 0) throw py::error_already_set();
   }
+}
+
+inline Result warn_about(Result result) {
+  issue_warnings(result.warnings());
   return result;
 }
 
@@ -86,6 +90,30 @@ inline std::string spelled(const py::handle& value) {
   if (py::isinstance<py::str>(value)) return value.cast<std::string>();
   const auto plain = py::module_::import("numpy").attr("asarray")(value).attr("tolist")();
   return py::module_::import("json").attr("dumps")(plain).cast<std::string>();
+}
+
+/// As on the command line, either of the first two replaces the configuration's whole stopping rule.
+inline void set_run(Config& config, const py::object& chains, const py::object& precision,
+                    const py::object& seed, const py::object& backend) {
+  if (!chains.is_none() || !precision.is_none()) config.reset("run.chains").reset("run.precision");
+  for (const auto& [key, value] : {std::pair{"run.chains", chains},
+                                   {"run.precision", precision},
+                                   {"run.seed", seed},
+                                   {"run.backend", backend}}) {
+    if (!value.is_none()) config.set(key, spelled(value));
+  }
+}
+
+/// Calls a progress function, which may be None, from a thread without the GIL.
+template <class State>
+std::function<bool(const State&)> reporter(const py::object& progress) {
+  return [&progress](const State& state) {
+    const py::gil_scoped_acquire acquire;
+    check_signals();
+    if (progress.is_none()) return true;
+    const py::object answer = progress(py::cast(state, py::return_value_policy::copy));
+    return answer.is_none() || py::bool_(answer).cast<bool>();
+  };
 }
 
 /// Holds a Python callable for use without the GIL.

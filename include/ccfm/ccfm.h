@@ -28,10 +28,22 @@ enum { CCFM_GLUON = 0, CCFM_SEA = 1, CCFM_U_VALENCE = 2, CCFM_D_VALENCE = 3 };
 enum { CCFM_OUTSIDE_ERROR = 0, CCFM_OUTSIDE_CLAMP = 1, CCFM_OUTSIDE_ZERO = 2 };
 enum { CCFM_KT_UP_TO_P = 0, CCFM_KT_ALL = 1 };
 enum { CCFM_FORMAT_UPDFEVOLV = 0, CCFM_FORMAT_TMDLIB = 1, CCFM_FORMAT_TMDLIB_DENSE = 2 };
+enum {
+  CCFM_F2 = 0,
+  CCFM_FL = 1,
+  CCFM_F2C = 2,
+  CCFM_FLC = 3,
+  CCFM_F2B = 4,
+  CCFM_FLB = 5,
+  CCFM_SIGMA_R = 6,
+  CCFM_SIGMA_RC = 7,
+  CCFM_SIGMA_RB = 8
+};
 
 typedef struct ccfm_config ccfm_config;
 typedef struct ccfm_result ccfm_result;
 typedef struct ccfm_density ccfm_density;
+typedef struct ccfm_dis ccfm_dis;
 typedef struct ccfm_kernel ccfm_kernel;
 typedef struct ccfm_prepared ccfm_prepared;
 
@@ -72,6 +84,13 @@ CCFM_API int ccfm_density_value(const ccfm_density* density, double x, double kt
 CCFM_API int ccfm_density_integrated(const ccfm_density* density, double x, double p, int kt_range,
                                      double* value, double* error);
 CCFM_API void ccfm_density_free(ccfm_density* density);
+
+/* Structure functions. `masses` holds m_light, m_charm and m_bottom, or is null for the result's own. */
+CCFM_API int ccfm_dis_new(const ccfm_result* result, const double* masses, ccfm_dis** dis);
+/* Only a reduced cross section uses `y`. `error` may be null. */
+CCFM_API int ccfm_dis_value(const ccfm_dis* dis, int observable, double x, double q2, double y, double* value,
+                            double* error);
+CCFM_API void ccfm_dis_free(ccfm_dis* dis);
 
 CCFM_API int ccfm_kernel_new(const ccfm_result* result, int parton, ccfm_kernel** kernel);
 /* `a` holds A1 ... A6 of the standard form. */

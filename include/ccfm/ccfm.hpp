@@ -3,6 +3,8 @@
 
 #include "ccfm/config.hpp"
 #include "ccfm/density.hpp"
+#include "ccfm/dis.hpp"
+#include "ccfm/fit.hpp"
 #include "ccfm/kernel.hpp"
 #include "ccfm/result.hpp"
 

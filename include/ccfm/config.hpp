@@ -2,6 +2,7 @@
 
 #include <concepts>
 #include <filesystem>
+#include <functional>
 #include <initializer_list>
 #include <memory>
 #include <span>
@@ -40,6 +41,10 @@ class CCFM_API Config {
       return set(key, std::to_string(value));
     }
   }
+
+  /// Starts from xA0(x, kt²), per GeV², as form = "table". The function is called now, at 181 values of x
+  /// from the lowest of the grid as it is set, and at 241 of kt² from 1e-4 to 1e4 GeV².
+  Config& set_start(const std::function<double(double x, double kt2)>& start);
 
   /// Gives a key its default again, as if it had never been set.
   Config& reset(const std::string& key);

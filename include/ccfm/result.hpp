@@ -4,11 +4,13 @@
 #include <filesystem>
 #include <functional>
 #include <memory>
+#include <optional>
 #include <span>
 #include <string>
 #include <vector>
 
 #include "ccfm/config.hpp"
+#include "ccfm/fit_report.hpp"
 #include "ccfm/types.hpp"
 
 namespace ccfm {
@@ -38,6 +40,12 @@ class CCFM_API Result {
 
   /// What arose while it was made, such as slices whose errors cannot be trusted.
   [[nodiscard]] std::vector<std::string> warnings() const;
+
+  /// The report, if a fit made the result.
+  [[nodiscard]] std::optional<FitReport> fit_report() const;
+
+  /// Of a fit: the densities one standard deviation up and down each eigenvector in turn. Otherwise none.
+  [[nodiscard]] std::vector<Result> hessian_members() const;
 
   [[nodiscard]] std::span<const double> x_edges() const;
   [[nodiscard]] std::span<const double> kt2_edges() const;

@@ -14,6 +14,9 @@ struct ccfm_result {
 struct ccfm_density {
   ccfm::Density object;
 };
+struct ccfm_dis {
+  ccfm::StructureFunctions object;
+};
 struct ccfm_kernel {
   ccfm::Kernel object;
 };
@@ -149,6 +152,22 @@ int ccfm_density_integrated(const ccfm_density* density, double x, double p, int
   });
 }
 
+int ccfm_dis_new(const ccfm_result* result, const double* masses, ccfm_dis** dis) {
+  return create(dis, [&] {
+    return masses == nullptr
+               ? ccfm::StructureFunctions(given(result)->object)
+               : ccfm::StructureFunctions(given(result)->object, {masses[0], masses[1], masses[2]});
+  });
+}
+
+int ccfm_dis_value(const ccfm_dis* dis, int observable, double x, double q2, double y, double* value,
+                   double* error) {
+  return guarded([&] {
+    give(given(dis)->object(from_code<ccfm::Observable>(observable, "an observable"), x, q2, y), value,
+         error);
+  });
+}
+
 int ccfm_kernel_new(const ccfm_result* result, int parton, ccfm_kernel** kernel) {
   return create(kernel, [&] {
     return ccfm::Kernel(given(result)->object, from_code<ccfm::Parton>(parton, "a parton"));
@@ -184,5 +203,6 @@ int ccfm_prepared_evaluate(const ccfm_prepared* prepared, const double* a, size_
 void ccfm_config_free(ccfm_config* config) { delete config; }
 void ccfm_result_free(ccfm_result* result) { delete result; }
 void ccfm_density_free(ccfm_density* density) { delete density; }
+void ccfm_dis_free(ccfm_dis* dis) { delete dis; }
 void ccfm_kernel_free(ccfm_kernel* kernel) { delete kernel; }
 void ccfm_prepared_free(ccfm_prepared* prepared) { delete prepared; }

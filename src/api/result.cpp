@@ -3,6 +3,7 @@
 #include "config/validate.hpp"
 #include "formats/export.hpp"
 #include "formats/result_file.hpp"
+#include "formats/start_table_file.hpp"
 #include "results/dominance.hpp"
 #include "results/merge.hpp"
 #include "run/evolve.hpp"
@@ -43,6 +44,17 @@ std::vector<Parton> Result::partons() const {
   return partons;
 }
 
+std::optional<FitReport> Result::fit_report() const {
+  return data_->result.fit ? std::optional(data_->result.fit->report) : std::nullopt;
+}
+
+std::vector<Result> Result::hessian_members() const {
+  std::vector<Result> members;
+  for (ResultData& member : ccfm::hessian_members(data_->result))
+    members.push_back(Access::wrap(std::move(member)));
+  return members;
+}
+
 std::uint64_t Result::chains() const { return data_->result.chains(); }
 bool Result::complete() const { return data_->result.target == 0; }
 std::vector<std::string> Result::warnings() const { return data_->warnings; }
@@ -53,8 +65,10 @@ std::span<const double> Result::values(Parton parton) const { return data_->resu
 std::span<const double> Result::errors(Parton parton) const { return data_->result.at(parton).error; }
 
 Result evolve(const Config& config, const EvolveOptions& options) {
-  const auto& [settings, warnings] = Access::of(config);
-  validate(settings);
+  auto warnings = Access::of(config).warnings;
+  validate(Access::of(config).settings);
+  const Settings settings = with_start_table(
+      Access::of(config).settings, [&](const std::string& warning) { warnings.push_back(warning); });
   RunControl control;
   control.hardware = choose_hardware({settings.run.backend, options.threads, {}, "", {}});
   control.progress = options.progress;

@@ -156,7 +156,7 @@ class Commands {
     fit.add_option("-o,--output", run_.output, "The fitted density, with the fit")
         ->type_name("FILE")
         ->required();
-    add_run_options(fit, run_, "Source chains of each kernel [1e6, and 1.5e6 for the density]");
+    add_run_options(fit, run_, "Source chains of each kernel [1e6]");
     add_assignments(fit, run_);
     fit.add_flag("--resume", run_.resume, "Start from OUTPUT.best.toml, if there is one");
     fit.footer(

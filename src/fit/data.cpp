@@ -50,7 +50,8 @@ void check_data(const std::vector<DataSet>& sets) {
   }
 }
 
-std::vector<DataSet> load_data(const FitSettings& fit, std::size_t threads, const Warn& warn) {
+std::vector<DataSet> load_data(const FitSettings& fit, std::size_t threads, const Warn& warn,
+                               const Path& package) {
   const auto wanted = [&](const DisPoint& point) {
     constexpr double kSlack = 1 + 1e-9;
     return !is_physical(point) || (point.q2 * kSlack >= fit.q2_min && point.q2 <= fit.q2_max * kSlack &&
@@ -60,7 +61,7 @@ std::vector<DataSet> load_data(const FitSettings& fit, std::size_t threads, cons
   for (const std::string& name : fit.data) {
     const std::size_t first = sets.size();
     if (const auto packaged = packaged_sets(name); !packaged.empty()) {
-      const Path commondata = find_commondata();
+      const Path commondata = find_commondata(package);
       sets.resize(first + packaged.size());
       parallel_for(packaged.size(), threads, [&](std::size_t i, std::size_t /*worker*/) {
         sets[first + i] = load_packaged(packaged[i], commondata, wanted);

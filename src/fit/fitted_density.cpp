@@ -6,7 +6,6 @@
 namespace ccfm {
 namespace {
 
-constexpr std::uint64_t kDefaultDensityChains = 1'500'000;
 constexpr double kSideStep = 0.2;    // In the logarithm of a parameter of the evolution.
 constexpr double kSmallStep = 0.01;  // Along an axis, in A1 ... A6.
 constexpr double kLargestShift = 10;
@@ -42,7 +41,7 @@ class DensityMaker {
         settings_(with_legal_slices(outcome.settings)),
         progress_{"evolving the density", 0, outcome.report.chi2, outcome.report.parameters},
         kernels_(control.hardware, [this] { return !control_.progress || control_.progress(progress_); }) {
-    if (!settings_.run.precision) settings_.run.chains = settings_.run.chains.value_or(kDefaultDensityChains);
+    if (!settings_.run.precision) settings_.run.chains = settings_.run.chains.value_or(kDefaultFitChains);
   }
 
   ResultData make() {

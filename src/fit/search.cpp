@@ -18,7 +18,7 @@ struct Stage {
 };
 
 constexpr Stage kTravel{"searching", 0.35, 2, false, 5, 12};
-constexpr Stage kSettle{"refining", 0.2, 1.5, true, 1, 4};
+constexpr Stage kSettle{"refining", 0.2, 1.5, true, 2, 4};
 constexpr std::uint64_t kLeastChains = 10'000;
 constexpr double kNegligibleGain = 1;
 

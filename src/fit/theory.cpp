@@ -51,7 +51,9 @@ Settings Theory::aimed(Settings settings, bool valence) const {
   const Axes own = make_axes(settings);
   const double first = settings.evolution.first_scale();
   std::vector<double> slices = slices_between(first, std::sqrt(valence ? q2_max_ : s_max_));
-  settings.region = {x_min_, 1, 0.5 * settings.evolution.q0, 0.5, slices.back()};
+  // The box falls as z, so little comes from p far above Q, or from a gluon whose x is near the data's own.
+  settings.region = {std::min(10 * x_min_, 0.05), 1, 0.5 * settings.evolution.q0, 0.5,
+                     2 * std::max(std::sqrt(q2_max_), first)};
   // With this rule, the highest slice is part of the physics. So is the lowest x, through the normalisation.
   if (settings.evolution.scale_rule == ScaleRule::last_emission) {
     std::erase_if(slices, [&](double p) { return p > own.p.back() / 1.01; });

@@ -13,10 +13,11 @@ inline Names names(ExportFormat /*tag*/) { return {"updfevolv", "tmdlib", "tmdli
 inline void export_members(SetMembers members, ExportFormat format, const Path& path, const SetInfo& info) {
   if (members.results.empty()) reject("there is nothing to export");
   if (format != ExportFormat::updfevolv) {
-    const std::size_t pairs = members.results.size() == 1 ? eigenvectors_of(members.results.front()) : 0;
-    for (std::size_t i = 0; i < 2 * pairs; ++i)
-      members.results.push_back(hessian_member(members.results.front(), i / 2, i % 2 == 0 ? 1 : -1));
-    if (pairs > 0) members.error_type = "hessian";
+    if (members.results.size() == 1 && eigenvectors_of(members.results.front()) > 0) {
+      for (ResultData& member : hessian_members(members.results.front()))
+        members.results.push_back(std::move(member));
+      members.error_type = "hessian";
+    }
     return write_tmdlib_set(members, path, info, format == ExportFormat::tmdlib_dense);
   }
   if (members.results.size() > 1) reject("a text grid holds one result; only a TMDlib set has members");

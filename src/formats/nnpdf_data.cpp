@@ -142,7 +142,7 @@ std::vector<PackagedSet> packaged_sets(const std::string& name) {
   return sets;
 }
 
-Path find_commondata() {
+Path find_commondata(const Path& hint) {
   const auto inside = [](const Path& directory) {
     std::error_code ignored;
     for (const char* part : {"nnpdf_data/commondata", "commondata", "."}) {
@@ -157,7 +157,8 @@ Path find_commondata() {
            chosen);
     return inside(chosen);
   }
-  Path found = inside(kCheckoutData);
+  Path found = hint.empty() ? Path() : inside(hint);
+  if (found.empty()) found = inside(kCheckoutData);
   if (found.empty()) {
     const auto answer = run_python(
         "import importlib.util\nspec = importlib.util.find_spec('nnpdf_data') or sys.exit(77)\n"

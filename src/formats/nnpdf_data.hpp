@@ -19,8 +19,9 @@ struct PackagedSet {
 /// The sets that "hera", "hera-charm" or "hera-beauty" stands for. None for any other name.
 std::vector<PackagedSet> packaged_sets(const std::string& name);
 
-/// The package's commondata/. Throws, saying how to install it, if it is not there.
-Path find_commondata();
+/// The package's commondata/. `hint` may be its directory. Throws, saying how to install it, if it is not
+/// there.
+Path find_commondata(const Path& hint);
 
 /// Only the points that are `wanted` are read, which spares most of the time.
 DataSet load_packaged(const PackagedSet& set, const Path& commondata,

@@ -2,6 +2,8 @@
 
 #include <nlohmann/json.hpp>
 
+#include "results/hessian.hpp"
+
 namespace ccfm {
 namespace {
 
@@ -40,12 +42,16 @@ Json curves(const Sources& sources, View view, const Domain& domain, Point point
   const auto positions = logarithmic(domain.low().*axis, domain.high().*axis);
   panel["positions"] = positions;
   for (const auto& source : sources) {
-    Json curve = {{"label", source.label}, {"parton", name_of(source.parton)}};
+    Json curve = {
+        {"label", source.label}, {"parton", name_of(source.parton)}, {"fitted", !source.members.empty()}};
     for (const double position : positions) {
       point.*axis = position;
       const Estimate estimate = source.evaluator.estimate(point);
       curve["value"].push_back(estimate.value);
-      curve["error"].push_back(estimate.error);
+      double error = estimate.error;
+      for (const Evaluator& member : source.members)
+        error = std::hypot(error, member.value(point) - estimate.value);
+      curve["error"].push_back(error);
     }
     panel["curves"].push_back(curve);
   }
@@ -64,17 +70,48 @@ Json map(const Figure::Source& source, const Domain& domain, double p) {
           {"xs", xs},      {"kt2s", kt2s}, {"rows", rows}};
 }
 
+/// One panel for each observable.
+Json data_panels(const FitReport& report) {
+  std::map<Observable, Json> panels;
+  for (const FittedPoint& point : report.points) {
+    const FittedSet& set = report.sets[point.set];
+    Json& panel = panels[set.observable];
+    panel["observable"] = name_of(set.observable);
+    panel["points"].push_back(
+        {point.set, point.at.x, point.at.q2, point.shifted, point.error, point.prediction});
+  }
+  Json listed = Json::array();
+  for (auto& [observable, panel] : panels) {
+    for (const FittedSet& set : report.sets)
+      panel["sets"].push_back({{"name", set.name}, {"chi2", set.chi2}, {"points", set.points}});
+    panel["chi2"] = report.chi2;
+    panel["total"] = report.points.size();
+    panel["status"] = name_of(report.status);
+    listed.push_back(panel);
+  }
+  return listed;
+}
+
 }  // namespace
 
 void Figure::add(const ResultData& result, const std::string& label) {
   const bool first = sources_.empty();
+  if (first && result.fit) fit_ = result.fit->report;
+  if (options_.view == View::data && !fit_)
+    reject("{} is not the result of a fit, so it has no data to draw", label);
+  if (options_.partons.empty() && fit_) options_.partons = {Parton::gluon};
   if (options_.partons.empty()) {
     for (const Species& species : result.species) options_.partons.push_back(species.parton);
   }
   const std::size_t before = sources_.size();
   for (const Parton parton : options_.partons) {
     if (first || result.find(parton) != nullptr)
-      sources_.push_back({label, parton, Evaluator(result, parton)});
+      sources_.push_back({label, parton, Evaluator(result, parton), {}});
+  }
+  for (std::size_t i = 0; i < eigenvectors_of(result) && options_.view != View::data; ++i) {
+    const ResultData member = hessian_member(result, i, 1);
+    for (Source& source : std::span(sources_).subspan(before))
+      source.members.emplace_back(member, source.parton);
   }
   if (sources_.size() == before) reject("{} has none of the species that are plotted", label);
 }
@@ -88,17 +125,20 @@ std::string Figure::to_json(const std::string& format) const {
   for (const auto& source : sources_)
     static_cast<void>(source.evaluator.value(cut));  // Throws if it is outside.
 
-  Json figure = {{"format", format},
-                 {"title", options_.title},
-                 {"envelope", options_.envelope},
-                 {"panels", Json::array()}};
+  Json figure = {
+      {"format", format},
+      {"title", options_.title},
+      {"envelope", options_.envelope},
+      {"data", fit_ && (options_.view == View::all || options_.view == View::data) ? data_panels(*fit_)
+                                                                                   : Json::array()},
+      {"panels", Json::array()}};
   for (const View view : {View::x, View::kt, View::p}) {
-    if (options_.view == View::all || options_.view == view)
+    if ((options_.view == View::all && (!fit_ || view != View::p)) || options_.view == view)
       figure["panels"].push_back(curves(sources_, view, domain, cut));
   }
   for (const auto& source : sources_) {
     const bool wanted =
-        options_.view == View::map || (options_.view == View::all && &source == sources_.data());
+        options_.view == View::map || (options_.view == View::all && !fit_ && &source == sources_.data());
     if (wanted) figure["panels"].push_back(map(source, domain, cut.p));
   }
   return figure.dump(-1, ' ', false, Json::error_handler_t::replace);

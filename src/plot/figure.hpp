@@ -10,8 +10,8 @@
 
 namespace ccfm {
 
-enum class View { all, x, kt, p, map };
-inline Names names(View /*tag*/) { return {"all", "x", "kt", "p", "map"}; }
+enum class View { all, x, kt, p, map, data };
+inline Names names(View /*tag*/) { return {"all", "x", "kt", "p", "map", "data"}; }
 
 struct PlotOptions {
   View view = View::all;
@@ -35,11 +35,13 @@ class Figure {
     std::string label;
     Parton parton;
     Evaluator evaluator;
+    std::vector<Evaluator> members;  ///< Of a fit: one error up each eigenvector.
   };
 
  private:
   PlotOptions options_;
   std::vector<Source> sources_;
+  std::optional<FitReport> fit_;  ///< That of the first result.
 };
 
 }  // namespace ccfm

@@ -24,4 +24,13 @@ inline ResultData hessian_member(const ResultData& result, std::size_t eigenvect
   return member;
 }
 
+/// One up and one down for each eigenvector, as LHAPDF orders them.
+inline std::vector<ResultData> hessian_members(const ResultData& result) {
+  std::vector<ResultData> members;
+  members.reserve(2 * eigenvectors_of(result));
+  for (std::size_t i = 0; i < 2 * eigenvectors_of(result); ++i)
+    members.push_back(hessian_member(result, i / 2, i % 2 == 0 ? 1 : -1));
+  return members;
+}
+
 }  // namespace ccfm

@@ -2,10 +2,13 @@
 #include <cstdlib>
 
 #include "config/toml_writer.hpp"
+#include "fit/data.hpp"
 #include "formats/config_file.hpp"
 #include "formats/lhapdf_grid.hpp"
 #include "formats/point_list.hpp"
+#include "formats/start_table_file.hpp"
 #include "formats/text_grid.hpp"
+#include "formats/xfitter_data.hpp"
 #include "util/encoding.hpp"
 
 namespace ccfm::fuzz {
@@ -31,6 +34,15 @@ void steering(std::string_view bytes) {
 void point_list(std::string_view bytes) { parse_point_list(bytes, "in", bytes.size() % 2 == 0); }
 
 void text_grid(std::string_view bytes) { parse_text_grid(bytes, "in"); }
+
+void xfitter_data(std::string_view bytes) {
+  check_data({parse_xfitter_data(bytes, "in", [](const std::string& /*warning*/) {})});
+}
+
+void start_table(std::string_view bytes) {
+  StartSettings start;
+  parse_start_table(bytes, "in", {}, start);
+}
 
 void lhapdf(std::string_view bytes) {
   const LhapdfGrid grid(decode_text(bytes, "in"), "in");

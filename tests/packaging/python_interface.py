@@ -48,6 +48,44 @@ def test_results_become_the_members_of_a_set(kernel):
     np.testing.assert_allclose(second, 1.25 * first, rtol=1e-5, atol=1e-90)
 
 
+def test_a_fit_and_its_structure_functions():
+    config = ccfm.Config().set("fit.data", ["hera-charm"]).set("fit.free", ["A1", "A2"])
+    fit = ccfm.fit(config, chains=5e4)
+    report, data = fit.report, fit.report.data
+    assert (report.status, report.covariance.shape, len(fit.density.hessian_members())) == (
+        "converged",
+        (2, 2),
+        4,
+    )
+    assert report.chi2 == pytest.approx(report.sets[0][2] + sum(shift**2 for shift in report.shifts.values()))
+    assert f"A = [{report.parameters['A1'].value}" in fit.config.to_toml()
+    fit.density.save("fit.h5")
+    assert ccfm.Result.load("fit.h5").fit_report.chi2 == report.chi2
+
+    values, errors = ccfm.StructureFunctions(fit.density).estimate(
+        data["x"], data["Q2"], "sigma_rc", data["y"]
+    )
+    assert errors.max() < 0.003
+    np.testing.assert_allclose(values, data["prediction"], rtol=0.01)
+    lighter, heavier = (
+        ccfm.StructureFunctions(fit.density, m_charm=mass)(1e-3, 10, "F2c") for mass in (1.2, 1.6)
+    )
+    assert lighter > 1.2 * heavier
+
+    with pytest.warns(UserWarning, match="interrupted"):
+        stopped = ccfm.fit(config, chains=5e4, progress=lambda state: not state.parameters)
+    assert stopped.density is None and stopped.report.status == "interrupted"
+    assert stopped.report.parameters["A2"].value == pytest.approx(report.parameters["A2"].value, abs=0.01)
+
+
+def test_a_function_of_x_and_kt_is_a_start():
+    config = (
+        ccfm.Config().set("grid.p", [2.2]).set_start(lambda x, kt2: (1 - x) ** 3 * np.exp(-kt2 * (1 + x)))
+    )
+    value, error = ccfm.Density(ccfm.evolve(config, chains=3e5)).integrated(0.05, 2.2, "all")
+    assert abs(value - 0.95**3 / 1.05) < 4 * error < 0.05
+
+
 def test_configurations_are_copied_and_reset():
     config = ccfm.Config()
     changed = config.copy().set("evolution.q0", 3)

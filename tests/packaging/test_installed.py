@@ -69,6 +69,18 @@ def test_pkg_config_and_ccfm_config_give_working_flags(prefix, check_example, mo
 
 
 @needs_fortran
+def test_structure_functions_in_fortran(prefix):
+    ccfm("evolve", EXAMPLES / "density.toml", "-o", "density.h5", "--chains", "1e4")
+    query = [prefix / "bin/ccfm-config", "--fflags", "--flibs"]
+    printed = execute(compile_with("gfortran", ROOT / "tests/packaging/dis_check.f90", query)).stdout
+    expected = "".join(
+        ccfm("dis", "density.h5", "--x", 0.01, "--Q2", 20, "--observable", *options).stdout
+        for options in (("sigma_r", "--y", 0.5), ("F2c", "--set", "dis.m_charm=1.2"))
+    )
+    assert list(map(float, printed.split())) == pytest.approx(list(map(float, expected.split())), rel=1e-3)
+
+
+@needs_fortran
 def test_the_rest_of_the_fortran_module(prefix, usual_kernel):
     shutil.copy(usual_kernel, "kernel.h5")
     query = [prefix / "bin/ccfm-config", "--fflags", "--flibs"]

@@ -9,6 +9,7 @@
 #include "formats/point_list.hpp"
 #include "formats/result_file.hpp"
 #include "formats/text_grid.hpp"
+#include "formats/xfitter_data.hpp"
 #include "support.hpp"
 #include "util/encoding.hpp"
 
@@ -187,6 +188,20 @@ TEST_F(Readers, PointList) {
   EXPECT_EQ(parse_point_list("bin,p,x,note\n1,10,0.5,low\n2,20,0.25,\n", "in", false).at(1).point.x, 0.25);
   expect_robust("x kt2 p\n0.01 4 10\n1e-3 25 100\n", 2000,
                 [](const std::string& bytes) { parse_point_list(bytes, "in", true); });
+}
+
+TEST_F(Readers, XfitterData) {
+  for (const std::string layout : {"old-layout", "thexp-layout"}) {
+    const std::string text = read_file(data_path("../fuzz/seeds/xfitter_data/" + layout), kMebibyte);
+    const DataSet plain = parse_xfitter_data(text, "in", ignore);
+    const auto lines = split(text, '\n');
+    for (int trial = 0; trial < 100; ++trial) {
+      const DataSet read = parse_xfitter_data(saved({lines.begin(), lines.end()}), "in", ignore);
+      ASSERT_EQ(read.points.size(), plain.points.size());
+      ASSERT_EQ(read.points.back().correlated, plain.points.back().correlated);
+    }
+    expect_robust(text, 3000, [](const std::string& bytes) { parse_xfitter_data(bytes, "in", ignore); });
+  }
 }
 
 TEST_F(Readers, Lhapdf) {

@@ -1,0 +1,85 @@
+"""What fits cost, and which settings describe the HERA data."""
+
+import json
+import tempfile
+from pathlib import Path
+from typing import Any
+
+import h5py
+from programs import BIN, Cost, timed
+
+START = ["A1", "A2", "A3"]
+EVOLUTION = [*START, "intrinsic_kt2", "q0", "lambda_qcd"]
+XFITTER = ["scheme=updfevolv", "q0=1.8", "lambda_qcd=0.18", "constraint=none"]
+
+SETTINGS: list[tuple[list[str], list[str]]] = [
+    ([], START),
+    *(
+        ([change], START)
+        for change in (
+            "constraint=none",
+            "constraint=ldc",
+            "constraint=bfkl",
+            "splitting=singular",
+            "non_sudakov=singular",
+            "non_sudakov=running",
+            "hard_coupling_scale=q",
+            "soft_coupling_scale=q",
+            "scale_rule=last-emission",
+            "sea=tmd",
+            "kt_cut=0",
+            "ordering=one-loop",
+            "scheme=updfevolv",
+        )
+    ),
+    (["ordering=one-loop", "constraint=none"], START),
+    (["scheme=updfevolv", "ordering=one-loop"], START),
+    (XFITTER, START),
+    ([], [*START, "intrinsic_kt2"]),
+    ([], EVOLUTION),
+    (["scale_rule=last-emission"], EVOLUTION),
+    (["ordering=one-loop"], EVOLUTION),
+    (["scheme=updfevolv"], [*START, "q0", "lambda_qcd", "start_scale"]),
+]
+
+
+def run_fit(evolution: list[str], free: list[str], *options: str) -> tuple[Cost, dict[str, Any]]:
+    """The cost, and the attributes of /fit."""
+    keys = [f"--set=evolution.{key}" for key in evolution] + [f"--set=fit.free={json.dumps(free)}"]
+    with tempfile.TemporaryDirectory() as directory:
+        output = Path(directory) / "fit.h5"
+        cost = timed(BIN / "ccfm", "fit", "/dev/null", "-o", output, "--quiet", *keys, *options)
+        with h5py.File(output) as file:
+            return cost, dict(file["fit"].attrs)
+
+
+def fit() -> None:
+    """Whole fits, with their densities, beside one default evolution."""
+    with tempfile.TemporaryDirectory() as directory:
+        unit = timed(BIN / "ccfm", "evolve", "/dev/null", "-o", Path(directory) / "kernel.h5", "--quiet")
+    print(f"ccfm evolve: {unit.seconds:.1f} s, {unit.megabytes:.0f} MB")
+    for evolution, free in (([], START), ([], EVOLUTION), (["ordering=one-loop"], EVOLUTION)):
+        cost, found = run_fit(evolution, free)
+        print(
+            f"{' '.join(evolution + free)}: chi2 {found['chi2']:.1f}, {cost.seconds:.1f} s,"
+            f" {cost.seconds / unit.seconds:.2f} evolutions, {cost.megabytes:.0f} MB",
+            flush=True,
+        )
+
+
+def fit_settings() -> None:
+    """Chi-squared for each of a list of settings."""
+    for evolution, free in SETTINGS:
+        # The density is not used. Its last slice matters to last-emission alone.
+        slices = "[20, 14000]" if "scale_rule=last-emission" in evolution else "[20]"
+        try:
+            _, found = run_fit(evolution, free, f"--set=grid.p={slices}")
+        except RuntimeError as error:
+            print(f"{' '.join(evolution)}: {str(error).strip()}", flush=True)
+            continue
+        values = ", ".join(f"{name} = {found[name]:.5g}" for name in free)
+        print(
+            f"{' '.join(evolution) or 'defaults'}: {found['chi2']:.1f} +- {found['chi2_noise']:.1f}, {values};",
+            found["message"].decode(),
+            flush=True,
+        )

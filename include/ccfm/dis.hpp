@@ -1,0 +1,28 @@
+#pragma once
+
+#include "ccfm/result.hpp"
+
+namespace ccfm {
+
+/// The structure functions of a density, by kt-factorisation. Any number of threads may use one at once.
+class CCFM_API StructureFunctions {
+ public:
+  /// With the masses of the result's own [dis].
+  explicit StructureFunctions(const Result& density);
+  StructureFunctions(const Result& density, const QuarkMasses& masses);
+
+  /// The value and its Monte Carlo error. Only a reduced cross section needs y.
+  [[nodiscard]] Estimate operator()(Observable observable, double x, double q2, double y = 0) const;
+
+  /// The same at many points, which is faster where they share Q².
+  [[nodiscard]] std::vector<Estimate> operator()(Observable observable,
+                                                 std::span<const DisPoint> points) const;
+
+  [[nodiscard]] QuarkMasses masses() const;
+
+ private:
+  struct Data;
+  std::shared_ptr<const Data> data_;
+};
+
+}  // namespace ccfm

@@ -1,0 +1,162 @@
+// Structure functions and fits in Python.
+#pragma once
+
+#include "python/conversions.hpp"
+#include "results/result.hpp"
+
+namespace ccfm::python {
+
+inline std::pair<py::object, py::object> structure_estimates(const StructureFunctions& functions,
+                                                             const Array& x, const Array& q2,
+                                                             const std::string& observable, const Array& y) {
+  const Points given(x, q2, y);
+  std::vector<DisPoint> points;
+  points.reserve(given.list.size());
+  for (const Point& point : given.list) points.push_back({point.x, point.kt2, point.p});
+  constexpr std::size_t kBetweenChecks = 256;
+  std::vector<Estimate> estimates;
+  for (std::span rest(points); !rest.empty(); rest = rest.subspan(std::min(rest.size(), kBetweenChecks))) {
+    check_signals();
+    const auto part = without_gil([&] {
+      return functions(from_name<Observable>(observable, "observable"),
+                       rest.first(std::min(rest.size(), kBetweenChecks)));
+    });
+    estimates.insert(estimates.end(), part.begin(), part.end());
+  }
+  return given.map([&](const Point& point) { return estimates[&point - given.list.data()]; });
+}
+
+inline void bind_structure_functions(py::module_& module) {
+  using namespace py::literals;
+  using Mass = std::optional<double>;
+  py::class_<StructureFunctions>(module, "StructureFunctions",
+                                 "Of a density, by kt-factorisation. Arguments broadcast as in NumPy.")
+      .def(py::init([](const Result& density, Mass light, Mass charm, Mass bottom) {
+             return without_gil([&] {
+               StructureFunctions usual(density);
+               const QuarkMasses own = usual.masses();
+               const QuarkMasses masses{light.value_or(own.m_light), charm.value_or(own.m_charm),
+                                        bottom.value_or(own.m_bottom)};
+               return masses == own ? usual : StructureFunctions(density, masses);
+             });
+           }),
+           "density"_a, py::kw_only(), "m_light"_a = py::none(), "m_charm"_a = py::none(),
+           "m_bottom"_a = py::none())
+      .def(
+          "__call__",
+          [](const StructureFunctions& functions, const Array& x, const Array& q2,
+             const std::string& observable,
+             const Array& y) { return structure_estimates(functions, x, q2, observable, y).first; },
+          "x"_a, "q2"_a, "observable"_a = "F2", "y"_a = 0.0, "The values. A reduced cross section needs y.")
+      .def("estimate", structure_estimates, "x"_a, "q2"_a, "observable"_a = "F2", "y"_a = 0.0,
+           "The values and their errors.");
+}
+
+inline py::dict columns_of(const FitReport& report) {
+  py::dict columns;
+  const auto add = [&](const char* name, const auto& of) {
+    py::array_t<decltype(of(FittedPoint()))> column(std::ssize(report.points));
+    std::transform(report.points.begin(), report.points.end(), column.mutable_data(), of);
+    columns[name] = column;
+  };
+  add("set", [](const FittedPoint& point) { return static_cast<std::int64_t>(point.set); });
+  add("x", [](const FittedPoint& point) { return point.at.x; });
+  add("Q2", [](const FittedPoint& point) { return point.at.q2; });
+  add("y", [](const FittedPoint& point) { return point.at.y; });
+  add("value", [](const FittedPoint& point) { return point.data; });
+  add("shifted", [](const FittedPoint& point) { return point.shifted; });
+  add("error", [](const FittedPoint& point) { return point.error; });
+  add("prediction", [](const FittedPoint& point) { return point.prediction; });
+  add("pull", [](const FittedPoint& point) { return point.pull(); });
+  return columns;
+}
+
+template <class Row>
+py::dict by_name(const std::vector<Row>& rows) {
+  py::dict named;
+  for (const Row& row : rows) named[py::str(row.name)] = py::cast(row, py::return_value_policy::copy);
+  return named;
+}
+
+inline Fit fit_with_options(Config config, const py::object& chains, const py::object& precision,
+                            const py::object& seed, const py::object& backend, unsigned threads,
+                            const py::object& progress) {
+  set_run(config, chains, precision, seed, backend);
+  FitOptions options{threads, {}, {}};
+  // Ctrl-C ends the fit as a False from `progress` does, so that its best point is not lost.
+  options.progress = [report = reporter<FitProgress>(progress)](const FitProgress& state) {
+    try {
+      return report(state);
+    } catch (const py::error_already_set& error) {
+      const py::gil_scoped_acquire acquire;
+      if (!error.matches(PyExc_KeyboardInterrupt)) throw;
+      return false;
+    }
+  };
+  if (const py::object spec = py::module_::import("importlib.util").attr("find_spec")("nnpdf_data");
+      !spec.is_none())
+    options.data_package = py::list(spec.attr("submodule_search_locations"))[0].cast<std::string>();
+  Fit result = without_gil([&] { return fit(config, options); });
+  issue_warnings(result.warnings);
+  if (!result.density) issue_warnings({"the fit was interrupted; its config holds the best point"});
+  return result;
+}
+
+inline void bind_fit(py::module_& module) {
+  using namespace py::literals;
+  py::class_<FittedParameter>(module, "FittedParameter",
+                              "With its error from the data, and its Monte Carlo noise.")
+      .def_readonly("value", &FittedParameter::value)
+      .def_readonly("error", &FittedParameter::error)
+      .def_readonly("noise", &FittedParameter::noise)
+      .def_readonly("at_bound", &FittedParameter::at_bound)
+      .def("__repr__", [](const FittedParameter& one) {
+        return fmt::format("{:.6g} +- {:.2g} (data) +- {:.2g} (MC)", one.value, one.error, one.noise);
+      });
+
+  py::class_<FitProgress>(module, "FitProgress", "The state of a running fit.")
+      .def_readonly("stage", &FitProgress::stage)
+      .def_readonly("kernels", &FitProgress::kernels)
+      .def_readonly("chi2", &FitProgress::chi2)
+      .def_property_readonly("parameters",
+                             [](const FitProgress& state) { return by_name(state.parameters); });
+
+  py::class_<FitReport>(module, "FitReport", "What a fit has found.")
+      .def_property_readonly("status", [](const FitReport& report) { return name_of(report.status); })
+      .def_readonly("message", &FitReport::message)
+      .def_readonly("chi2", &FitReport::chi2)
+      .def_readonly("chi2_noise", &FitReport::chi2_noise)
+      .def_property_readonly("points", [](const FitReport& report) { return report.points.size(); })
+      .def_property_readonly("parameters", [](const FitReport& report) { return by_name(report.parameters); })
+      .def_property_readonly("covariance",
+                             [](const FitReport& report) {
+                               const auto size =
+                                   report.covariance.empty() ? 0 : std::ssize(report.parameters);
+                               return Array({size, size}, report.covariance.data());
+                             })
+      .def_property_readonly("sets",
+                             [](const FitReport& report) {
+                               py::list sets;
+                               for (const FittedSet& set : report.sets)
+                                 sets.append(py::make_tuple(set.name, set.points, set.chi2));
+                               return sets;
+                             })
+      .def_property_readonly("data", columns_of)
+      .def_property_readonly("shifts", [](const FitReport& report) {
+        py::dict shifts;
+        for (const FittedShift& shift : report.shifts) shifts[py::str(shift.name)] = shift.value;
+        return shifts;
+      });
+
+  py::class_<Fit>(module, "Fit", "A report, the configuration at the best point, and the density.")
+      .def_readonly("report", &Fit::report)
+      .def_property_readonly("config", [](const Fit& one) { return one.config; })
+      .def_property_readonly("density", [](const Fit& one) { return one.density; });
+
+  module.def("fit", fit_with_options, "config"_a = Config(), py::kw_only(), "chains"_a = py::none(),
+             "precision"_a = py::none(), "seed"_a = py::none(), "backend"_a = py::none(), "threads"_a = 0,
+             "progress"_a = py::none(),
+             "Fits the gluon to data. Ctrl-C, or False from progress(state), returns the best point so far.");
+}
+
+}  // namespace ccfm::python
