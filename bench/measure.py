@@ -12,6 +12,7 @@ import numpy as np
 from fits import fit, fit_settings
 from numpy.typing import NDArray
 from programs import BIN, ROOT, timed
+from release import release_bin
 
 FORTRAN_STEPS_PER_CHAIN = 13.7
 FORTRAN_CHAINS = 3.2e6  # With these, the Fortran reaches
@@ -32,12 +33,12 @@ class Run:
         return float(np.percentile(relative, 90))
 
 
-def evolve(scheme: str, *options: str, launcher: tuple[str, ...] = ()) -> Run:
+def evolve(scheme: str, *options: str, launcher: tuple[str, ...] = (), programs: Path = BIN) -> Run:
     """Times the whole command, and reads its result without the program's help."""
     with tempfile.TemporaryDirectory() as directory:
         output = Path(directory) / "out.h5"
         config = ROOT / "tests" / "data" / "reference" / f"{scheme}-manual.toml"
-        cost = timed(*launcher, BIN / "ccfm", "evolve", config, "-o", output, "--quiet", *options)
+        cost = timed(*launcher, programs / "ccfm", "evolve", config, "-o", output, "--quiet", *options)
         with h5py.File(output) as file:
             x, kt2, p = (file["axes"][name][:] for name in ("x_edges", "kt2_edges", "p"))
             p = p[:, None, None]
@@ -90,6 +91,27 @@ def precision() -> None:
                 )
 
 
+def release() -> None:
+    """Time to 2% on one core, in turns with the last release."""
+    builds = {"release": release_bin(), "this": BIN}
+    print("scheme     build       T/s     T E^2  steps E^2  pull width")
+    for scheme in ("updfevolv", "standard"):
+        runs: dict[str, list[Run]] = {name: [] for name in builds}
+        for seed in "123":
+            for name, programs in builds.items():
+                options = ("--backend", "cpu", "--threads", "1", "--precision", "0.02", "--seed", seed)
+                runs[name].append(evolve(scheme, *options, programs=programs))
+        costs = {}
+        for name, (first, second, _) in runs.items():
+            run = sorted(runs[name], key=lambda one: one.seconds * one.error**2)[1]
+            costs[name] = run.seconds * run.error**2
+            pulls = (first.values - second.values) / np.hypot(first.errors, second.errors + 1e-300)
+            print(
+                f"{scheme:10} {name:8} {run.seconds:6.2f} {costs[name]:9.5f} {run.steps * run.error**2:10.0f} {rms(pulls):11.3f}"
+            )
+        print(f"{scheme:10} ratio {costs['this'] / costs['release']:19.3f}", flush=True)
+
+
 def steps() -> None:
     """Steps a second of each back end."""
     fortran = FORTRAN_STEPS_PER_CHAIN * fortran_chains_per_second()
@@ -136,7 +158,7 @@ def scaling() -> None:
 def main() -> None:
     benchmarks = {
         function.__name__: function
-        for function in (precision, steps, density, ranks, scaling, fit, fit_settings)
+        for function in (precision, release, steps, density, ranks, scaling, fit, fit_settings)
     }
     parser = argparse.ArgumentParser(prog="bench/run", description=__doc__)
     parser.add_argument("names", nargs="+", choices=list(benchmarks))

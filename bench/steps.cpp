@@ -2,10 +2,10 @@
 // A step is one trial branching. Tallies are included, and the tables and the pilot are not.
 #include <algorithm>
 
-#include "config/names.hpp"
 #include "kernels/cpu_launcher.hpp"
 #include "run/engine.hpp"
 #include "run/hardware.hpp"
+#include "settings/names.hpp"
 #include "util/stopwatch.hpp"
 
 namespace ccfm {
@@ -25,7 +25,7 @@ class Contender {
     settings.evolution.scheme = scheme;
     const Cascade cascade = make_cascade(settings, {Parton::gluon});
     engine_ = make_engine(settings, cascade, hardware);
-    tally_.emplace(TallyShape(make_axes(settings), cascade.top_x), engine_->suggested_units()[0]);
+    tally_.emplace(TallyShape(inner_axes(settings), cascade.top_x), engine_->suggested_units()[0]);
     while (time_chains() < 0.25) chains_ *= 3;
     speeds_.clear();
   }

@@ -4,9 +4,9 @@
 #include <limits>
 #include <stdexcept>
 
-#include "config/grid.hpp"
 #include "physics/splitting.hpp"
 #include "physics/sudakov.hpp"
+#include "settings/grid.hpp"
 
 namespace ccfm::reference {
 namespace {
@@ -27,6 +27,23 @@ double largest_coupling(const Coupling& coupling, double q0) {
   return largest;
 }
 
+Parton parton_after(const Channel& channel, const State& parent) {
+  if (channel.to_gluon == channel.from_gluon) return parent.parton;
+  return channel.to_gluon ? Parton::gluon : Parton::sea;
+}
+
+/// The largest y times the loss of any parton.
+double largest_loss(const std::vector<Channel>& channels) {
+  constexpr int kSteps = 4096;
+  double largest = 0;
+  for (int i = 0; i <= kSteps; ++i) {
+    const double y = i == 0 ? 0x1p-60 : static_cast<double>(i) / kSteps;
+    largest = std::max(
+        {largest, y * loss_rate(channels, true, 1 - y, y), y * loss_rate(channels, false, 1 - y, y)});
+  }
+  return largest;
+}
+
 }  // namespace
 
 double veto_probability(double rate, double proposed) {
@@ -38,14 +55,13 @@ double veto_probability(double rate, double proposed) {
 Evolution::Evolution(const Settings& settings, const Cascade& cascade)
     : settings_(settings.evolution),
       coupling_(settings_),
-      non_sudakov_(coupling_, settings_.non_sudakov),
+      channels_(channels_of(settings_)),
       source_(cascade, settings_.first_scale(), make_axes(settings).x_edges.front()),
       valence_(cascade.valence()),
       updfevolv_(settings_.scheme == Scheme::updfevolv && !valence_),
       x_min_(make_axes(settings).x_edges.front()),
       p_max_(make_axes(settings).p.back()),
-      soft_trials_(largest_coupling(coupling_, settings_.q0) *
-                   (valence_ ? 1 : largest_loss(settings_, true))) {}
+      soft_trials_(largest_coupling(coupling_, settings_.q0) * (valence_ ? 1 : largest_loss(channels_))) {}
 
 std::uint64_t Evolution::evolve_family(Random& random, const Count& count) const {
   const State first = source_(random);
@@ -112,10 +128,9 @@ double Evolution::soft_coupling(const Trial& trial) const {
   return coupling_.alpha_bar(settings_.soft_coupling_scale == SoftScale::q ? trial.q : trial.y * trial.q);
 }
 
-double Evolution::hard_gluon_rate(const Trial& trial, double k) const {
-  return coupling_.alpha_bar(settings_.hard_coupling_scale == HardScale::kt ? k : trial.q) *
-         gluon_term(settings_.splitting, trial.z) *
-         (settings_.ordering == Ordering::angular ? non_sudakov_(trial.z, k, trial.q) : 1);
+Vertex Evolution::vertex(const State& parent, const State& child, const Trial& trial) const {
+  const double t2 = std::pow(child.kx - trial.z * parent.kx, 2) + std::pow(child.ky - trial.z * parent.ky, 2);
+  return {trial.q, trial.z, trial.y, parent.k(), child.k(), t2, soft_coupling(trial)};
 }
 
 bool Evolution::try_soft(const State& parent, double q, Family& family) const {
@@ -129,13 +144,18 @@ bool Evolution::try_soft(const State& parent, double q, Family& family) const {
 bool Evolution::soft_standard(const State& parent, const Trial& trial, double proposed,
                               Family& family) const {
   const bool gluon = parent.parton == Parton::gluon;
-  const double stays = gluon ? gluon_term(settings_.splitting, trial.y) : quark_to_quark(trial.z, trial.y);
-  const double lost = loss_rate(settings_, gluon, trial.z, trial.y);
-  const double alpha_bar = soft_coupling(trial);
-  const double drawn = family.random();
-  if (drawn >= veto_probability(alpha_bar * lost, proposed) || !allowed(parent, trial)) return false;
-  // A loss to the sea leaves no child here: the hard trials make those.
-  if (drawn < alpha_bar * stays / proposed) add_child(branched(parent, trial), parent.parton, 1, family);
+  const State child = branched(parent, trial);
+  const Vertex v = vertex(parent, child, trial);
+  double drawn = family.random();
+  if (drawn >= veto_probability(v.alpha_bar * loss_rate(channels_, gluon, v.z, v.y), proposed) ||
+      !allowed(parent, trial))
+    return false;
+  // The loss of a channel that is not soft leaves no child here: the hard trials make those.
+  for (const Channel& channel : channels_) {
+    if (!channel.soft || channel.from_gluon != gluon || drawn < 0) continue;
+    drawn -= channel.rate(v) / proposed;
+    if (drawn < 0) add_child(child, parton_after(channel, parent), 1, family);
+  }
   return true;
 }
 
@@ -192,18 +212,14 @@ void Evolution::try_hard(const State& parent, double trial_rate, Family& family)
   const State child = branched(parent, trial);
   if (updfevolv_) {
     const double k = kappa(parent, q, trial.nx, trial.ny);
-    if (k > settings_.q0) add_child(child, Parton::gluon, hard_gluon_rate(trial, k) / proposed, family);
-  } else if (parent.parton == Parton::sea) {
-    add_child(child, Parton::gluon, soft_coupling(trial) * quark_to_gluon(z, trial.y) / proposed, family);
-  } else {
-    add_child(child, Parton::gluon, hard_gluon_rate(trial, std::max(child.k(), settings_.q0)) / proposed,
-              family);
-    if (settings_.sea == Sea::off) return;
-    const double t2 = std::pow(child.kx - z * parent.kx, 2) + std::pow(child.ky - z * parent.ky, 2);
-    const double splitting = settings_.sea == Sea::tmd ? gluon_to_sea_tmd(settings_.sea_flavours, z, trial.y,
-                                                                          std::pow(parent.k(), 2), t2)
-                                                       : gluon_to_sea(settings_.sea_flavours, z, trial.y);
-    add_child(child, Parton::sea, soft_coupling(trial) * splitting / proposed, family);
+    if (k > settings_.q0)
+      add_child(child, Parton::gluon, hard_gluon_rate(settings_, coupling_, q, z, k) / proposed, family);
+    return;
+  }
+  const Vertex v = vertex(parent, child, trial);
+  for (const Channel& channel : channels_) {
+    if (!channel.soft && channel.from_gluon == (parent.parton == Parton::gluon))
+      add_child(child, parton_after(channel, parent), channel.rate(v) / proposed, family);
   }
 }
 

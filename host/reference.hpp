@@ -7,9 +7,9 @@
 #include <functional>
 #include <vector>
 
+#include "host/reference_channels.hpp"
 #include "host/reference_random.hpp"
 #include "host/reference_source.hpp"
-#include "physics/non_sudakov.hpp"
 
 namespace ccfm::reference {
 
@@ -43,7 +43,7 @@ class Evolution {
   [[nodiscard]] State branched(const State& parent, const Trial& trial) const;
   [[nodiscard]] bool allowed(const State& parent, const Trial& trial) const;
   [[nodiscard]] double soft_coupling(const Trial& trial) const;
-  [[nodiscard]] double hard_gluon_rate(const Trial& trial, double k) const;
+  [[nodiscard]] Vertex vertex(const State& parent, const State& child, const Trial& trial) const;
   [[nodiscard]] double draw_fortran_z(const State& parent, double q, double kappa, Random& random) const;
 
   /// These return whether the parent is lost.
@@ -56,7 +56,7 @@ class Evolution {
 
   EvolutionSettings settings_;
   Coupling coupling_;
-  NonSudakov non_sudakov_;
+  std::vector<Channel> channels_;
   Source source_;
   bool valence_;
   bool updfevolv_;

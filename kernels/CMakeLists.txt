@@ -8,6 +8,7 @@ function(ccfm_simd_target name symbol)
   target_compile_definitions(ccfm_${name} PRIVATE CCFM_TARGET_NAME="${name}" CCFM_TARGET_SYMBOL=${symbol})
   target_compile_options(ccfm_${name} PRIVATE ${ARGN}
     $<$<CXX_COMPILER_ID:GNU>:--param=sra-max-scalarization-size-Ospeed=4096>)  # Keeps structs in registers.
+  target_compile_definitions(ccfm_${name} PRIVATE $<$<BOOL:${CCFM_CHECKED}>:CCFM_CHECKED>)
   if(CCFM_FUZZ)  # No parser reaches this code, and Clang takes many minutes to instrument it.
     target_compile_options(ccfm_${name} PRIVATE -fno-sanitize=all)
   elseif(CCFM_SANITIZE)  # This one check keeps every temporary vector in memory, at a cost of minutes.
@@ -32,6 +33,10 @@ else()
   ccfm_simd_target(portable kPortableTarget)
 endif()
 
+# The assertions of checks.hpp. With the tests, they are on in the two back ends whose speed does not matter.
+set(checked $<$<OR:$<BOOL:${CCFM_TESTS}>,$<BOOL:${CCFM_CHECKED}>>:CCFM_CHECKED>)
+target_compile_definitions(ccfm_portable PRIVATE ${checked})
+
 if(NOT CCFM_HAS_CUDA)
   target_sources(ccfm_kernels PRIVATE cuda_absent.cpp)
   return()
@@ -40,6 +45,7 @@ endif()
 # cuda_launcher.cu for GPUs. The PTX is kept for tests/programs/test_gpu_code.py.
 add_library(ccfm_cuda OBJECT cuda_launcher.cu)
 target_link_libraries(ccfm_cuda PRIVATE ccfm_internal ccfm_warnings)
+target_compile_definitions(ccfm_cuda PRIVATE $<$<BOOL:${CCFM_CHECKED}>:CCFM_CHECKED>)
 file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/ptx)
 target_compile_options(ccfm_cuda PRIVATE
   --use_fast_math --threads=0 --keep --keep-dir=${PROJECT_BINARY_DIR}/ptx)
@@ -61,7 +67,7 @@ endif()
 file(CONFIGURE OUTPUT cuda_host_launcher.cpp CONTENT "#include \"kernels/cuda_launcher.cu\"\n")
 add_library(ccfm_cuda_host OBJECT ${CMAKE_CURRENT_BINARY_DIR}/cuda_host_launcher.cpp)
 target_link_libraries(ccfm_cuda_host PRIVATE ccfm_internal ccfm_warnings OpenMP::OpenMP_CXX)
-target_compile_definitions(ccfm_cuda_host PRIVATE
+target_compile_definitions(ccfm_cuda_host PRIVATE ${checked}
   THRUST_DEVICE_SYSTEM=THRUST_DEVICE_SYSTEM_OMP THRUST_CUB_WRAPPED_NAMESPACE=ccfm_on_host)
 if(CCFM_SANITIZE)
   # Thrust picks overloads through references to null, in its own reduce too. ASan still stops a null access.

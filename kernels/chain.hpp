@@ -25,8 +25,10 @@ using HardRateField = Field<0, 4>;   ///< Guide: how often to try a hard branchi
 using HardReachField = Field<4, 4>;  ///< Guide: how far down in z to aim it.
 using SliceField = Field<8, 10>;     ///< The first slice in p at which the chain has yet to count.
 using FrontField = Field<18, 5>;     ///< The window cell of the highest scale reached.
-using QuarkField = Field<23, 1>;     ///< A sea quark. A valence cascade has one species, and leaves it 0.
-using FrozenField = Field<24, 1>;    ///< For launchers that mark a family which may not multiply.
+using SpeciesField = Field<23, 4>;   ///< Its place among the species of the scheme.
+using FrozenField = Field<27, 1>;    ///< For launchers that mark a family which may not multiply.
+
+constexpr std::uint32_t kMaxSpecies = SpeciesField::kMax + 1;
 
 // The fields of Chain::count.
 using CopiesField = Field<0, 4>;  ///< Further identical chains that this one stands for.
@@ -36,13 +38,13 @@ using DepthField = Field<4, 28>;  ///< Steps since the source.
 template <class Real>
 struct Chain {
   Real ln_x, ln_k, ln_s;
-  Real weight;  ///< 0 for a chain that has ended.
+  Real weight;  ///< Of either sign. 0 for a chain that has ended.
   WordOf<Real> tag;
   WordOf<Real> path;   ///< A hash of the choices that led here from the source. Third word of the counter.
   WordOf<Real> count;  ///< Fourth word of the counter.
 
-  [[nodiscard]] CCFM_INLINE auto alive() const { return weight > 0.0F; }
-  [[nodiscard]] CCFM_INLINE auto quark() const { return QuarkField::get(tag) > 0U; }
+  [[nodiscard]] CCFM_INLINE auto alive() const { return abs(weight) > 0.0F; }
+  [[nodiscard]] CCFM_INLINE auto species() const { return SpeciesField::get(tag); }
   [[nodiscard]] CCFM_INLINE auto has_copies() const { return CopiesField::get(count) > 0U; }
 
   /// The chain that stands for the remaining copies, once this one has been taken.

@@ -17,7 +17,7 @@ extern const SimdTarget kSse4Target;
 
 namespace {
 
-constexpr std::size_t kQueueTarget = 2048;  // Chains. Fills the lanes, and stays in the nearest caches.
+constexpr std::size_t kQueueTarget = 768;  // Chains. Fills the lanes, and stays in the nearest caches.
 constexpr std::uint32_t kFamiliesPerTopUp = 64;
 constexpr std::uint64_t kFamiliesPerRun = 1 << 16;
 
@@ -38,8 +38,9 @@ void CpuLauncher::Buffer::reset(std::size_t chains) {
   if (queue.stride < chains + Queue::kSlack) {
     // Columns start 9 cache lines apart in a page, so that they do not evict each other.
     queue.stride = ((2 * chains + Queue::kSlack) / 1024 + 1) * 1024 + 144;
-    words.assign(queue.stride * Queue::kColumns, 0);
-    queue.words = words.data();
+    words.assign(queue.stride * Queue::kColumns + 16, 0);
+    queue.words = words.data() + -reinterpret_cast<std::uintptr_t>(words.data()) % 64 /
+                                     sizeof(std::uint32_t);  // On a cache line.
   }
   queue.size = 0;
 }

@@ -4,7 +4,6 @@
 #include <thrust/fill.h>
 #include <thrust/for_each.h>
 #include <thrust/iterator/counting_iterator.h>
-#include <thrust/scan.h>
 #include <thrust/transform_reduce.h>
 
 #include <algorithm>
@@ -94,9 +93,6 @@ struct Add {
   CCFM_INLINE Summary operator()(const Summary& a, const Summary& b) const {
     return {a.busy + b.busy, a.steps + b.steps, a.frozen_steps + b.frozen_steps, a.tally_sum + b.tally_sum};
   }
-  CCFM_INLINE Cell operator()(const Cell& a, const Cell& b) const {
-    return {a.weight + b.weight, a.moment + b.moment};
-  }
 };
 
 struct OnePhilox {
@@ -170,8 +166,6 @@ class Launcher final : public CudaLauncher {
   }
 
   void collect(const Sink& sink) {
-    // Each run of slices is closed inside its own column, so one scan serves all the columns.
-    thrust::inclusive_scan(cells_.begin(), cells_.end(), cells_.begin(), Add{});
     const auto size = static_cast<std::ptrdiff_t>(copy_.size());
     for (std::uint32_t batch = 0; batch < kBatches; ++batch) {
       thrust::copy_n(cells_.begin() + batch * size, size, copy_.begin());

@@ -9,7 +9,7 @@
 
 #include "kernels/model.hpp"
 #include "kernels/random.hpp"
-#include "run/chains.hpp"
+#include "settings/chains.hpp"
 
 namespace ccfm::kernels {
 
@@ -19,8 +19,8 @@ class CudaLauncher {
   /// The most chains of its shard that one call of run may cover.
   static constexpr std::uint64_t kMaxRange = 1 << 25;
 
-  /// Receives the cells of one batch, already scanned along p.
-  using Sink = std::function<void(std::uint32_t batch, std::span<const Cell> cells)>;
+  /// Receives the cells of one batch, and may change them.
+  using Sink = std::function<void(std::uint32_t batch, std::span<Cell> cells)>;
 
   virtual ~CudaLauncher() = default;
 

@@ -10,7 +10,7 @@
 
 #include "kernels/deposit.hpp"
 #include "kernels/step.hpp"
-#include "run/chains.hpp"
+#include "settings/chains.hpp"
 
 namespace ccfm::kernels {
 
@@ -85,24 +85,26 @@ struct ChainLaunch {
   CCFM_INLINE void advance(ThreadState& state, std::uint32_t thread) const {
     const Chain<float> chain = state.chain;
     if (chain.has_copies()) stacks[state.waiting++ * threads + thread] = chain.next_copy();
-    // A free step may need two more levels: one for the parent, and one for the child's copies.
+    // A free step may need two more levels: one for the soft side, and one for the hard child's copies.
     const bool frozen =
         ++state.work > model.windows.work_limit || state.waiting + 2 > model.windows.stack_limit;
     const auto u = draw(state, chain.path, chain.count);
-    const auto flight = fly(model, chain, u);
+    const auto flight = fly(model, chain, u, frozen);
     ++state.steps;
     state.frozen_steps += frozen ? 1 : 0;
-    for (std::uint32_t slice = SliceField::get(chain.tag); slice < flight.end_slice();) {
-      const auto amounts = deposit(model.grid, chain.ln_x, chain.ln_k, chain.weight,
-                                   QuarkField::get(chain.tag), slice, flight.end_slice(), u.roulette);
+    for (std::uint32_t slice = SliceField::get(chain.tag); slice < flight.end_slice;) {
+      const auto amounts = deposit(model.grid, chain.ln_x, chain.ln_k, chain.weight, chain.species(), slice,
+                                   flight.end_slice, u.roulette);
       add(state, amounts);
       slice = amounts.end_slice;
     }
 
-    const auto outcome = land(model, flight.chain, flight.hard, u, frozen);
-    if (outcome.parent.alive() && outcome.child.alive())
-      stacks[state.waiting++ * threads + thread] = outcome.parent;
-    state.chain = outcome.child.alive() ? outcome.child : outcome.parent;
+    state.chain =
+        flight.chain.alive() ? land_soft(model, flight.chain, flight.soft_rate, u, frozen) : flight.chain;
+    if (!flight.hard.alive()) return;
+    const Chain<float> child = land_hard(model, flight.hard, u, frozen);
+    if (child.alive() && state.chain.alive()) stacks[state.waiting++ * threads + thread] = state.chain;
+    if (child.alive()) state.chain = child;
   }
 
   CCFM_INLINE void add(ThreadState& state, const Deposit<float>& amounts) const {
@@ -115,7 +117,7 @@ struct ChainLaunch {
       atomic_add(batch[amounts.begin].moment, moment);
       atomic_add(batch[amounts.end].moment, -moment);
     }
-    state.tally_sum += amounts.weight;
+    state.tally_sum += abs(amounts.weight);
   }
 };
 

@@ -12,6 +12,9 @@
 #define CCFM_INLINE inline __attribute__((always_inline))
 #endif
 
+// GCC would leave a large lambda out of line, and pass it its vectors through memory.
+#define CCFM_LAMBDA __attribute__((always_inline))
+
 namespace ccfm::kernels {
 
 /// The unsigned 32-bit and truth types that go with a real type.
@@ -46,6 +49,7 @@ CCFM_INLINE float min(float a, float b) { return a < b ? a : b; }
 CCFM_INLINE float max(float a, float b) { return a > b ? a : b; }
 
 CCFM_INLINE float mul_add(float a, float b, float c) { return a * b + c; }
+CCFM_INLINE float abs(float x) { return ::fabsf(x); }
 CCFM_INLINE float sqrt(float x) { return ::sqrtf(x); }
 CCFM_INLINE float log(float x) { return ::logf(x); }
 CCFM_INLINE float exp(float x) { return ::expf(x); }
@@ -64,6 +68,19 @@ CCFM_INLINE float as_real(std::uint32_t word) {
 template <class T>
 CCFM_INLINE T gather(const T* table, std::uint32_t index) {
   return table[index];
+}
+
+/// An array that is short enough for vector registers to look up. It is padded to a multiple of kPadding.
+template <class T>
+struct Row {
+  static constexpr std::uint32_t kPadding = 16;
+  const T* items = nullptr;
+  std::uint32_t size = 0;
+};
+
+template <class T>
+CCFM_INLINE T pick(const Row<T>& row, std::uint32_t index) {
+  return row.items[index];
 }
 
 }  // namespace ccfm::kernels

@@ -91,6 +91,7 @@ CCFM_INLINE Real min(const Real& a, const Real& b) CCFM_BY_PARTS(Real, hn::Min(a
 CCFM_INLINE Real max(const Real& a, const Real& b) CCFM_BY_PARTS(Real, hn::Max(a.part[i], b.part[i]))
 CCFM_INLINE Real mul_add(const Real& a, const Real& b, const Real& c)
     CCFM_BY_PARTS(Real, hn::MulAdd(a.part[i], b.part[i], c.part[i]))
+CCFM_INLINE Real abs(const Real& a) CCFM_BY_PARTS(Real, hn::Abs(a.part[i]))
 CCFM_INLINE Real sqrt(const Real& a) CCFM_BY_PARTS(Real, hn::Sqrt(a.part[i]))
 
 CCFM_INLINE Word operator+(const Word& a, const Word& b) CCFM_BY_PARTS(Word, hn::Add(a.part[i], b.part[i]))
@@ -106,6 +107,8 @@ CCFM_INLINE Word operator>>(const Word& a, int bits) CCFM_BY_PARTS(Word, hn::Shi
 CCFM_INLINE Mask operator>(const Word& a, const Word& b)
     CCFM_BY_PARTS(Mask, hn::RebindMask(RealTag(), hn::Gt(hn::BitCast(IndexTag(), a.part[i]),
                                                          hn::BitCast(IndexTag(), b.part[i]))))
+CCFM_INLINE Mask operator==(const Word& a, const Word& b)
+    CCFM_BY_PARTS(Mask, hn::RebindMask(RealTag(), hn::Eq(a.part[i], b.part[i])))
 
 CCFM_INLINE Real select(const Mask& mask, const Real& yes, const Real& no)
     CCFM_BY_PARTS(Real, hn::IfThenElse(mask.part[i], yes.part[i], no.part[i]))
@@ -143,6 +146,25 @@ CCFM_INLINE bool any(const Mask& mask) {
 }
 
 // clang-format on
+
+/// A gather costs as much as forty other instructions, so a short row is permuted block by block instead.
+CCFM_INLINE Word pick(const Row<std::uint32_t>& row, const Word& index) {
+  constexpr std::uint32_t kLongest = kPartLanes >= 16 ? 128 : (kPartLanes >= 8 ? 32 : 0);
+  if (row.size > kLongest) return gather(row.items, index);
+  const Word lane = index & static_cast<std::uint32_t>(kPartLanes - 1);
+  const auto from_block = [&](std::uint32_t first)
+      CCFM_BY_PARTS(Word, hn::TableLookupLanes(hn::LoadU(WordTag(), row.items + first),
+                                               hn::IndicesFromVec(WordTag(), lane.part[i])));
+  Word found = from_block(0);
+  for (std::uint32_t first = kPartLanes; first < row.size; first += kPartLanes)
+    found = select(index > first - 1, from_block(first), found);
+  return found;
+}
+
+CCFM_INLINE Real pick(const Row<float>& row, const Word& index) {
+  return as_real(
+      pick(Row<std::uint32_t>{reinterpret_cast<const std::uint32_t*>(row.items), row.size}, index));
+}
 
 /// Appends the chosen lanes of each field to its column. Column c starts at `to + c * stride`, and needs
 /// room for kLanes words. Returns the number of lanes chosen.

@@ -34,39 +34,59 @@ CCFM_INLINE Real exp(const Real& x) {
 
 using Part = hn::Vec<WordTag>;
 
-/// The high and the low half of a * factor.
-CCFM_INLINE void multiply_wide(Part a, std::uint32_t factor, Part& high, Part& low) {
+/// Philox4x32-10 (J. Salmon, M. Moraes, R. Dror and D. Shaw, SC 2011) on the even lanes of four vectors. The
+/// odd lanes take the high halves of the products, so nothing has to be packed between the rounds.
+CCFM_INLINE Block<Part> philox_of_even_lanes(Block<Part> c, std::uint64_t seed) {
   const WordTag d;
-#if HWY_TARGET == HWY_SCALAR
-  const std::uint64_t product = std::uint64_t{hn::GetLane(a)} * factor;
-  high = hn::Set(d, static_cast<std::uint32_t>(product >> 32));
-  low = hn::Set(d, static_cast<std::uint32_t>(product));
-#else
-  const Part even = hn::BitCast(d, hn::MulEven(a, hn::Set(d, factor)));
-  const Part odd = hn::BitCast(d, hn::MulEven(hn::Shuffle2301(a), hn::Set(d, factor)));
-  high = hn::OddEven(odd, hn::Shuffle2301(even));
-  low = hn::OddEven(hn::Shuffle2301(odd), even);
-#endif
-}
-
-/// Philox4x32-10 (J. Salmon, M. Moraes, R. Dror and D. Shaw, SC 2011), with the same output as cuRAND's.
-CCFM_INLINE Block<Word> philox(Block<Word> c, std::uint64_t seed) {
   auto key0 = static_cast<std::uint32_t>(seed);
   auto key1 = static_cast<std::uint32_t>(seed >> 32);
+  const auto times = [&](Part a, std::uint32_t factor, Part& high) {
+#if HWY_TARGET == HWY_SCALAR
+    const std::uint64_t product = std::uint64_t{hn::GetLane(a)} * factor;
+    high = hn::Set(d, static_cast<std::uint32_t>(product >> 32));
+    return hn::Set(d, static_cast<std::uint32_t>(product));
+#else
+    const Part product = hn::BitCast(d, hn::MulEven(a, hn::Set(d, factor)));
+    high = hn::Shuffle2301(product);
+    return product;
+#endif
+  };
 #pragma GCC unroll 10
   for (int round = 0; round < 10; ++round) {
-    Word high_a;
-    Word low_a;
-    Word high_c;
-    Word low_c;
-    CCFM_EACH_PART({
-      multiply_wide(c.a.part[i], 0xD2511F53, high_a.part[i], low_a.part[i]);
-      multiply_wide(c.c.part[i], 0xCD9E8D57, high_c.part[i], low_c.part[i]);
-    })
-    c = {high_c ^ (c.b ^ key0), low_c, high_a ^ (c.d ^ key1), low_a};
+    Part high_a;
+    Part high_c;
+    const Part low_a = times(c.a, 0xD2511F53, high_a);
+    const Part low_c = times(c.c, 0xCD9E8D57, high_c);
+    c = {hn::Xor(high_c, hn::Xor(c.b, hn::Set(d, key0))), low_c,
+         hn::Xor(high_a, hn::Xor(c.d, hn::Set(d, key1))), low_a};
     key0 += 0x9E3779B9;
     key1 += 0xBB67AE85;
   }
+  return c;
+}
+
+CCFM_INLINE Block<Part> philox_of_part(const Block<Part>& c, std::uint64_t seed) {
+  const Block<Part> even = philox_of_even_lanes(c, seed);
+#if HWY_TARGET == HWY_SCALAR
+  return even;
+#else
+  const auto swapped = [](Part word) { return hn::Shuffle2301(word); };
+  const Block<Part> odd =
+      philox_of_even_lanes({swapped(c.a), swapped(c.b), swapped(c.c), swapped(c.d)}, seed);
+  return {hn::OddEven(swapped(odd.a), even.a), hn::OddEven(swapped(odd.b), even.b),
+          hn::OddEven(swapped(odd.c), even.c), hn::OddEven(swapped(odd.d), even.d)};
+#endif
+}
+
+/// The same output as cuRAND's.
+CCFM_INLINE Block<Word> philox(Block<Word> c, std::uint64_t seed) {
+  CCFM_EACH_PART({
+    const Block<Part> out = philox_of_part({c.a.part[i], c.b.part[i], c.c.part[i], c.d.part[i]}, seed);
+    c.a.part[i] = out.a;
+    c.b.part[i] = out.b;
+    c.c.part[i] = out.c;
+    c.d.part[i] = out.d;
+  })
   return c;
 }
 

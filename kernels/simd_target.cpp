@@ -34,47 +34,74 @@ CCFM_INLINE Chain<Real> chain_at(const std::uint32_t* words, std::size_t stride,
   return {as_real(column(Queue::kLnX)),
           as_real(column(Queue::kLnK)),
           as_real(column(Queue::kLnS)),
-          as_real(column(Queue::kWeight)),
+          as_real(select(used, column(Queue::kWeight), 0U)),
           select(used, column(Queue::kTag), 0U),
           column(Queue::kPath),
           column(Queue::kCount)};
 }
 
-/// Chains between the two halves of a step, all at the same kind of trial. Sorting them so spares each the
-/// work of the other kind, and gives loops that fit the processor's cache of decoded instructions.
-template <bool Hard>
-class PendingTrials {
+CCFM_INLINE Mask is_frozen(const Chain<Real>& chain) { return FrozenField::get(chain.tag) > 0U; }
+
+constexpr std::size_t kBlock =
+    128;  // Chains that fly before any lands. Each loop then fits the cache of decoded instructions.
+
+/// The flights of one block, which keep the lanes that they had in the queue.
+class SoftTrials {
  public:
-  CCFM_INLINE void add(const Chain<Real>& chain, const Word& family, const Uniforms<Real>& u,
-                       const Mask& chosen) {
-    size_ += append(chosen, &columns_[0][size_], kRoom, chain.ln_x, chain.ln_k, chain.ln_s, chain.weight,
-                    chain.tag, chain.path, chain.count, family, u.z, u.roulette, u.azimuth, u.spare);
+  CCFM_INLINE void put(std::size_t at, const Flight<Real>& flight, const Uniforms<Real>& u) {
+    std::size_t column = 0;
+    for (const Word& word :
+         {as_word(flight.chain.ln_s), as_word(flight.chain.weight), flight.chain.tag,
+          as_word(flight.soft_rate), as_word(u.z), as_word(u.roulette), as_word(u.azimuth), as_word(u.spare)})
+      store(word, &columns_[column++][at]);
   }
 
-  [[nodiscard]] bool full() const { return size_ + 2 * kLanes > kRoom; }
-
-  /// Takes whole vectors only, unless this is the `last` call.
-  __attribute__((noinline, flatten)) void flush(const Model& model, Queue& out, bool last) {
-    while (size_ >= (last ? 1 : kLanes)) {
-      const std::size_t count = size_ < kLanes ? size_ : kLanes;
-      size_ -= count;
-      const Mask used = first_lanes(count);
-      const auto uniform = [&](std::size_t i) {
-        return as_real(load(&columns_[Queue::kColumns + i][size_]));
-      };
-      const Chain<Real> chain = chain_at(&columns_[0][size_], kRoom, used);
-      const auto outcome =
-          land(model, chain, Known<Hard>{}, {0.0F, 0.0F, uniform(0), uniform(1), uniform(2), uniform(3)},
-               FrozenField::get(chain.tag) > 0U);
-      const Word family = load(&columns_[Queue::kFamily][size_]);
-      push(out, outcome.parent, family, used && outcome.parent.alive());
-      push(out, outcome.child, family, used && outcome.child.alive());
+  __attribute__((noinline, flatten)) void land(const Model& model, const Queue& in, std::size_t first,
+                                               std::size_t count, Queue& out) const {
+    for (std::size_t at = 0; at < count; at += kLanes) {
+      const auto queued = [&](Queue::Column column)
+                              CCFM_LAMBDA { return load(in.words + column * in.stride + first + at); };
+      const auto real = [&](std::size_t column) CCFM_LAMBDA { return as_real(load(&columns_[column][at])); };
+      const Chain<Real> chain{
+          as_real(queued(Queue::kLnX)), as_real(queued(Queue::kLnK)), real(0), real(1), as_word(real(2)),
+          queued(Queue::kPath),         queued(Queue::kCount)};
+      const Chain<Real> next = land_soft(model, chain, real(3),
+                                         {0.0F, 0.0F, real(4), real(5), real(6), real(7)}, is_frozen(chain));
+      push(out, next, queued(Queue::kFamily), chain.alive() && next.alive());
     }
   }
 
  private:
-  static constexpr std::size_t kRoom = 400;
-  std::uint32_t columns_[Queue::kColumns + 4][kRoom] = {};
+  alignas(64) std::uint32_t columns_[8][kBlock];
+};
+
+/// About half of the flights have one. They are packed here, so that all lanes work on them.
+class HardTrials {
+ public:
+  CCFM_INLINE void add(const Chain<Real>& chain, const Word& family, const Uniforms<Real>& u) {
+    size_ +=
+        append(chain.alive(), &columns_[0][size_], kRoom, chain.ln_x, chain.ln_k, chain.ln_s, chain.weight,
+               chain.tag, chain.path, chain.count, family, u.z, u.roulette, u.azimuth, u.spare);
+  }
+
+  /// Takes whole vectors only, unless this is the `last` call.
+  __attribute__((noinline, flatten)) void land(const Model& model, Queue& out, bool last) {
+    while (size_ >= (last ? 1 : kLanes)) {
+      const std::size_t count = size_ < kLanes ? size_ : kLanes;
+      size_ -= count;
+      const auto uniform = [&](std::size_t i)
+                               CCFM_LAMBDA { return as_real(load(&columns_[Queue::kColumns + i][size_])); };
+      const Chain<Real> chain = chain_at(&columns_[0][size_], kRoom, first_lanes(count));
+      const Chain<Real> child = land_hard(
+          model, chain, {0.0F, 0.0F, uniform(0), uniform(1), uniform(2), uniform(3)}, is_frozen(chain));
+      push(out, child, load(&columns_[Queue::kFamily][size_]), chain.alive() && child.alive());
+    }
+  }
+
+ private:
+  static constexpr std::size_t kRoom = kBlock + 80;
+  alignas(
+      64) std::uint32_t columns_[Queue::kColumns + 4][kRoom];  // Lanes that are not in use may hold anything.
   std::size_t size_ = 0;
 };
 
@@ -100,13 +127,13 @@ class PendingDeposits {
       Chain<Real> chain{as_real(column(0)), as_real(column(1)), 0.0F, as_real(column(2)), column(3), 0U, 0U};
       const Word end_slice = column(4);
       const Real dither = as_real(column(5));
-      const auto amounts = deposit(grid, chain.ln_x, chain.ln_k, chain.weight, QuarkField::get(chain.tag),
+      const auto amounts = deposit(grid, chain.ln_x, chain.ln_k, chain.weight, chain.species(),
                                    SliceField::get(chain.tag), end_slice, dither);
       store(amounts.begin, &begin_[at]);
       store(amounts.end, &end_[at]);
       store(as_word(amounts.weight), &weight_[at]);
       store(as_word(amounts.moment), &moment_[at]);
-      chain.tag = (chain.tag & std::uint32_t{QuarkField::kMask}) | SliceField::put(amounts.end_slice);
+      chain.tag = (chain.tag & std::uint32_t{SpeciesField::kMask}) | SliceField::put(amounts.end_slice);
       if (any(end_slice > amounts.end_slice)) add(chain, end_slice, dither, used);
     }
     return scatter(count, cells);
@@ -121,16 +148,20 @@ class PendingDeposits {
     };
     float sum = 0;
     for (std::size_t i = 0; i < count; ++i) {
+      __builtin_prefetch(cells + begin_[i]);
+      __builtin_prefetch(cells + end_[i]);
+    }
+    for (std::size_t i = 0; i < count; ++i) {
       const Pair amounts = {whole(weight_[i]), whole(moment_[i])};
       *reinterpret_cast<Pair*>(cells + begin_[i]) += amounts;
       *reinterpret_cast<Pair*>(cells + end_[i]) -= amounts;
-      sum += kernels::as_real(weight_[i]);
+      sum += kernels::abs(kernels::as_real(weight_[i]));
     }
     return sum;
   }
 
-  static constexpr std::size_t kRoom = 400;
-  std::uint32_t columns_[6][kRoom];
+  static constexpr std::size_t kRoom = 208;
+  alignas(64) std::uint32_t columns_[6][kRoom];
   std::uint32_t begin_[kRoom], end_[kRoom], weight_[kRoom], moment_[kRoom];
   std::size_t size_ = 0;
 };
@@ -147,28 +178,27 @@ __attribute__((flatten)) void start(const Model& model, const Stream& stream, st
 __attribute__((flatten)) double advance(const Model& model, const Stream& stream, const Queue& in, Queue& out,
                                         Cell* cells) {
   PendingDeposits deposits;
-  PendingTrials<false> soft;
-  PendingTrials<true> hard;
+  SoftTrials soft;
+  HardTrials hard;
   double sum = 0;
-  for (std::size_t at = 0; at < in.size; at += kLanes) {
-    const Mask used = first_lanes(in.size - at);
-    const Chain<Real> chain = chain_at(in.words + at, in.stride, used);
-    const Word family = load(in.words + Queue::kFamily * in.stride + at);
-    push(out, chain.next_copy(), family, used && chain.has_copies());
+  for (std::size_t first = 0; first < in.size; first += kBlock) {
+    const std::size_t count = in.size - first < kBlock ? in.size - first : kBlock;
+    for (std::size_t at = 0; at < count; at += kLanes) {
+      const Mask used = first_lanes(count - at);
+      const Chain<Real> chain = chain_at(in.words + first + at, in.stride, used);
+      const Word family = load(in.words + Queue::kFamily * in.stride + first + at);
+      push(out, chain.next_copy(), family, used && chain.has_copies());
 
-    const auto u = draw(stream, family, chain.path, chain.count);
-    const auto flight = fly(model, chain, u);
-    const Mask goes_on = used && flight.chain.alive();
-    soft.add(flight.chain, family, u, goes_on && !flight.hard);
-    hard.add(flight.chain, family, u, goes_on && flight.hard);
-    deposits.add(chain, flight.end_slice(), u.roulette, used);
-    if (soft.full()) soft.flush(model, out, false);
-    if (hard.full()) hard.flush(model, out, false);
-    while (deposits.full()) sum += deposits.flush(model.grid, cells);
+      const auto u = draw(stream, family, chain.path, chain.count);
+      const Flight<Real> flight = fly(model, chain, u, is_frozen(chain));
+      soft.put(at, flight, u);
+      hard.add(flight.hard, family, u);
+      deposits.add(chain, flight.end_slice, u.roulette, used);
+      while (deposits.full()) sum += deposits.flush(model.grid, cells);
+    }
+    soft.land(model, in, first, count, out);
+    hard.land(model, out, first + count == in.size);
   }
-  soft.flush(model, out, true);
-  hard.flush(model, out, true);
-
   while (!deposits.empty()) sum += deposits.flush(model.grid, cells);
   return sum;
 }

@@ -5,7 +5,7 @@
 
 #include "kernels/model.hpp"
 #include "kernels/random.hpp"
-#include "run/chains.hpp"
+#include "settings/chains.hpp"
 
 namespace ccfm::kernels {
 

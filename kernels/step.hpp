@@ -1,7 +1,10 @@
 // The chain step, which every back end but the reference runs.
+//
+// A chain flies to its next soft trial, where it goes on as the parent or as the child. On the way it may
+// make one hard trial, whose child is a chain of its own.
 #pragma once
 
-#include "kernels/branching.hpp"
+#include "kernels/sampler.hpp"
 #include "kernels/windows.hpp"
 
 namespace ccfm::kernels {
@@ -11,10 +14,10 @@ template <class Real>
 CCFM_INLINE Chain<Real> start_chain(const Model& model, const Uniforms<Real>& u) {
   const Source& source = model.source;
   const auto scale = scale_cell(model.windows, Real(source.ln_scale));
-  const auto quark = select(u.spare < source.quark_share, std::uint32_t{QuarkField::kMask}, 0U);
+  const auto species = select(u.spare < source.second_share, SpeciesField::put(1U), 0U);
   const auto ln_k = source.ln_k(u.soft_clock);
   Chain<Real> chain{
-      0.0F, ln_k.value,         source.ln_scale, kWeightScale * ln_k.weight, FrontField::put(scale) | quark,
+      0.0F, ln_k.value,         source.ln_scale, kWeightScale * ln_k.weight, FrontField::put(scale) | species,
       0U,   DepthField::put(1U)};
   if (!source.kernel) {
     const auto root = source.root_x(u.z);
@@ -24,18 +27,15 @@ CCFM_INLINE Chain<Real> start_chain(const Model& model, const Uniforms<Real>& u)
     if (source.kt_at_x.rows.segments != nullptr)
       chain.weight = chain.weight * source.kt_at_x(root.value, ln_k.value);
   }
-  apply_window(chain, chain.weight * look_up(model.windows, chain, scale), u.roulette);
-  return chain;
+  return apply_window(candidate(model.windows, chain, scale), u.roulette, Real(0.0F) > 0.0F);
 }
 
-/// The first half of a step moves a chain to its next trial.
 template <class Real>
 struct Flight {
-  Chain<Real> chain;  ///< At the scale of the trial. It has ended if it has passed the last slice.
-  MaskOf<Real> hard;
-
-  /// On the way, it counted from the slice that it had up to this one, excluded.
-  [[nodiscard]] CCFM_INLINE WordOf<Real> end_slice() const { return SliceField::get(chain.tag); }
+  Chain<Real> chain;       ///< At its end. It has ended if it has passed the last slice.
+  Real soft_rate;          ///< That of the trial there, or 0 if the flight has ended without one.
+  Chain<Real> hard;        ///< At the hard trial. It has ended if there is none.
+  WordOf<Real> end_slice;  ///< On the way, it counted from the slice that it had up to this one, excluded.
 };
 
 template <class Word>
@@ -43,21 +43,35 @@ CCFM_INLINE Word larger(const Word& a, const Word& b) {
   return select(a > b, a, b);
 }
 
+/// The chain at a higher scale. It ends there unless it is `wanted`, and a slice is left.
 template <class Real>
-CCFM_INLINE Flight<Real> fly(const Model& model, const Chain<Real>& chain, const Uniforms<Real>& u) {
-  const Trial<Real> trial = next_trial(model.physics, chain, u);
-  const auto end_slice = larger(model.grid.ln_p.count(trial.ln_q), SliceField::get(chain.tag));
-  const Real weight = select(WordOf<Real>(model.grid.np) > end_slice, chain.weight, 0.0F);
-  const auto tag = (chain.tag & ~SliceField::kMask) | SliceField::put(end_slice);
-  return {{chain.ln_x, chain.ln_k, trial.ln_q, weight, tag, chain.path, chain.count}, trial.hard};
+CCFM_INLINE Chain<Real> moved_to(const TallyGrid& grid, const Chain<Real>& chain, const Real& ln_q,
+                                 const MaskOf<Real>& wanted) {
+  const auto slice = larger(grid.ln_p.count(ln_q), SliceField::get(chain.tag));
+  const Real weight = select(wanted && WordOf<Real>(grid.np) > slice, chain.weight, 0.0F);
+  return {chain.ln_x, chain.ln_k, ln_q, weight, (chain.tag & ~SliceField::kMask) | SliceField::put(slice),
+          chain.path, chain.count};
 }
 
-/// The second half branches, and applies the windows to both chains that come out.
+/// Hard trials are stratified: a flight is at most their mean distance long, and one falls evenly inside
+/// that. A `frozen` chain must not become two, so its hard trials come at random, and end the flight.
 template <class Real>
-struct Outcome {
-  Chain<Real> parent;
-  Chain<Real> child;
-};
+CCFM_INLINE Flight<Real> fly(const Model& model, const Chain<Real>& chain, const Uniforms<Real>& u,
+                             const MaskOf<Real>& frozen) {
+  const Trial<Real> soft = next_soft_trial(model.physics, chain, u.soft_clock);
+  const Real spacing = 0.5F / hard_rate(chain);
+  Real hard_q = mul_add(u.hard_clock, spacing, chain.ln_s);
+  Real horizon = chain.ln_s + spacing;
+  if (any(frozen)) {
+    hard_q = select(frozen, chain.ln_s - log(u.hard_clock) * spacing, hard_q);
+    horizon = select(frozen, hard_q, horizon);
+  }
+  if (!model.physics.has_hard_clock) hard_q = horizon = soft.ln_q + 1.0F;
+  const auto with_hard = hard_q < soft.ln_q;
+  const Chain<Real> end = moved_to(model.grid, chain, min(soft.ln_q, horizon), !(frozen && with_hard));
+  return {end, select(soft.ln_q < horizon, soft.rate, 0.0F), moved_to(model.grid, chain, hard_q, with_hard),
+          SliceField::get(end.tag)};
+}
 
 /// A new value for Chain::path. It depends on the family tree alone, so that runs with nearby settings draw
 /// the same random numbers at the same places.
@@ -67,46 +81,67 @@ CCFM_INLINE Word descend(const Word& path, const Word& count) {
   return mixed ^ (mixed >> 15);
 }
 
-/// `chain` and `hard` come from a Flight. Where `frozen` is set, at most one chain comes out.
-template <class Real, class Hard>
-CCFM_INLINE Outcome<Real> land(const Model& model, const Chain<Real>& chain, const Hard& hard,
-                               const Uniforms<Real>& u, const MaskOf<Real>& frozen) {
-  const Physics& physics = model.physics;
-  const Branching<Real> branching = branch(physics, chain, Trial<Real, Hard>{chain.ln_s, hard}, u);
+/// The chain as it leaves a trial, with its weight times `factor`.
+template <class Real>
+CCFM_INLINE Chain<Real> stepped(const Chain<Real>& chain, const WordOf<Real>& scale, const Real& factor) {
+  const auto tag = (chain.tag & (SliceField::kMask | SpeciesField::kMask)) |
+                   FrontField::put(larger(scale, FrontField::get(chain.tag)));
+  return {chain.ln_x,
+          chain.ln_k,
+          chain.ln_s,
+          chain.weight * factor,
+          tag,
+          descend(chain.path, chain.count),
+          DepthField::put(DepthField::get(chain.count) + 1U)};
+}
 
-  const auto parent_scale = scale_cell(model.windows, chain.ln_s);
-  const auto child_scale = scale_cell(model.windows, branching.ln_s);
-  const auto reached = (chain.tag & std::uint32_t{SliceField::kMask}) |
-                       FrontField::put(larger(parent_scale, FrontField::get(chain.tag)));
+/// `salt` gives it random numbers of its own.
+template <class Real>
+CCFM_INLINE Candidate<Real> child_of(const Model& model, const Chain<Real>& chain,
+                                     const WordOf<Real>& parent_scale, const Branching<Real>& branching,
+                                     std::uint32_t salt) {
+  const auto scale = scale_cell(model.windows, branching.ln_s);
+  const Real ln_x = chain.ln_x + branching.ln_z;
+  const Chain<Real> parent =
+      stepped(chain, parent_scale, select(ln_x > model.physics.ln_x_min, branching.child, 0.0F));
+  auto tag = parent.tag & ~SpeciesField::kMask;
+  // With this rule the child counts again from its own scale, included.
+  if (model.physics.scale_rule == ScaleRule::last_emission)
+    tag = SliceField::put(model.grid.ln_p.count(branching.ln_s - 1e-5F)) | FrontField::put(scale);
+  return candidate(model.windows,
+                   Chain<Real>{ln_x, branching.ln_k, branching.ln_s, parent.weight,
+                               tag | SpeciesField::put(branching.species), parent.path ^ salt, parent.count},
+                   scale);
+}
 
-  auto child_tag = reached;
-  if (physics.scale_rule == ScaleRule::last_emission) {
-    // The child counts again from its own scale, included.
-    child_tag = SliceField::put(model.grid.ln_p.count(branching.ln_s - 1e-5F)) | FrontField::put(child_scale);
-  }
-  child_tag = child_tag | select(branching.quark, std::uint32_t{QuarkField::kMask}, 0U);
+/// What goes on from the end of a flight.
+template <class Real>
+CCFM_INLINE Chain<Real> land_soft(const Model& model, const Chain<Real>& chain, const Real& soft_rate,
+                                  const Uniforms<Real>& u, const MaskOf<Real>& frozen) {
+  const auto tried = soft_rate > 0.0F;
+  const Trial<Real> trial{chain.ln_s, select(tried, soft_rate, 1000.0F)};
+  Branching<Real> branching = branch<Clock::soft>(model.physics, chain, trial, u);
+  branching.parent = select(tried, branching.parent, 1.0F);
+  branching.child = select(tried, branching.child, 0.0F);
+  const auto scale = scale_cell(model.windows, chain.ln_s);
+  const Candidate<Real> parent = candidate(model.windows, stepped(chain, scale, branching.parent), scale);
+  return apply_window(either(child_of(model, chain, scale, branching, 0U), parent, u.roulette), u.roulette,
+                      frozen);
+}
 
-  const auto path = descend(chain.path, chain.count);
-  const auto count = DepthField::put(DepthField::get(chain.count) + 1U);
-  const Real child_x = chain.ln_x + branching.ln_z;
-  Outcome<Real> out{{chain.ln_x, chain.ln_k, chain.ln_s, chain.weight * branching.parent,
-                     reached | (chain.tag & std::uint32_t{QuarkField::kMask}), path, count},
-                    {child_x, branching.ln_k, branching.ln_s,
-                     select(child_x > physics.ln_x_min, chain.weight * branching.child, 0.0F), child_tag,
-                     path ^ 0x5BD1E995U, count}};
-
-  Real parent_merit = out.parent.weight * look_up(model.windows, out.parent, parent_scale);
-  Real child_merit = out.child.weight * look_up(model.windows, out.child, child_scale);
-  if (any(frozen)) {  // Roulette between the two, with chances that add up to 1 at most.
-    const Real total = parent_merit + child_merit;
-    const Real shrink = select(frozen && total > kRouletteBelow, kRouletteBelow * 0.9999F / total, 1.0F);
-    parent_merit = parent_merit * shrink;
-    child_merit = child_merit * shrink;
-  }
-  // Opposite ends of one random number: when one of the two dies, the other tends to live.
-  apply_window(out.parent, parent_merit, u.roulette);
-  apply_window(out.child, child_merit, 1.0F - u.roulette);
-  return out;
+/// The child of a hard trial. Where `frozen` is set, that or its parent.
+template <class Real>
+CCFM_INLINE Chain<Real> land_hard(const Model& model, const Chain<Real>& chain, const Uniforms<Real>& u,
+                                  const MaskOf<Real>& frozen) {
+  const Branching<Real> branching =
+      branch<Clock::hard>(model.physics, chain, Trial<Real>{chain.ln_s, hard_rate(chain)}, u);
+  const auto scale = scale_cell(model.windows, chain.ln_s);
+  const Real roulette = 1.0F - u.roulette;  // When the soft side of the step dies, this one tends to live.
+  Candidate<Real> next = child_of(model, chain, scale, branching, 0x5BD1E995U);
+  if (any(frozen))
+    next = either(next, candidate(model.windows, stepped(chain, scale, select(frozen, 1.0F, 0.0F)), scale),
+                  roulette);
+  return apply_window(next, roulette, frozen);
 }
 
 }  // namespace ccfm::kernels

@@ -1,11 +1,11 @@
-// The loss of the parent in the updfevolv scheme.
+// The loss of the parent in the updfevolv scheme: equation (16) of docs/physics.md.
 //
 // At each soft trial the Fortran draws z from a soft part a1(y q)/y and a hard part a1(kappa) D(z)/z, and the
 // parent is gone if that z is allowed. Here hard states are made on their own clock, so the hard part only
 // serves to decide that loss.
 #pragma once
 
-#include "kernels/splitting.hpp"
+#include "kernels/vertex.hpp"
 
 namespace ccfm::kernels {
 
@@ -32,19 +32,24 @@ CCFM_INLINE HardPart<Real> angular_hard_part(const Physics& physics, const Real&
   return {a1 * (flat + gaussian), min(ln_z, ln_z_max)};
 }
 
-/// The probability that the parent is lost, given the soft part's integral and whether its draw is allowed.
+/// As a rate in z, whose shape is that of the soft part. The hard part is sampled with the spare number.
 template <class Real>
-CCFM_INLINE Real updfevolv_loss(const Physics& physics, const Recoil<Real>& recoil, const Real& ln_kappa,
-                                const Real& ln_q, const Real& ln_z_max, const Real& ln_z_range,
-                                const Real& soft_integral, const MaskOf<Real>& soft_allowed, const Real& u) {
+CCFM_INLINE Real updfevolv_loss(const Vertex<Real>& v) {
+  const Physics& physics = v.physics;
+  const Real ln_kappa = 0.5F * log(max(v.kappa2(), 1.0F));
   const Real a1 = 0.72F / (ln_kappa - physics.ln_pole);
+  const Real top = ln_z_max(physics, v.recoil.q);
+  const Real range = max(top + v.ln_x - physics.ln_x_min, 0.0F);
   const HardPart<Real> hard = physics.ordering == Ordering::angular
-                                  ? angular_hard_part(physics, a1, ln_kappa - ln_q, ln_z_max, u)
-                                  : HardPart<Real>{a1 * ln_z_range, ln_z_max - u * ln_z_range};
+                                  ? angular_hard_part(physics, a1, ln_kappa - v.ln_q, top, v.spare)
+                                  : HardPart<Real>{a1 * range, top - v.spare * range};
   const Real z = exp(hard.ln_z);
-  const auto hard_allowed = is_allowed(physics, recoil, z, 1.0F - z);
-  return (select(soft_allowed, soft_integral, 0.0F) + select(hard_allowed, hard.integral, 0.0F)) /
-         max(soft_integral + hard.integral, 1e-20F);
+  const Real span = log(mul_add(v.ln_q, 1 / physics.soft.distance, 1.0F));
+  const Real soft_integral = 0.72F * span;
+  const Real allowed =
+      v.if_allowed(soft_integral) + select(is_allowed(physics, v.recoil, z, 1.0F - z), hard.integral, 0.0F);
+  return physics.gamma(span) * allowed /
+         (max(soft_integral + hard.integral, 1e-20F) * (v.ln_qt - physics.ln_pole) * v.y);
 }
 
 }  // namespace ccfm::kernels

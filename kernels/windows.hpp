@@ -7,7 +7,7 @@
 
 namespace ccfm::kernels {
 
-// Limits on the merit of a chain, its weight times its importance.
+// Limits on the merit of a chain, the size of its weight times its importance.
 constexpr float kRouletteBelow = 0.7F;  ///< Survivors are raised to this.
 constexpr float kMeritPerCopy = 1.5F;   ///< A chain is split into copies of at most this.
 
@@ -22,26 +22,61 @@ CCFM_INLINE auto scale_cell(const Windows& windows, const Real& ln_q) {
                       Windows::kScaleCells);
 }
 
-/// The importance of a chain whose scale is in cell `scale`. Also writes the guide into its tag.
+/// A chain that has yet to meet its window.
 template <class Real>
-CCFM_INLINE Real look_up(const Windows& windows, Chain<Real>& chain, const WordOf<Real>& scale) {
+struct Candidate {
+  Chain<Real> chain;
+  Real merit;
+};
+
+/// Looks up the merit of a chain whose scale is in cell `scale`, and writes the guide into its tag.
+template <class Real>
+CCFM_INLINE Candidate<Real> candidate(const Windows& windows, Chain<Real> chain, const WordOf<Real>& scale) {
   const auto x = clamped_cell(chain.ln_x * windows.x_scale, Windows::kXCells);
   const auto kt = clamped_cell(mul_add(chain.ln_k, windows.kt_scale, windows.kt_offset), Windows::kKtCells);
   constexpr std::uint32_t kScales = Windows::kScaleCells;
-  const auto level = (QuarkField::get(chain.tag) * kScales + FrontField::get(chain.tag)) * kScales + scale;
+  const auto level = (chain.species() * kScales + FrontField::get(chain.tag)) * kScales + scale;
+  CCFM_EXPECT(WordOf<Real>(windows.species * kScales * kScales) > level);
   const auto cell = gather(
       windows.cells, (level * std::uint32_t{Windows::kKtCells} + kt) * std::uint32_t{Windows::kXCells} + x);
   chain.tag = chain.tag | (cell & (HardRateField::kMask | HardReachField::kMask));
-  return windows.large_x_boost.segments == nullptr ? as_real(cell)
-                                                   : as_real(cell) * windows.large_x_boost(chain.ln_x);
+  const Real merit = abs(chain.weight) * as_real(cell);
+  return {chain,
+          windows.large_x_boost.segments == nullptr ? merit : merit * windows.large_x_boost(chain.ln_x)};
 }
 
 template <class Real>
-CCFM_INLINE void apply_window(Chain<Real>& chain, const Real& merit, const Real& u) {
-  const Real survival = min(merit * (1 / kRouletteBelow), 1.0F);
-  const auto further = to_word(min(merit * (1 / kMeritPerCopy), static_cast<float>(CopiesField::kMax)));
+CCFM_INLINE Real survival_of(const Real& merit) {
+  return min(merit * (1 / kRouletteBelow), 1.0F);
+}
+
+/// One of the two, with a chance in proportion to its merit, and with the merit of both. `u` is the number
+/// that apply_window will get: the choice is even among the values that survive.
+template <class Real>
+CCFM_INLINE Candidate<Real> either(const Candidate<Real>& a, const Candidate<Real>& b, const Real& u) {
+  const Real merit = a.merit + b.merit;
+  const auto first = u * merit < survival_of(merit) * a.merit;
+  const auto of = [&](auto Chain<Real>::*field)
+                      CCFM_LAMBDA { return select(first, a.chain.*field, b.chain.*field); };
+  const Real share = select(first, a.merit, b.merit) / merit;
+  return {{of(&Chain<Real>::ln_x), of(&Chain<Real>::ln_k), of(&Chain<Real>::ln_s),
+           select(share > 0.0F, of(&Chain<Real>::weight) / share, 0.0F), of(&Chain<Real>::tag),
+           of(&Chain<Real>::path), of(&Chain<Real>::count)},
+          merit};
+}
+
+/// Drops, keeps or splits. Where `frozen` is set, it never splits.
+template <class Real>
+CCFM_INLINE Chain<Real> apply_window(const Candidate<Real>& candidate, const Real& u,
+                                     const MaskOf<Real>& frozen) {
+  const Real survival = survival_of(candidate.merit);
+  const auto further = select(
+      frozen, 0U, to_word(min(candidate.merit * (1 / kMeritPerCopy), static_cast<float>(CopiesField::kMax))));
+  Chain<Real> chain = candidate.chain;
   chain.weight = select(u < survival, chain.weight / (survival + to_real(further)), 0.0F);
   chain.count = chain.count | further;
+  CCFM_EXPECT_WHERE(candidate.chain.alive(), is_finite(chain.weight));
+  return chain;
 }
 
 }  // namespace ccfm::kernels

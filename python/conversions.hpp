@@ -7,7 +7,7 @@
 #include <pybind11/stl/filesystem.h>
 
 #include "ccfm/ccfm.hpp"
-#include "config/names.hpp"
+#include "settings/names.hpp"
 
 namespace ccfm::python {
 

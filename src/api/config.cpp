@@ -1,9 +1,9 @@
 #include "api/access.hpp"
 #include "ccfm/ccfm.hpp"
-#include "config/grid.hpp"
 #include "config/toml_writer.hpp"
 #include "formats/config_file.hpp"
 #include "physics/start.hpp"
+#include "settings/grid.hpp"
 #include "util/build_info.hpp"
 #include "util/text.hpp"
 

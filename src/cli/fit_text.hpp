@@ -1,8 +1,8 @@
 // A fit's report, for reading.
 #pragma once
 
-#include "config/names.hpp"
 #include "results/result.hpp"
+#include "settings/names.hpp"
 
 namespace ccfm::cli {
 

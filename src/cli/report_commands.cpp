@@ -67,7 +67,7 @@ std::string raw_line(const ResultData& result, std::span<const Species> cascade)
 
 std::string run_lines(const ResultData& result) {
   std::string text =
-      entry("program:", fmt::format("ccfm {}, format {}", result.program_version, kFormatVersion));
+      entry("program:", fmt::format("ccfm {}, format {}", result.program_version, format_version_of(result)));
   text += entry("back end:", result.backend);
   text += entry("chains:", std::to_string(result.chains()) +
                                (result.target > 0 ? " (a checkpoint of an unfinished run)" : ""));

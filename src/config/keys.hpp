@@ -4,7 +4,7 @@
 #include <cmath>
 #include <string>
 
-#include "config/settings.hpp"
+#include "settings/settings.hpp"
 
 namespace ccfm {
 

@@ -5,7 +5,7 @@
 #include <cmath>
 
 #include "config/keys.hpp"
-#include "config/names.hpp"
+#include "settings/names.hpp"
 #include "util/numbers.hpp"
 
 namespace ccfm {

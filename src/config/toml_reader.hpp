@@ -3,8 +3,8 @@
 #include <string>
 #include <string_view>
 
-#include "config/settings.hpp"
 #include "config/validate.hpp"
+#include "settings/settings.hpp"
 
 namespace ccfm {
 

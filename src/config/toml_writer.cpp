@@ -4,10 +4,10 @@
 
 #include <sstream>
 
-#include "config/grid.hpp"
 #include "config/keys.hpp"
-#include "config/names.hpp"
 #include "physics/coupling.hpp"
+#include "settings/grid.hpp"
+#include "settings/names.hpp"
 
 namespace ccfm {
 namespace {
@@ -85,6 +85,7 @@ Settings with_defaults(Settings settings) {
     start.valence_form = valence_kernel ? ValenceForm::kernel : ValenceForm::collinear;
   }
   settings.grid.preset = preset_of(settings);
+  settings.grid.inner_bins = true;
   settings.region.kt_min = settings.region.lowest_kt(evolution);
   return settings;
 }

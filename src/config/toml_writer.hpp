@@ -3,7 +3,7 @@
 #include <string>
 #include <vector>
 
-#include "config/settings.hpp"
+#include "settings/settings.hpp"
 
 namespace ccfm {
 

@@ -3,10 +3,10 @@
 #include <functional>
 #include <initializer_list>
 
-#include "config/grid.hpp"
-#include "config/names.hpp"
 #include "physics/coupling.hpp"
 #include "physics/start.hpp"
+#include "settings/grid.hpp"
+#include "settings/names.hpp"
 
 namespace ccfm {
 namespace {

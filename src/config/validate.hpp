@@ -3,7 +3,7 @@
 #include <map>
 #include <string>
 
-#include "config/settings.hpp"
+#include "settings/settings.hpp"
 
 namespace ccfm {
 

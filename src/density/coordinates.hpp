@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include "config/grid.hpp"
+#include "settings/grid.hpp"
 #include "util/interpolant.hpp"
 
 namespace ccfm {

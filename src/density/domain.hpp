@@ -1,6 +1,6 @@
 #pragma once
 
-#include "config/grid.hpp"
+#include "settings/grid.hpp"
 
 namespace ccfm {
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "density/coordinates.hpp"
+#include "results/inner_bins.hpp"
 
 namespace ccfm {
 namespace {
@@ -38,29 +39,30 @@ double share_below(const Axes& axes, const Species& species, std::size_t ip, std
   return std::isnormal(rise) && std::abs(rise) < 100 ? std::expm1(rise * t) / std::expm1(rise) : t;
 }
 
+Field bin_field(const Axes& axes, const Species& species) {
+  std::vector<float> deviations;
+  const std::size_t width = species.deviations.empty() ? 1 : kBatches;
+  deviations.reserve(axes.bins() * width);
+  for (std::size_t bin = 0; bin < axes.bins() && width == 1; ++bin)
+    deviations.push_back(
+        species.value[bin] != 0 ? static_cast<float>(species.error[bin] / std::abs(species.value[bin])) : 0);
+  for (std::size_t ip = 0; ip < axes.np() && width > 1; ++ip) {
+    const float* slice = &species.deviations[axes.row_index(ip, 1, 0) * kBatches];
+    deviations.insert(deviations.end(), slice, slice + axes.nkt() * axes.nx() * kBatches);
+  }
+  return {{p_dimension(axes), kt2_dimension(axes), x_dimension(axes)},
+          species.value,
+          std::move(deviations),
+          width};
+}
+
 }  // namespace
 
 Field Evaluator::point_field(const ResultData& result, const Species& species) {
-  const Axes& axes = result.axes;
-  if (!species.points.empty())
-    return {Interpolant(label_dimensions(axes, label_scales(result)), species.points), {}, 0};
-
-  Field field{Interpolant({p_dimension(axes), kt2_dimension(axes), x_dimension(axes)}, species.value),
-              {},
-              species.deviations.empty() ? 1 : kBatches};
-  if (species.deviations.empty()) {
-    for (std::size_t bin = 0; bin < axes.bins(); ++bin)
-      field.deviations.push_back(
-          species.value[bin] > 0 ? static_cast<float>(species.error[bin] / species.value[bin]) : 0);
-    return field;
-  }
-  const std::size_t row = axes.nx() * kBatches;
-  field.deviations.reserve(axes.bins() * kBatches);
-  for (std::size_t ip = 0; ip < axes.np(); ++ip) {
-    const float* slice = &species.deviations[axes.row_index(ip, 1, 0) * kBatches];
-    field.deviations.insert(field.deviations.end(), slice, slice + axes.nkt() * row);
-  }
-  return field;
+  if (!species.points.empty()) return {label_dimensions(result.axes, label_scales(result)), species.points};
+  if (species.inner_value.empty()) return bin_field(result.axes, species);
+  const Axes inner = result.inner();
+  return bin_field(inner, refined(species, inner, result.axes));
 }
 
 Field Evaluator::integral_field(const Axes& axes, const Species& species, KtRange range) {
@@ -87,11 +89,11 @@ Field Evaluator::integral_field(const Axes& axes, const Species& species, KtRang
           measure * species.error[axes.index(ip, ik, ix)]);
     }
     if (limit > axes.kt2_edges.back()) add(axes.nkt() + 1, species.beyond[(2 * ip + 1) * axes.nx() + ix], 0);
-    for (std::size_t batch = 0; batch < width && sums[cell] > 0; ++batch)
+    for (std::size_t batch = 0; batch < width && sums[cell] != 0; ++batch)
       deviations[cell * width + batch] = static_cast<float>(spread[batch] / sums[cell]);
   }
-  return {Interpolant({p_dimension(axes), single_node(), x_dimension(axes)}, sums), std::move(deviations),
-          width};
+  return {
+      {p_dimension(axes), single_node(), x_dimension(axes)}, std::move(sums), std::move(deviations), width};
 }
 
 Evaluator::Evaluator(const ResultData& result, Parton parton)
@@ -101,7 +103,7 @@ Evaluator::Evaluator(const ResultData& result, Parton parton)
                  integral_field(result.axes, result.at(parton), KtRange::all)} {}
 
 double Evaluator::value(Point point, Outside outside) const {
-  return domain_.admit(point, outside) ? density_.interpolant(position_of(point)) / point.kt2 : 0;
+  return domain_.admit(point, outside) ? density_.value(position_of(point)) / point.kt2 : 0;
 }
 
 Estimate Evaluator::estimate(Point point, Outside outside) const {

@@ -2,8 +2,51 @@
 
 namespace ccfm {
 
-void Field::add_deviations(const Interpolant::Position& position, double weight, PerBatch& total) const {
-  if (deviations.empty() || weight == 0) return;
+namespace {
+
+/// Zero far from negative data. Near them it is several times the size of the data around, and varies slowly.
+std::vector<double> floor_under(const std::vector<double>& data, const std::array<Dimension, 3>& dimensions) {
+  constexpr double kFall = 0.5;  // From one node to the next.
+  std::vector<double> floor(data.size());
+  for (std::size_t i = 0; i < data.size(); ++i) floor[i] = 8 * std::max(-data[i], 0.0);
+  std::size_t stride = 1;
+  for (const std::size_t axis : {2, 1, 0}) {
+    const std::size_t size = dimensions[axis].size();
+    std::vector<double> later = floor;
+    for (std::size_t i = 0; i < floor.size(); ++i)
+      floor[i] += i / stride % size > 0 ? kFall * floor[i - stride] : 0;
+    for (std::size_t i = floor.size(); i-- > 0;) {
+      const double from_above = i / stride % size + 1 < size ? kFall * later[i + stride] : 0;
+      later[i] += from_above;
+      floor[i] += from_above;
+    }
+    stride *= size;
+  }
+  return floor;
+}
+
+}  // namespace
+
+Field::Field(std::array<Dimension, 3> dimensions, std::vector<double> data, std::vector<float> deviations,
+             std::size_t width)
+    : deviations_(std::move(deviations)), width_(width) {
+  if (std::any_of(data.begin(), data.end(), [](double datum) { return datum < 0; })) {
+    const std::vector<double> floor = floor_under(data, dimensions);
+    floor_.emplace(dimensions, floor);
+    for (std::size_t i = 0; i < data.size(); ++i) {
+      const auto share = static_cast<float>(data[i] != 0 ? data[i] / (data[i] + floor[i]) : 0);
+      for (std::size_t j = 0; j < width && !deviations_.empty(); ++j)
+        deviations_[i * width + j] *= width == 1 ? std::abs(share) : share;
+      data[i] += floor[i];
+    }
+  }
+  raised_.emplace(std::move(dimensions), data);
+}
+
+void Field::add_deviations(const Position& position, double factor, PerBatch& total) const {
+  const Interpolant& interpolant = *raised_;
+  const double weight = deviations_.empty() ? 0 : factor * interpolant(position);
+  if (weight == 0) return;
   std::array<std::vector<double>, 3> weights;
   std::array<std::size_t, 3> first{};
   for (std::size_t axis = 0; axis < 3; ++axis)
@@ -17,9 +60,9 @@ void Field::add_deviations(const Interpolant::Position& position, double weight,
                               first[2];
       for (std::size_t k = 0; k < weights[2].size(); ++k) {
         const auto share = static_cast<float>(weights[0][i] * weights[1][j] * weights[2][k]);
-        const float* bin = &deviations[(row + k) * width];
-        if (width == 1) sum[0] += share * bin[0];
-        for (std::size_t batch = 0; batch < kBatches && width > 1; ++batch) sum[batch] += share * bin[batch];
+        const float* bin = &deviations_[(row + k) * width_];
+        if (width_ == 1) sum[0] += share * bin[0];
+        for (std::size_t batch = 0; batch < kBatches && width_ > 1; ++batch) sum[batch] += share * bin[batch];
       }
     }
   }

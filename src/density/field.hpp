@@ -10,21 +10,34 @@ inline double error_of(const PerBatch& deviations) {
   return std::sqrt(std::inner_product(deviations.begin(), deviations.end(), deviations.begin(), 0.0));
 }
 
-/// An interpolant, with the relative deviations of its data.
-struct Field {
-  Interpolant interpolant;
-  std::vector<float> deviations;  ///< `width` for each bin, or none.
-  std::size_t width;              ///< 1 if only errors are known: the bins then count as fully correlated.
+/// Interpolates data of either sign, and their errors.
+class Field {
+ public:
+  using Position = Interpolant::Position;
 
-  /// Adds the relative deviations at a position, times `weight`.
-  void add_deviations(const Interpolant::Position& position, double weight, PerBatch& total) const;
+  /// `deviations` are relative, `width` for each datum, or none. With a width of 1 they are errors, and the
+  /// data count as fully correlated.
+  Field(std::array<Dimension, 3> dimensions, std::vector<double> data, std::vector<float> deviations = {},
+        std::size_t width = 1);
 
-  [[nodiscard]] Estimate operator()(const Interpolant::Position& position) const {
-    const double value = interpolant(position);
-    PerBatch total{};
-    add_deviations(position, value, total);
-    return {value, error_of(total)};
+  [[nodiscard]] double value(const Position& position) const {
+    return (*raised_)(position) - (floor_ ? (*floor_)(position) : 0);
   }
+
+  /// Adds the deviations of the value at a position, times `factor`.
+  void add_deviations(const Position& position, double factor, PerBatch& total) const;
+
+  [[nodiscard]] Estimate operator()(const Position& position) const {
+    PerBatch total{};
+    add_deviations(position, 1, total);
+    return {value(position), error_of(total)};
+  }
+
+ private:
+  /// An Interpolant works on logarithms. So negative data are raised by a floor, which is taken off again.
+  std::optional<Interpolant> raised_, floor_;
+  std::vector<float> deviations_;  ///< Relative to the raised data.
+  std::size_t width_;
 };
 
 }  // namespace ccfm

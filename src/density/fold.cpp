@@ -2,8 +2,9 @@
 
 #include <map>
 
-#include "config/names.hpp"
+#include "results/inner_bins.hpp"
 #include "results/known_faults.hpp"
+#include "settings/names.hpp"
 
 namespace ccfm {
 namespace {
@@ -155,14 +156,17 @@ std::vector<Species> fold(const KernelMoments& kernel, const XFunction& input,
   const bool with_errors = kernel.chains[1] > 0;
   std::vector<Species> folded;
   for (const auto& source : kernel.species) {
-    Species& species = folded.emplace_back(blank_species(source.parton, axes, with_errors));
+    Species fine = blank_species(source.parton, axes, with_errors || axes.nkt() > kernel.outer.nkt());
     for (std::size_t i = 0; i < source.rows.size(); ++i) {
       const std::size_t ip = i / kernel.axes.rows();
       for (std::size_t ix = 0; ix < axes.nx() && !source.rows[i].sums.empty(); ++ix) {
-        divisors[ip].fill(species, axes, ip, i % kernel.axes.rows(), ix,
-                          apply(responses[ix], source.rows[i]));
+        const PerBatch sums = apply(responses[ix], source.rows[i]);
+        // Where the density ends, the lines of a response can give a little less than zero.
+        if (kernel.has_negative_sums || total_of(sums) > 0)
+          divisors[ip].fill(fine, axes, ip, i % kernel.axes.rows(), ix, sums);
       }
     }
+    Species& species = folded.emplace_back(pooled(std::move(fine), axes, kernel.outer, with_errors));
     if (!with_errors) std::fill(species.error.begin(), species.error.end(), 0.0);
   }
   return folded;
@@ -201,7 +205,8 @@ ResultData fold(const ResultData& kernel, const StartSettings& start) {
   }
   for (const Species& one : kernel.species) {
     if (!is_valence(one.parton) || kernel.is_kernel(one.parton)) continue;
-    species[one.parton] = {one.parton, one.value, one.error, one.beyond, one.deviations, {}, {}};
+    species[one.parton] = {one.parton, one.value, one.error,       one.beyond,          one.deviations,
+                           {},         {},        one.inner_value, one.inner_deviations};
     if (!settings.start.has(one.parton)) settings.start.partons.push_back(one.parton);
     settings.start.pdf = kernel.settings.start.pdf;
     settings.start.valence_form.reset();

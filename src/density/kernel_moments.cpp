@@ -1,8 +1,8 @@
 #include "density/kernel_moments.hpp"
 
-#include "config/names.hpp"
 #include "physics/start.hpp"
 #include "results/finalise.hpp"
+#include "settings/names.hpp"
 
 namespace ccfm {
 namespace {
@@ -29,7 +29,7 @@ std::vector<Row> rows_from_sums(const KernelMoments& kernel, const Tally& tally)
       const double per_chain = 1 / (chains * kernel.scales[ip]);
       for (std::size_t batch = 0; batch < kBatches; ++batch) {
         const double* sums = &column[2 * (batch * shape.np + ip)];
-        if (sums[0] == 0) continue;
+        if (sums[0] == 0 && sums[1] == 0) continue;
         float* weight =
             term_of(rows[ip * shape.nk + i / shape.nx()], 2 * (i % shape.nx()), kernel.terms()) + batch;
         weight[0] = static_cast<float>(per_chain * sums[0]);
@@ -118,6 +118,8 @@ void sum_slices(KernelMoments& kernel) {
       const Row& row = species.rows[i];
       double* slice = &kernel.slice_sums[i / kernel.axes.rows() * size + row.first * kBatches];
       for (std::size_t j = 0; j < row.sums.size(); ++j) slice[j] += row.sums[j];
+      kernel.has_negative_sums |=
+          std::any_of(row.sums.begin(), row.sums.end(), [](float sum) { return sum < 0; });
     }
   }
 }
@@ -144,7 +146,8 @@ KernelMoments kernel_moments(const ResultData& result, Parton parton) {
   const auto cascade =
       *std::find_if(cascades.begin(), cascades.end(), [&](auto one) { return one.back().parton >= parton; });
   KernelMoments kernel;
-  kernel.axes = result.axes;
+  kernel.axes = result.inner();
+  kernel.outer = result.axes;
   if (text) {
     for (const double edge : result.axes.x_edges) kernel.ln_x_edges.push_back(std::log(std::min(edge, top)));
     kernel.chains[0] = 1;

@@ -20,7 +20,9 @@ struct KernelMoments {
     std::vector<Row> rows;  ///< [p][below, kt2..., above]
   };
 
-  Axes axes;
+  Axes axes;   ///< With the inner bins.
+  Axes outer;  ///< Those of a fold.
+  bool has_negative_sums = false;
   std::vector<double> ln_x_edges;
   std::vector<OfSpecies> species;
   PerBatch chains{};           ///< A text grid has one batch, and so no errors.

@@ -3,8 +3,8 @@
 
 #include <cmath>
 
-#include "config/settings.hpp"
 #include "dis/box.hpp"
+#include "settings/settings.hpp"
 
 namespace ccfm {
 

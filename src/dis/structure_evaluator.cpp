@@ -2,10 +2,10 @@
 
 #include <map>
 
-#include "config/names.hpp"
 #include "density/coordinates.hpp"
 #include "density/evaluator.hpp"
 #include "physics/start.hpp"
+#include "settings/names.hpp"
 
 namespace ccfm {
 namespace {
@@ -39,8 +39,10 @@ Field row_field(const ResultData& result) {
   std::vector<double> rows(axes.rows());
   std::iota(rows.begin(), rows.end(), 0.0);
   const bool batches = !gluon.deviations.empty();
-  return {Interpolant({p_dimension(axes), Dimension(rows), x_dimension(axes)}, weights),
-          batches ? gluon.deviations : errors, batches ? kBatches : 1};
+  return {{p_dimension(axes), Dimension(rows), x_dimension(axes)},
+          std::move(weights),
+          batches ? gluon.deviations : errors,
+          batches ? kBatches : 1};
 }
 
 }  // namespace
@@ -92,12 +94,13 @@ Estimate StructureEvaluator::at(Observable observable, const DisPoint& point,
     Interpolant::Position position = {std::log(p), 0, logit(point.x / node.z)};
     for (std::size_t row = 0; row < node.rows.size(); ++row) {
       position[1] = static_cast<double>(row);
-      const double gluon = coupling * gluon_.interpolant(position);
+      const double gluon = coupling * gluon_.value(position);
       const double term = gluon * mixed(node.rows[row]);
       value += term;
       if (row == 0) doubt += gluon * std::abs(mixed(node.doubt_below));
       if (row > axes_.nkt()) doubt += term;
-      if (std::abs(term) > 1e-6 * value) gluon_.add_deviations(position, term, deviations);
+      if (std::abs(term) > 1e-6 * value)
+        gluon_.add_deviations(position, coupling * mixed(node.rows[row]), deviations);
     }
   }
   if (value > 0 && doubt > kLargestDoubt * value) {

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "config/settings.hpp"
 #include "dis/data_set.hpp"
+#include "settings/settings.hpp"
 #include "util/fail.hpp"
 #include "util/files.hpp"
 

@@ -1,6 +1,6 @@
 #include "fit/fitted_density.hpp"
 
-#include "config/names.hpp"
+#include "settings/names.hpp"
 #include "util/parallel.hpp"
 
 namespace ccfm {

@@ -1,7 +1,7 @@
 #include "fit/search.hpp"
 
-#include "config/names.hpp"
 #include "fit/data.hpp"
+#include "settings/names.hpp"
 #include "util/parallel.hpp"
 
 namespace ccfm {

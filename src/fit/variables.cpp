@@ -2,9 +2,9 @@
 
 #include <cmath>
 
-#include "config/names.hpp"
 #include "config/validate.hpp"
 #include "physics/coupling.hpp"
+#include "settings/names.hpp"
 
 namespace ccfm {
 namespace {

@@ -3,7 +3,7 @@
 
 #include <array>
 
-#include "config/settings.hpp"
+#include "settings/settings.hpp"
 
 namespace ccfm {
 

@@ -1,9 +1,9 @@
 #pragma once
 
-#include "config/names.hpp"
 #include "formats/text_grid.hpp"
 #include "formats/tmdlib.hpp"
 #include "results/hessian.hpp"
+#include "settings/names.hpp"
 
 namespace ccfm {
 

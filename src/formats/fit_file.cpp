@@ -1,7 +1,7 @@
 #include "formats/fit_file.hpp"
 
-#include "config/names.hpp"
 #include "results/hessian.hpp"
+#include "settings/names.hpp"
 
 namespace ccfm {
 namespace {

@@ -1,4 +1,3 @@
-#include "config/names.hpp"
 #include "config/toml_reader.hpp"
 #include "formats/fit_file.hpp"
 #include "formats/result_file.hpp"
@@ -7,6 +6,7 @@
 #include "physics/start.hpp"
 #include "results/finalise.hpp"
 #include "results/known_faults.hpp"
+#include "settings/names.hpp"
 
 namespace ccfm {
 namespace {
@@ -43,8 +43,8 @@ class ResultReader {
   void read_header() {
     if (!file_.has_attribute("/", "format_version"))
       file_.refuse("this HDF5 file is not a ccfm result: it has no format_version");
-    const auto version = file_.number<std::int64_t>("/", "format_version");
-    if (version != kFormatVersion) {
+    const auto version = version_ = file_.number<std::int64_t>("/", "format_version");
+    if (version < 1 || version > kFormatVersion) {
       file_.refuse(fmt::format("its format_version is {}, and this program reads up to {}{}", version,
                                kFormatVersion, version > kFormatVersion ? "; use a newer ccfm" : ""));
     }
@@ -71,6 +71,13 @@ class ResultReader {
     if (result_.axes.x_edges.back() > 1 + 1e-12) file_.refuse("/axes/x_edges goes above 1");
     if (result_.axes.bins() > kMaxTallyCells)
       file_.refuse(fmt::format("its grid has more bins than the limit of {}", kMaxTallyCells));
+    result_.settings.grid.inner_bins = version_ > 1 && file_.has("/axes/inner_kt2_edges");
+    if (!result_.settings.grid.inner_bins) return;
+    const Axes inner = result_.inner();
+    if (inner.nkt() == result_.axes.nkt() ||
+        !same_axes(inner,
+                   {inner.x_edges, amounts("/axes/inner_kt2_edges", {inner.kt2_edges.size()}), inner.p}))
+      file_.refuse("its inner bins do not match its config");
   }
 
   void read_run() {
@@ -95,11 +102,12 @@ class ResultReader {
     }
   }
 
-  /// An array of finite numbers that are not negative.
-  [[nodiscard]] std::vector<double> amounts(const std::string& path, const Shape& shape) const {
+  /// An array of finite numbers.
+  [[nodiscard]] std::vector<double> amounts(const std::string& path, const Shape& shape,
+                                            bool any_sign = false) const {
     auto values = file_.dataset<double>(path, shape);
     if (!std::all_of(values.begin(), values.end(),
-                     [](double value) { return value >= 0 && std::isfinite(value); })) {
+                     [&](double value) { return (any_sign || value >= 0) && std::isfinite(value); })) {
       file_.refuse(path + " holds a number that is negative or not finite");
     }
     return values;
@@ -109,15 +117,22 @@ class ResultReader {
     const std::string group = "/" + name_of(parton);
     const Axes& axes = result_.axes;
     Species species = blank_species(parton, axes, false);
-    species.value = amounts(group + "/value", value_shape(axes));
+    species.value = amounts(group + "/value", value_shape(axes), version_ > 1);
     species.error = amounts(group + "/error", value_shape(axes));
-    if (file_.has(group + "/beyond_kt")) species.beyond = amounts(group + "/beyond_kt", beyond_shape(axes));
-    if (file_.has(group + "/deviations")) {
-      auto deviations = file_.dataset<float>(group + "/deviations", deviation_shape(axes));
+    if (file_.has(group + "/beyond_kt"))
+      species.beyond = amounts(group + "/beyond_kt", beyond_shape(axes), version_ > 1);
+    const auto read_deviations = [&](const std::string& path, const Shape& shape, std::vector<float>& field) {
+      if (!file_.has(group + "/deviations")) return;
+      auto deviations = file_.dataset<float>(path, shape);
       if (!std::all_of(deviations.begin(), deviations.end(),
                        [](float value) { return std::isfinite(value); }))
-        file_.refuse(group + "/deviations is not finite");
-      if (with_deviations) species.deviations = std::move(deviations);
+        file_.refuse(path + " is not finite");
+      if (with_deviations) field = std::move(deviations);
+    };
+    read_deviations(group + "/deviations", deviation_shape(axes), species.deviations);
+    if (result_.settings.grid.inner_bins) {
+      species.inner_value = amounts(group + "/inner/value", inner_shape(result_), true);
+      read_deviations(group + "/inner/deviations", inner_deviation_shape(result_), species.inner_deviations);
     }
     if (file_.has(group + "/sums")) species.sums = read_sums(group + "/sums", parton);
     return species;
@@ -126,7 +141,7 @@ class ResultReader {
   [[nodiscard]] Sums read_sums(const std::string& group, Parton parton) const {
     if (!same_axes(result_.axes, make_axes(result_.settings)))
       file_.refuse("its axes do not match its config");
-    const TallyShape shape(result_.axes,
+    const TallyShape shape(result_.inner(),
                            result_.is_kernel(parton) ? kernel_x(result_.settings.evolution.scheme) : 1);
     const auto edges = file_.dataset<double>(group + "/ln_x_edges", {shape.nx()});
     auto units = file_.dataset<int>(group + "/exponent", {shape.nk, shape.nx(), shape.np});
@@ -142,8 +157,9 @@ class ResultReader {
     if (!sane) file_.refuse(group + " is corrupt");
     std::vector<std::int64_t> high;
     if (file_.has(group + "/high")) high = file_.dataset<std::int64_t>(group + "/high", sums_shape(shape));
-    if (std::any_of(high.begin(), high.end(),
-                    [](std::int64_t word) { return word < 0 || word > INT64_MAX / 2; }))
+    if (std::any_of(high.begin(), high.end(), [&](std::int64_t word) {
+          return word < (version_ > 1 ? INT64_MIN / 2 : 0) || word > INT64_MAX / 2;
+        }))
       file_.refuse(group + "/high is corrupt");
     return {Tally(shape, std::move(units), file_.dataset<std::int64_t>(group + "/low", sums_shape(shape)),
                   std::move(high)),
@@ -172,11 +188,14 @@ class ResultReader {
                         std::move(species.beyond),
                         {},
                         {},
+                        {},
+                        std::move(species.inner_value),
                         {}});
     }
     finalise(result_, true);
     for (std::size_t i = 0; i < stored.size(); ++i) {
       stored[i].deviations = std::move(result_.species[i].deviations);
+      stored[i].inner_deviations = std::move(result_.species[i].inner_deviations);
       stored[i].sums = std::move(result_.species[i].sums);
     }
     result_.species = std::move(stored);
@@ -184,6 +203,7 @@ class ResultReader {
 
   hdf5::Reader file_;
   std::string name_;
+  std::int64_t version_ = 0;
   ResultData result_;
 };
 

@@ -2,13 +2,21 @@
 #pragma once
 
 #include "formats/hdf5.hpp"
-#include "results/tally.hpp"
+#include "results/inner_bins.hpp"
 
 namespace ccfm {
 
 inline hdf5::Shape value_shape(const Axes& axes) { return {axes.np(), axes.nkt(), axes.nx()}; }
 inline hdf5::Shape beyond_shape(const Axes& axes) { return {axes.np(), 2, axes.nx()}; }
 inline hdf5::Shape deviation_shape(const Axes& axes) { return {axes.np(), axes.rows(), axes.nx(), kBatches}; }
+inline hdf5::Shape inner_shape(const ResultHeader& result) {
+  return {result.axes.np(), split_rows(result.inner(), result.axes).size(), result.axes.nx()};
+}
+inline hdf5::Shape inner_deviation_shape(const ResultHeader& result) {
+  hdf5::Shape shape = inner_shape(result);
+  shape.push_back(kBatches);
+  return shape;
+}
 inline hdf5::Shape sums_shape(const TallyShape& shape) {
   return {shape.nk, shape.nx(), kBatches, shape.np, 2};
 }

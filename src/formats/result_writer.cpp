@@ -1,19 +1,24 @@
-#include "config/names.hpp"
 #include "config/toml_reader.hpp"
 #include "config/toml_writer.hpp"
 #include "formats/fit_file.hpp"
 #include "formats/result_file.hpp"
 #include "formats/result_shapes.hpp"
+#include "settings/names.hpp"
 
 namespace ccfm {
 namespace {
 
-void write_species(hdf5::Writer& file, const Species& species, const Axes& axes) {
+void write_species(hdf5::Writer& file, const Species& species, const ResultData& result) {
+  const Axes& axes = result.axes;
   const std::string group = "/" + name_of(species.parton);
   file.dataset(group + "/value", value_shape(axes), species.value, 1);
   file.dataset(group + "/error", value_shape(axes), species.error, 1);
   file.dataset(group + "/beyond_kt", beyond_shape(axes), species.beyond);
+  if (!species.inner_value.empty())
+    file.dataset(group + "/inner/value", inner_shape(result), species.inner_value, 1);
   if (!species.sums) {
+    if (!species.inner_deviations.empty())
+      file.dataset(group + "/inner/deviations", inner_deviation_shape(result), species.inner_deviations, 2);
     if (!species.deviations.empty())
       file.dataset(group + "/deviations", deviation_shape(axes), species.deviations, 2);
     return;
@@ -32,13 +37,24 @@ void write_species(hdf5::Writer& file, const Species& species, const Axes& axes)
 
 }  // namespace
 
+std::int64_t format_version_of(const ResultData& result) {
+  const auto negative = [](const auto& values) {
+    return std::any_of(values.begin(), values.end(), [](auto value) { return value < 0; });
+  };
+  const auto needs_second = [&](const Species& one) {
+    return !one.inner_value.empty() || negative(one.value) || negative(one.beyond) ||
+           (one.sums && negative(one.sums->tally.high()));
+  };
+  return std::any_of(result.species.begin(), result.species.end(), needs_second) ? 2 : 1;
+}
+
 void save_result(const ResultData& result, const Path& path) {
   const std::string config = to_toml(result.settings, result.fit ? Spelling::complete : Spelling::stored);
   // A fold can take a key out of its range, and such a file would never open again.
   if (result.provenance == Provenance::folded)
     parse_toml(config, fmt::format("cannot write {}: its configuration", path.string()));
   hdf5::Writer file;
-  file.number("/", "format_version", kFormatVersion);
+  file.number("/", "format_version", format_version_of(result));
   file.number("/", "seed", result.settings.run.seed);
   file.number("/", "chains", result.chains());
   file.text("/", "config", config, false);
@@ -59,8 +75,10 @@ void save_result(const ResultData& result, const Path& path) {
   const Axes& axes = result.axes;
   file.dataset("/axes/x_edges", {axes.x_edges.size()}, axes.x_edges);
   file.dataset("/axes/kt2_edges", {axes.kt2_edges.size()}, axes.kt2_edges);
+  if (const auto edges = result.inner().kt2_edges; !result.species.front().inner_value.empty())
+    file.dataset("/axes/inner_kt2_edges", {edges.size()}, edges);
   file.dataset("/axes/p", {axes.p.size()}, axes.p);
-  for (const Species& species : result.species) write_species(file, species, axes);
+  for (const Species& species : result.species) write_species(file, species, result);
   if (result.fit) write_fit(file, result);
   write_file(path, file.finish());
 }

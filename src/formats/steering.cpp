@@ -3,9 +3,9 @@
 #include <cmath>
 #include <map>
 
-#include "config/names.hpp"
 #include "config/toml_reader.hpp"
-#include "formats/lhapdf_set.hpp"
+#include "lhapdf/set.hpp"
+#include "settings/names.hpp"
 #include "util/encoding.hpp"
 #include "util/numbers.hpp"
 

@@ -5,7 +5,7 @@
 #include <string>
 #include <string_view>
 
-#include "config/settings.hpp"
+#include "settings/settings.hpp"
 #include "util/fail.hpp"
 
 namespace ccfm {

@@ -1,10 +1,10 @@
-#include "config/names.hpp"
 #include "config/toml_reader.hpp"
 #include "density/evaluator.hpp"
 #include "formats/steering.hpp"
 #include "formats/text_grid.hpp"
 #include "formats/text_grid_table.hpp"
 #include "physics/start.hpp"
+#include "settings/names.hpp"
 #include "util/encoding.hpp"
 
 namespace ccfm {
@@ -69,6 +69,7 @@ class TextGridReader {
     read_codes();
     read_grid();
     validate(result_.settings, {name_, {}});
+    result_.settings.grid.inner_bins = false;
     result_.axes = make_axes(result_.settings);
     collect_species();
     return std::move(result_);

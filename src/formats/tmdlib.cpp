@@ -2,11 +2,11 @@
 
 #include <yaml-cpp/yaml.h>
 
-#include "config/names.hpp"
 #include "density/evaluator.hpp"
 #include "formats/tmdlib_nodes.hpp"
 #include "physics/coupling.hpp"
 #include "physics/start.hpp"
+#include "settings/names.hpp"
 #include "util/build_info.hpp"
 
 namespace ccfm {
@@ -114,7 +114,8 @@ std::string data_text(const ResultData& result, const SetNodes& nodes, bool cent
                           flavours);
         }
         text += fmt::format("{:.7f} {:.7f} {:.7f}", ln_x, ln_kt2, ln_p);
-        for (const double value : flavours) text += value < 1e-99 ? " 0" : fmt::format(" {:.6e}", value);
+        for (const double value : flavours)
+          text += std::abs(value) < 1e-99 ? " 0" : fmt::format(" {:.6e}", value);
         text += '\n';
       }
     }

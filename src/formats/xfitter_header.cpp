@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-#include "config/names.hpp"
 #include "dis/observable.hpp"
+#include "settings/names.hpp"
 #include "util/numbers.hpp"
 
 namespace ccfm::xfitter {

@@ -35,14 +35,17 @@ Coupling::Coupling(const EvolutionSettings& settings, double lambda)
   lambda2_ = {three, four, five};
 }
 
-double Coupling::alpha_s(double mu) const {
-  const int active = 4 - static_cast<int>(mu < kCharmMass) + static_cast<int>(mu > kBottomMass);
+Coupling::Coefficients Coupling::coefficients(int active) const {
   const int nf = fixed_flavours_.value_or(active);
-  const double l = std::log(std::max(1.0001, mu * mu / lambda2_[fixed_flavours_ ? 1 : active - 3]));
-  const double b0 = (33.0 - 2 * nf) / 6;
-  const double b1 = (153.0 - 19 * nf) / 6;
-  const double second_loop = two_loop_ ? b1 * std::log(l) / (b0 * b0 * l) : 0;
-  return std::min(10.0, 2 * std::numbers::pi / (b0 * l) * (1 - second_loop));
+  return {lambda2_[fixed_flavours_ ? 1 : active - 3], (33.0 - 2 * nf) / 6,
+          two_loop_ ? (153.0 - 19 * nf) / 6 : 0};
+}
+
+double Coupling::alpha_s(double mu) const {
+  const auto [lambda2, b0, b1] =
+      coefficients(4 - static_cast<int>(mu < kCharmMass) + static_cast<int>(mu > kBottomMass));
+  const double l = std::log(std::max(1.0001, mu * mu / lambda2));
+  return std::min(10.0, 2 * std::numbers::pi / (b0 * l) * (1 - b1 * std::log(l) / (b0 * b0 * l)));
 }
 
 double Coupling::alpha_bar(double mu) const { return kCa / std::numbers::pi * alpha_s(scale_factor_ * mu); }

@@ -3,7 +3,7 @@
 #include <array>
 #include <optional>
 
-#include "config/settings.hpp"
+#include "settings/settings.hpp"
 
 namespace ccfm {
 
@@ -24,6 +24,13 @@ class Coupling {
  public:
   explicit Coupling(const EvolutionSettings& settings) : Coupling(settings, lambda_of(settings).value()) {}
   Coupling(const EvolutionSettings& settings, double lambda);
+
+  struct Coefficients {
+    double lambda2, b0, b1;
+  };
+
+  /// For 3, 4 or 5 active flavours, unless their number is fixed.
+  [[nodiscard]] Coefficients coefficients(int active) const;
 
   /// alpha_s at mu itself.
   [[nodiscard]] double alpha_s(double mu) const;

@@ -25,13 +25,6 @@ inline double gluon_to_sea_tmd(int flavours, double z, double y, double k2, doub
   return 2 * flavours * ratio * ratio * (z * z + y * y + 4 * z * z * y * y * k2 / t2) / (4 * kCa);
 }
 
-/// The rate at which a parton of the standard scheme is lost: all of its soft term, and half of g -> sea.
-inline double loss_rate(const EvolutionSettings& settings, bool gluon, double z, double y) {
-  if (!gluon) return quark_to_quark(z, y);
-  return gluon_term(settings.splitting, y) +
-         (settings.sea != Sea::off ? gluon_to_sea(settings.sea_flavours, z, y) / 2 : 0);
-}
-
 /// The cut on the new kt, and the consistency constraint. `qt` belongs to the emitted parton.
 inline bool is_allowed(const EvolutionSettings& settings, double z, double y, double k, double new_k,
                        double qt) {

@@ -4,9 +4,9 @@
 #include <memory>
 #include <numbers>
 
-#include "config/grid.hpp"
-#include "config/names.hpp"
-#include "formats/lhapdf_valence.hpp"
+#include "lhapdf/valence.hpp"
+#include "settings/grid.hpp"
+#include "settings/names.hpp"
 #include "util/quadrature.hpp"
 
 namespace ccfm {

@@ -1,7 +1,7 @@
 // A starting distribution that does not factorise into x and kt.
 #pragma once
 
-#include "config/settings.hpp"
+#include "settings/settings.hpp"
 #include "util/interpolant.hpp"
 #include "util/samples.hpp"
 

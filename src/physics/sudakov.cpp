@@ -7,16 +7,6 @@
 
 namespace ccfm {
 
-double largest_loss(const EvolutionSettings& settings, bool gluon) {
-  constexpr int kSteps = 4096;
-  double largest = 0;
-  for (int i = 0; i <= kSteps; ++i) {
-    const double y = i == 0 ? 0x1p-60 : static_cast<double>(i) / kSteps;
-    largest = std::max(largest, y * loss_rate(settings, gluon, 1 - y, y));
-  }
-  return largest;
-}
-
 double soft_gluon_rate(const EvolutionSettings& settings, const Coupling& coupling, double q) {
   const auto per_ln_y = [&](double ln_y) {
     const double y = std::exp(ln_y);

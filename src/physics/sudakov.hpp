@@ -9,9 +9,6 @@ inline double min_y(const EvolutionSettings& settings, double q) {
   return settings.z_max ? 1 - *settings.z_max : settings.q0 / q;
 }
 
-/// The largest y times loss_rate. Soft trials must come at this rate over y, or faster.
-double largest_loss(const EvolutionSettings& settings, bool gluon);
-
 /// Gamma(q), the integral of alpha_bar S(z) over z without cuts: the gluon's Sudakov factor is
 /// exp(-integral of Gamma d ln q²).
 double soft_gluon_rate(const EvolutionSettings& settings, const Coupling& coupling, double q);

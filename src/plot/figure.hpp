@@ -5,8 +5,8 @@
 #include <string>
 #include <vector>
 
-#include "config/names.hpp"
 #include "density/evaluator.hpp"
+#include "settings/names.hpp"
 
 namespace ccfm {
 

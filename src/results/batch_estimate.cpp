@@ -27,7 +27,7 @@ Divisor::Divisor(const PerBatch& parts, double target, const PerBatch& chains) {
 void Divisor::fill(Species& species, const Axes& axes, std::size_t ip, std::size_t row, std::size_t ix,
                    const PerBatch& sums) const {
   const double total = total_of(sums);
-  if (total <= 0) return;  // A fold can give a little less than zero where the density ends.
+  if (total == 0) return;
   PerBatch deviations{};
   const double inverse = 1 / total;
   for (std::size_t batch = 0; batch < kBatches; ++batch)
@@ -45,8 +45,9 @@ void Divisor::fill(Species& species, const Axes& axes, std::size_t ip, std::size
   }
   const std::size_t bin = axes.index(ip, row - 1, ix);
   species.value[bin] = per_ln_x / axes.ln_kt2_width(row - 1);
-  species.error[bin] = species.value[bin] * std::sqrt(std::inner_product(deviations.begin(), deviations.end(),
-                                                                         deviations.begin(), 0.0));
+  species.error[bin] =
+      std::abs(species.value[bin]) *
+      std::sqrt(std::inner_product(deviations.begin(), deviations.end(), deviations.begin(), 0.0));
 }
 
 }  // namespace ccfm

@@ -1,6 +1,6 @@
 #include "results/compare.hpp"
 
-#include "config/names.hpp"
+#include "settings/names.hpp"
 
 namespace ccfm {
 namespace {
@@ -11,7 +11,7 @@ Comparison compare_species(const Species& a, const Species& b, const Axes& axes,
   outcome.parton = a.parton;
   for (std::size_t bin = 0; bin < axes.bins(); ++bin) {
     const auto measured = [&](const Species& one) {
-      return one.error[bin] < criteria.max_relative_error * one.value[bin];
+      return one.error[bin] < criteria.max_relative_error * std::abs(one.value[bin]);
     };
     if (!measured(a) || !measured(b)) continue;
     const double allowed = std::max(criteria.tolerance, kTextRounding) * (a.value[bin] + b.value[bin]) / 2;

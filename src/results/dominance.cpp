@@ -1,7 +1,7 @@
 #include "results/dominance.hpp"
 
-#include "config/names.hpp"
 #include "results/finalise.hpp"
+#include "settings/names.hpp"
 
 namespace ccfm {
 namespace {

@@ -2,11 +2,13 @@
 
 #include <algorithm>
 
+#include "results/inner_bins.hpp"
+
 namespace ccfm {
 namespace {
 
-void fill_species(Species& species, const Axes& axes, const std::vector<Divisor>& divisors) {
-  const Tally& tally = species.sums.value().tally;
+void fill_species(Species& species, const Tally& tally, const Axes& axes,
+                  const std::vector<Divisor>& divisors) {
   const TallyShape& shape = tally.shape();
   // The grid's bin of each tally bin. Chains at the top belong to the bin that ends there.
   std::vector<std::size_t> owner;
@@ -67,6 +69,7 @@ std::vector<double> raw_shares(std::span<const Species> cascade, std::uint64_t c
 
 void finalise(ResultData& result, bool with_deviations) {
   const PerBatch chains = chains_per_batch(result.streams);
+  const Axes inner = result.inner();
   for (const auto cascade : cascades_of(result)) {
     const Sums& first = cascade.front().sums.value();
     std::vector<Divisor> divisors;
@@ -77,10 +80,11 @@ void finalise(ResultData& result, bool with_deviations) {
       divisors.assign(result.axes.np(), Divisor(chains, first.start_weight, chains));
     }
     for (Species& species : cascade) {
-      Species fresh = blank_species(species.parton, result.axes, with_deviations);
-      fresh.sums = std::move(species.sums);
-      species = std::move(fresh);
-      fill_species(species, result.axes, divisors);
+      Species fine = blank_species(species.parton, inner, with_deviations || inner.nkt() > result.axes.nkt());
+      fill_species(fine, species.sums.value().tally, inner, divisors);
+      fine = pooled(std::move(fine), inner, result.axes, with_deviations);
+      fine.sums = std::move(species.sums);
+      species = std::move(fine);
     }
   }
 }

@@ -1,7 +1,7 @@
 // The densities that stand for the errors of a fit.
 #pragma once
 
-#include "results/result.hpp"
+#include "results/inner_bins.hpp"
 
 namespace ccfm {
 
@@ -15,10 +15,18 @@ inline std::size_t eigenvectors_of(const ResultData& result) {
 /// The result, moved by `sigmas` standard deviations along an eigenvector.
 inline ResultData hessian_member(const ResultData& result, std::size_t eigenvector, double sigmas) {
   ResultData member = without_sums(result);
+  const Axes inner = result.inner();
+  const std::vector<std::size_t> split = split_rows(inner, result.axes);
+  const std::vector<std::size_t> owners = outer_rows(inner, result.axes);
   for (Species& species : member.species) {
     const float* shifts = &result.fit->hessian.at(species.parton)[eigenvector * result.axes.bins()];
     for (std::size_t bin = 0; bin < species.value.size(); ++bin)
       species.value[bin] *= std::exp(sigmas * shifts[bin]);
+    for (std::size_t i = 0, nx = inner.nx(); i < species.inner_value.size(); ++i) {
+      const std::size_t bin =
+          result.axes.index(i / nx / split.size(), owners[split[i / nx % split.size()]] - 1, i % nx);
+      species.inner_value[i] *= std::exp(sigmas * shifts[bin]);
+    }
   }
   member.fit.reset();
   return member;

@@ -4,10 +4,10 @@
 #include <numeric>
 #include <tuple>
 
-#include "config/names.hpp"
 #include "config/toml_writer.hpp"
 #include "results/finalise.hpp"
 #include "results/known_faults.hpp"
+#include "settings/names.hpp"
 
 namespace ccfm {
 namespace {
@@ -19,6 +19,13 @@ bool overlap(const ChainRange& a, const ChainRange& b) {
 
 bool earlier(const ChainRange& a, const ChainRange& b) {
   return std::tie(a.seed, a.shard.count, a.shard.index) < std::tie(b.seed, b.shard.count, b.shard.index);
+}
+
+void drop_inner_bins(ResultData& result) {
+  const std::vector<std::size_t> owners = outer_rows(result.inner(), result.axes);
+  for (Species& species : result.species)
+    species.sums.value().tally = species.sums.value().tally.pooled(owners);
+  result.settings.grid.inner_bins = false;
 }
 
 /// "1, 4-7"
@@ -93,6 +100,11 @@ void Merger::add(ResultData part, const std::string& name) {
           stream.shard.index, stream.shard.count);
     }
   }
+  if (total.inner().nkt() != part.inner().nkt()) {
+    drop_inner_bins(total);
+    drop_inner_bins(part);
+    pooled_ = true;
+  }
   for (std::size_t i = 0; i < total.species.size(); ++i) {
     Sums& sums = total.species[i].sums.value();
     const Sums& more = part.species[i].sums.value();
@@ -114,6 +126,7 @@ ResultData Merger::finish(const Warn& warn, bool with_deviations) {
   ResultData total = *std::move(total_);
   total_.reset();
   for (const auto& name : unfinished_) warn(fmt::format("{} is the checkpoint of an unfinished run", name));
+  if (pooled_) warn("some of the results are of format 1, so their sum has no inner bins in kt either");
   std::sort(total.streams.begin(), total.streams.end(), earlier);
   total.streams = join_shards(total.streams, warn);
   total.settings.run.shard = total.streams.size() == 1 ? total.streams.front().shard : Shard{};

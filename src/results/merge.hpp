@@ -16,6 +16,7 @@ class Merger {
 
  private:
   std::optional<ResultData> total_;
+  bool pooled_ = false;
   std::vector<std::string> names_;  ///< For each stream of the total.
   std::vector<std::string> unfinished_;
 };

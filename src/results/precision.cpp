@@ -46,8 +46,8 @@ Precision precision_of(const ResultData& result, const std::vector<std::size_t>&
     std::vector<double> errors;
     double empty = 0;
     for (const std::size_t bin : bins) {
-      errors.push_back(species.value[bin] > 0 ? species.error[bin] / species.value[bin] : 1);
-      empty += species.value[bin] > 0 ? 0 : 1;
+      errors.push_back(species.value[bin] != 0 ? species.error[bin] / std::abs(species.value[bin]) : 1);
+      empty += species.value[bin] != 0 ? 0 : 1;
     }
     // The rank is rounded up, so that no other definition of the percentile gives more.
     const auto percentile = errors.begin() + static_cast<std::ptrdiff_t>((9 * (errors.size() - 1) + 9) / 10);

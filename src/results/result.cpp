@@ -2,7 +2,8 @@
 
 #include <set>
 
-#include "config/names.hpp"
+#include "settings/names.hpp"
+#include "util/huge_pages.hpp"
 
 namespace ccfm {
 
@@ -28,7 +29,8 @@ std::uint64_t ResultData::chains() const {
 ResultData without_sums(const ResultData& result) {
   ResultData copy{result, {}};
   for (const Species& one : result.species)
-    copy.species.push_back({one.parton, one.value, one.error, one.beyond, {}, {}, one.points});
+    copy.species.push_back(
+        {one.parton, one.value, one.error, one.beyond, {}, {}, one.points, one.inner_value, {}});
   return copy;
 }
 
@@ -38,7 +40,8 @@ Species blank_species(Parton parton, const Axes& axes, bool with_deviations) {
   species.value.resize(axes.bins());
   species.error.resize(axes.bins());
   species.beyond.resize(axes.np() * 2 * axes.nx());
-  if (with_deviations) species.deviations.resize((species.value.size() + species.beyond.size()) * kBatches);
+  if (with_deviations)
+    species.deviations = large_vector<float>((species.value.size() + species.beyond.size()) * kBatches);
   return species;
 }
 

@@ -33,6 +33,10 @@ struct Species {
 
   /// Only from a text grid of point values: kt² xA at the labels of the bins, as [p][kt2][x].
   std::vector<double> points;
+
+  /// The same as `value` and `deviations`, for the finer bins inside those at the knee. They may be empty.
+  std::vector<double> inner_value;  ///< [p][inner kt2][x]
+  std::vector<float> inner_deviations;
 };
 
 enum class Provenance { evolved, folded, text_grid };
@@ -68,6 +72,8 @@ struct ResultHeader {
   std::vector<std::string> warnings;  ///< From reading it or its inputs. They are not stored.
   TextHeader text_header;
   std::shared_ptr<const FitRecord> fit;  ///< If a fit made it.
+
+  [[nodiscard]] Axes inner() const { return inner_axes(settings, axes); }
 };
 
 struct ResultData : ResultHeader {

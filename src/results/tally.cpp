@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "util/fail.hpp"
+#include "util/huge_pages.hpp"
 
 namespace ccfm {
 namespace {
@@ -23,7 +24,9 @@ void fail_overflow() {
 }
 
 Tally::Tally(TallyShape shape, TallyUnits units)
-    : shape_(std::move(shape)), units_(std::move(units)), low_(shape_.columns() * shape_.sums_per_column()) {}
+    : shape_(std::move(shape)),
+      units_(std::move(units)),
+      low_(large_vector<std::int64_t>(shape_.columns() * shape_.sums_per_column())) {}
 
 Tally::Tally(TallyShape shape, TallyUnits units, std::vector<std::int64_t> low,
              std::vector<std::int64_t> high)
@@ -45,7 +48,7 @@ void Tally::add(std::size_t index, Int128 amount) {
 }
 
 template <class CellType>
-void Tally::add(std::uint32_t batch, std::span<const CellType> cells) {
+void Tally::drain(std::uint32_t batch, std::span<CellType> cells) {
   const auto add_small = [this](std::size_t index, auto amount) {
     std::int64_t total = 0;
     if (__builtin_add_overflow(low_[index], amount, &total)) {
@@ -55,26 +58,57 @@ void Tally::add(std::uint32_t batch, std::span<const CellType> cells) {
     }
   };
   const std::size_t np = shape_.np;
+  std::vector<std::size_t> used;
   for (std::size_t column = 0; column < shape_.columns(); ++column) {
-    const std::size_t first = (column * kBatches + batch) * np * 2;
+    const std::span own = cells.subspan(column * (np + 1), np + 1);
+    // From the end, where a column that is in use has nearly always something.
+    if (std::any_of(own.rbegin(), own.rend(),
+                    [](const CellType& cell) { return (cell.weight | cell.moment) != 0; }))
+      used.push_back(column);
+  }
+  for (std::size_t i = 0; i < used.size(); ++i) {
+    const std::span own = cells.subspan(used[i] * (np + 1), np + 1);
+    const std::size_t first = (used[i] * kBatches + batch) * np * 2;
+    const std::size_t ahead = (used[std::min(i + 2, used.size() - 1)] * kBatches + batch) * np * 2;
+    for (std::size_t j = 0; j < 2 * np; j += 8) __builtin_prefetch(&low_[ahead + j], 1);
+    CellType sum;
     for (std::size_t ip = 0; ip < np; ++ip) {
-      const CellType& cell = cells[column * (np + 1) + ip];
-      if (cell.weight == 0) continue;
-      add_small(first + 2 * ip, cell.weight);
-      add_small(first + 2 * ip + 1, cell.moment);
+      sum = {sum.weight + own[ip].weight, sum.moment + own[ip].moment};
+      if ((sum.weight | sum.moment) == 0) continue;
+      add_small(first + 2 * ip, sum.weight);
+      add_small(first + 2 * ip + 1, sum.moment);
     }
+    std::fill(own.begin(), own.end(), CellType{});
   }
 }
 
-template void Tally::add(std::uint32_t, std::span<const Cell>);
-template void Tally::add(std::uint32_t, std::span<const WideCell>);
+template void Tally::drain(std::uint32_t, std::span<Cell>);
+template void Tally::drain(std::uint32_t, std::span<WideCell>);
+
+Tally Tally::pooled(const std::vector<std::size_t>& owners) const {
+  TallyShape shape = shape_;
+  shape.nk = owners.back() + 1;
+  const std::size_t row_cells = shape.nx() * shape.np;
+  const auto cell_of = [&](std::size_t cell) {
+    return owners[cell / row_cells] * row_cells + cell % row_cells;
+  };
+  TallyUnits units(shape.nk * row_cells, kLargestExponent);
+  for (std::size_t cell = 0; cell < units_.size(); ++cell)
+    units[cell_of(cell)] = std::min(units[cell_of(cell)], units_[cell]);
+  Tally total(shape, std::move(units));
+  for (std::size_t cell = 0; cell < units_.size(); ++cell) {
+    for (std::size_t j = 0; j < std::size_t{2} * kBatches; ++j)
+      total.add(sum_index(cell_of(cell), j),
+                shifted(sum(sum_index(cell, j)), units_[cell] - total.units_[cell_of(cell)]));
+  }
+  return total;
+}
 
 void Tally::add(const Tally& other) {
-  const std::size_t np = shape_.np;
   for (std::size_t cell = 0; cell < units_.size(); ++cell) {
     const int unit = std::min(units_[cell], other.units_[cell]);
     for (std::size_t j = 0; j < std::size_t{2} * kBatches; ++j) {
-      const std::size_t i = ((cell / np * kBatches + j / 2) * np + cell % np) * 2 + j % 2;
+      const std::size_t i = sum_index(cell, j);
       if (unit < units_[cell]) set(i, shifted(sum(i), units_[cell] - unit));
       add(i, shifted(other.sum(i), other.units_[cell] - unit));
     }

@@ -5,8 +5,8 @@
 #include <span>
 #include <vector>
 
-#include "config/grid.hpp"
-#include "run/chains.hpp"
+#include "settings/chains.hpp"
+#include "settings/grid.hpp"
 
 namespace ccfm {
 
@@ -48,9 +48,12 @@ class Tally {
   /// Takes stored sums. `high` may be empty.
   Tally(TallyShape shape, TallyUnits units, std::vector<std::int64_t> low, std::vector<std::int64_t> high);
 
-  /// Adds a back end's cells, scanned along p. CellType is Cell or WideCell.
+  /// Adds a back end's cells, which hold differences along p, and empties them. CellType is Cell or WideCell.
   template <class CellType>
-  void add(std::uint32_t batch, std::span<const CellType> cells);
+  void drain(std::uint32_t batch, std::span<CellType> cells);
+
+  /// The sums with row i added into row `owners[i]`.
+  [[nodiscard]] Tally pooled(const std::vector<std::size_t>& owners) const;
 
   /// Adds a tally of the same shape. Each sum takes the finer of the two units.
   void add(const Tally& other);
@@ -70,6 +73,11 @@ class Tally {
 
  private:
   void add(std::size_t index, Int128 amount);
+
+  /// Sum j, of a weight and a moment for each batch, of a pair of a column and a slice.
+  [[nodiscard]] std::size_t sum_index(std::size_t cell, std::size_t j) const {
+    return ((cell / shape_.np * kBatches + j / 2) * shape_.np + cell % shape_.np) * 2 + j % 2;
+  }
 
   TallyShape shape_;
   TallyUnits units_;

@@ -1,9 +1,9 @@
 #include "run/agreement.hpp"
 
-#include "config/names.hpp"
 #include "config/toml_reader.hpp"
 #include "config/toml_writer.hpp"
 #include "physics/start.hpp"
+#include "settings/names.hpp"
 #include "util/numbers.hpp"
 
 namespace ccfm {

@@ -4,8 +4,8 @@
 #include <string>
 #include <string_view>
 
-#include "config/settings.hpp"
 #include "run/ranks.hpp"
+#include "settings/settings.hpp"
 
 namespace ccfm {
 

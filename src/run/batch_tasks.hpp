@@ -5,16 +5,17 @@
 #include <numeric>
 
 #include "results/tally.hpp"
+#include "util/huge_pages.hpp"
 #include "util/parallel.hpp"
 #include "util/stopwatch.hpp"
 
 namespace ccfm {
 
-/// Adds the cells of all species of one batch, scanned along p, to their tallies.
+/// Adds the cells of all species of one batch to their tallies, and empties them.
 template <class CellType>
-void add_batch(Tallies tallies, std::uint32_t batch, std::span<const CellType> cells) {
+void add_batch(Tallies tallies, std::uint32_t batch, std::span<CellType> cells) {
   const std::size_t size = tallies.front()->shape().cells();
-  for (std::size_t i = 0; i < tallies.size(); ++i) tallies[i]->add(batch, cells.subspan(i * size, size));
+  for (std::size_t i = 0; i < tallies.size(); ++i) tallies[i]->drain(batch, cells.subspan(i * size, size));
 }
 
 template <class CellType>
@@ -46,16 +47,11 @@ class BatchTasks {
 
       const Stopwatch task_watch;
       std::vector<CellType>& cells = cells_[thread];
-      cells.assign(tallies.size() * tallies.front()->shape().cells(), CellType{});
+      if (cells.empty()) cells = large_vector<CellType>(tallies.size() * tallies.front()->shape().cells());
       Effort effort;
       const Stopwatch chain_watch;
       evolve(thread, batch, rows, cells.data(), effort);
       const double chain_seconds = chain_watch.seconds();
-      // Each run of slices is closed inside its own column, so one scan serves all the columns.
-      std::inclusive_scan(cells.begin(), cells.end(), cells.begin(),
-                          [](const CellType& a, const CellType& b) {
-                            return CellType{a.weight + b.weight, a.moment + b.moment};
-                          });
       const std::lock_guard lock(mutex);
       add_batch<CellType>(tallies, batch, cells);
       total += effort;

@@ -46,7 +46,7 @@ class CudaEngine final : public TableEngine {
     };
     std::mutex mutex;
     std::vector<Effort> efforts(launchers_.size());
-    const auto sink = [&](std::uint32_t batch, std::span<const Cell> cells) {
+    const auto sink = [&](std::uint32_t batch, std::span<Cell> cells) {
       const std::lock_guard lock(mutex);
       add_batch(tallies, batch, cells);
     };

@@ -2,13 +2,13 @@
 
 #include <numeric>
 
-#include "config/names.hpp"
 #include "config/toml_writer.hpp"
 #include "results/dominance.hpp"
 #include "results/finalise.hpp"
 #include "results/known_faults.hpp"
 #include "results/precision.hpp"
 #include "run/pace.hpp"
+#include "settings/names.hpp"
 #include "util/build_info.hpp"
 #include "util/stopwatch.hpp"
 
@@ -48,6 +48,7 @@ class Run {
     at_.target = run_.precision ? std::min(kFirstCheck, limit_) : limit_;
     if (earlier) adopt(*earlier);
     share(at_);
+    share(result_.settings.grid.inner_bins);
     for (const auto& species : cascade_species(settings))
       add_cascade(make_cascade(settings, species), earlier);
     round_ = (control.hardware.backend == BackendKind::reference ? 1024 : kFirstCheck) * run_.shard.count *
@@ -80,6 +81,7 @@ class Run {
     at_.done = earlier.streams.front().end;
     // An interrupted run goes on to the check that it was heading for, and so makes the same decisions.
     if (run_.precision) at_.target = std::min(std::max(at_.done, earlier.target), limit_);
+    result_.settings.grid.inner_bins = earlier.settings.grid.inner_bins;
     result_.effort = earlier.effort;
     result_.program_version = version_after(earlier);
     result_.warnings = earlier.warnings;
@@ -102,7 +104,7 @@ class Run {
       }
       ranks_.broadcast(std::as_writable_bytes(std::span(units[i])));
       if (!sums)
-        sums = Sums{Tally(TallyShape(result_.axes, cascade.top_x), units[i]), factor * cascade.number,
+        sums = Sums{Tally(TallyShape(result_.inner(), cascade.top_x), units[i]), factor * cascade.number,
                     factor * cascade.conserved};
       result_.species.emplace_back().parton = cascade.species[i];
       result_.species.back().sums = std::move(sums);

@@ -5,8 +5,8 @@
 #include <map>
 #include <thread>
 
-#include "config/names.hpp"
 #include "kernels/cpu_launcher.hpp"
+#include "settings/names.hpp"
 #include "util/build_info.hpp"
 
 namespace ccfm {

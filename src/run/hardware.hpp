@@ -6,8 +6,8 @@
 #include <string>
 #include <vector>
 
-#include "config/settings.hpp"
 #include "kernels/gpus.hpp"
+#include "settings/settings.hpp"
 
 namespace ccfm {
 

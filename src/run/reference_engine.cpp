@@ -19,7 +19,7 @@ class ReferenceEngine final : public Engine {
  public:
   ReferenceEngine(const Settings& settings, const Cascade& cascade, const Hardware& hardware)
       : cascade_(cascade),
-        axes_(make_axes(settings)),
+        axes_(inner_axes(settings)),
         shape_(axes_, cascade.top_x),
         evolution_(settings, cascade),
         tasks_(hardware.threads) {}

@@ -19,18 +19,20 @@ std::vector<double> logarithms(const std::vector<double>& values, double power, 
 kernels::TallyGrid tabulate_grid(const Axes& axes, const TallyShape& shape, double q0, TableStore& store) {
   const double ln_top = shape.ln_x_edges.back();
   std::vector<double> upper_edges;
-  std::vector<kernels::Segment<float>> positions(shape.nx());
+  std::vector<float> offsets(shape.nx());
+  std::vector<float> slopes(shape.nx());
   for (std::size_t i = 0; i + 1 < shape.nx(); ++i) {
     const double width = shape.ln_x_edges[i + 1] - shape.ln_x_edges[i];
     upper_edges.push_back(shape.ln_x_edges[i + 1] - ln_top);
-    positions[i] = {static_cast<float>((ln_top - shape.ln_x_edges[i]) / width),
-                    static_cast<float>(1 / width)};
+    offsets[i] = static_cast<float>((ln_top - shape.ln_x_edges[i]) / width);
+    slopes[i] = static_cast<float>(1 / width);
   }
   kernels::TallyGrid grid;
   grid.ln_x = store.axis(upper_edges);
   grid.ln_k = store.axis(logarithms(axes.kt2_edges, 0.5, q0));
   grid.ln_p = store.axis(logarithms(axes.p, 1, q0));
-  grid.x_position = store.keep(std::move(positions));
+  grid.x_offsets = store.row(std::move(offsets));
+  grid.x_slopes = store.row(std::move(slopes));
   grid.nx = static_cast<std::uint32_t>(shape.nx());
   grid.nk = static_cast<std::uint32_t>(shape.nk);
   grid.np = static_cast<std::uint32_t>(shape.np);
@@ -40,7 +42,7 @@ kernels::TallyGrid tabulate_grid(const Axes& axes, const TallyShape& shape, doub
 }  // namespace
 
 ModelTables::ModelTables(const Settings& settings, const Cascade& cascade) {
-  const Axes axes = make_axes(settings);
+  const Axes axes = inner_axes(settings);
   const TallyShape shape(axes, cascade.top_x);
   const double q0 = settings.evolution.q0;
   model_.cascade = static_cast<std::uint32_t>(cascade.species.front());

@@ -8,11 +8,10 @@ namespace ccfm {
 /// ln(q / q0) a little above the highest scale at which a chain still matters.
 double ln_top_scale(const Settings& settings);
 
-/// Runs the step's soft trials over z and q, and throws std::logic_error if one takes more than its parent
-/// has.
-void check_trial_rates(kernels::Physics physics, double ln_top);
+/// Runs the step's soft trials over z and q, and returns the most that one takes of its parent.
+float largest_loss_share(kernels::Physics physics, std::uint32_t species, double ln_top);
 
-/// Tabulates the coupling, the Sudakov factor and the inverse CDFs in z of a cascade.
+/// The coupling of a cascade, and trial rates that follow from the losses of its channels.
 kernels::Physics tabulate_physics(const Settings& settings, const Cascade& cascade, TableStore& store);
 
 }  // namespace ccfm

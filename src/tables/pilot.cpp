@@ -4,7 +4,7 @@
 #include <bit>
 #include <limits>
 
-#include "config/grid.hpp"
+#include "settings/grid.hpp"
 #include "tables/coarse_solver.hpp"
 #include "tables/physics_tables.hpp"
 #include "tables/scores.hpp"
@@ -21,6 +21,8 @@ constexpr int kIntervals = CoarseGrid::kIntervals;
 // Hard trials per unit of ln q². Even where their children are worth little, they renew the parent's window.
 constexpr float kLeastHardRate = 0.25F;
 constexpr float kMostHardRate = 3;
+constexpr float kHardSurplus = 1.4F;  // At 1, a hard child is born with about the merit of its parent.
+constexpr double kLookAhead = 0.7;    // In ln q: about the length of a flight.
 
 CoarseGrid make_grid(const Settings& settings, const Cascade& cascade, const kernels::Physics& physics) {
   const double top = ln_top_scale(settings);
@@ -30,6 +32,7 @@ CoarseGrid make_grid(const Settings& settings, const Cascade& cascade, const ker
   const double shift = kernels::Windows::kScaleShift;
   CoarseGrid grid;
   grid.species = static_cast<int>(cascade.species.size());
+  grid.view.species = physics.species;
   grid.view.x_scale = kX / physics.ln_x_min;
   grid.view.kt_scale = static_cast<float>(kKt / (high_kt - low_kt));
   grid.view.kt_offset = std::round(static_cast<float>(-low_kt) * grid.view.kt_scale);  // An edge at q0.
@@ -47,7 +50,8 @@ std::uint32_t guide_code(float value) {
 /// Errors add in squares, so a score that is spread over many cells is worth less than the same score in one.
 /// This estimates that discount from how far a chain can still spread.
 float spread_discount(int front, int x) {
-  return 1 / std::sqrt(static_cast<float>((kX + 1 - x) * (kIntervals + 1 - front)));
+  return std::pow(static_cast<float>(kX + 1 - x), -0.5F) *
+         std::pow(static_cast<float>(kIntervals + 1 - front), -0.6F);
 }
 
 }  // namespace
@@ -58,6 +62,8 @@ Pilot::Pilot(const Settings& settings, const Cascade& cascade, const kernels::Ph
       grid_(make_grid(settings, cascade, physics)),
       start_interval_(grid_.interval(std::log(settings.evolution.first_scale() / q0_))),
       start_(grid_.states()),
+      made_at_front_(grid_.states()),
+      depth_at_front_(grid_.states()),
       windows_(index(kIntervals, 0, 0, 0)) {
   place_source();
   const Transitions transitions = sample_transitions(physics, grid_);
@@ -116,26 +122,43 @@ void Pilot::set_windows(int front, const CoarseField& expected, const std::vecto
     for (int x = 0; x < kX; ++x) worth[row][x] = expected[row][x] * discount[x];
   }
 
-  auto link = hard.begin();
-  for (int row = 0; row < (front + 1) * states; ++row) {
-    Profile made{};   // The worth of the hard children, per unit of ln q².
-    Profile depth{};  // The same, times their shift.
-    for (; link != hard.end() && link->from == row; ++link) {
-      for (int x = 0; x + link->shift < kX; ++x) {
-        const float child = link->gain * worth[link->to][x + link->shift];
-        made[x] += child;
-        depth[x] += child * static_cast<float>(link->shift);
+  // The worth of the hard children per unit of ln q², and the same times their shift.
+  CoarseField made((front + 2) * states);
+  CoarseField depth(made.size());
+  for (const Link& link : hard) {
+    if (link.from >= (front + 1) * states) break;
+    for (int x = 0; x + link.shift < kX; ++x) {
+      const float child = link.gain * worth[link.to][x + link.shift];
+      made[link.from][x] += child;
+      depth[link.from][x] += child * static_cast<float>(link.shift);
+    }
+  }
+
+  // A guide serves a whole flight, so it looks ahead. Just above q0, hardly any hard branching is allowed
+  // yet.
+  CoarseField made_ahead = made_at_front_;
+  CoarseField depth_ahead = depth_at_front_;
+  for (int node = front; node >= 0; --node) {
+    const auto later = static_cast<float>(std::exp((grid_.ln_q(node) - grid_.ln_q(node + 1)) / kLookAhead));
+    for (int state = 0; state < states; ++state) {
+      const int row = node * states + state;
+      for (int x = 0; x < kX; ++x) {
+        made_ahead[state][x] = std::lerp(made[row][x], made_ahead[state][x], later);
+        depth_ahead[state][x] = std::lerp(depth[row][x], depth_ahead[state][x], later);
+        const float importance = std::sqrt(worth[row][x]) * std::sqrt(worth[row + states][x]);
+        const float rate =
+            std::clamp(kHardSurplus * std::max(made[row][x], made_ahead[state][x]) / importance,
+                       kLeastHardRate, kMostHardRate);
+        const float reach =
+            std::max(1.0F, 2 * depth_ahead[state][x] / (made_ahead[state][x] + 1e-37F) / -grid_.view.x_scale);
+        windows_[index(front, node, state, x)] = {importance,
+                                                  kernels::HardRateField::put(guide_code(rate)) |
+                                                      kernels::HardReachField::put(guide_code(reach / 4))};
       }
     }
-    for (int x = 0; x < kX; ++x) {
-      // At this rate, a hard child is born with about the merit of its parent.
-      const float importance = std::sqrt(worth[row][x]) * std::sqrt(worth[row + states][x]);
-      const float rate = std::clamp(made[x] / importance, kLeastHardRate, kMostHardRate);
-      const float reach = std::max(1.0F, 2 * depth[x] / (made[x] + 1e-37F) / -grid_.view.x_scale);
-      windows_[index(front, row / states, row % states, x)] = {
-          importance, kernels::HardRateField::put(guide_code(rate)) |
-                          kernels::HardReachField::put(guide_code(reach / 4))};
-    }
+    if (node < front) continue;
+    made_at_front_ = made_ahead;
+    depth_at_front_ = depth_ahead;
   }
 }
 

@@ -10,9 +10,11 @@ namespace {
 // to the precision that docs/performance.md defines.
 constexpr double kOutsideShare = 0.1;
 constexpr double kLargeXShare = 0.3;        // Every fold rests on these cells.
-constexpr double kNormalisationShare = 20;  // One number a slice, which enters all of its bins.
+constexpr double kNormalisationShare = 15;  // One number a slice, which enters all of its bins.
 constexpr double kLowestKtShare = 2;        // The density falls steeply inside the cell next to the cut.
-constexpr double kRarityPower = 0.1;        // A rare cell is reached by more steps, each of which adds noise.
+constexpr double kEdgeKtShare = 1.5;        // The cell after that, and those at kt near p.
+constexpr double kScalePower = 0.9;    // Of ln p. Chains pass the low scales on their way to the high ones.
+constexpr double kRarityPower = 0.08;  // A rare cell is reached by more steps, each of which adds noise.
 
 // Cells that hold less than this, relative to the peak in kt, get fewer chains in proportion.
 constexpr double kRegionTail = 1e-7;
@@ -37,9 +39,10 @@ class Scorer {
     }
     const double least_peak =
         std::max(kTailInX * *std::max_element(peak.begin(), peak.end()), 1e-12 * kernels::kWeightScale);
-    const double effort = growth_effort(node);
+    const double effort = growth_effort(node) * std::pow((0.5 + grid_.ln_q(node)) / 5, kScalePower);
     for (int kt = 0; kt < CoarseGrid::kKt; ++kt) {
-      const double share = effort * (kt_at(kt - 0.5) < kt_min_ ? kLowestKtShare : 1);
+      const bool edge = kt_at(kt - 1.5) < kt_min_ || kt_at(kt + 1.5) > p_at(node);
+      const double share = effort * (kt_at(kt - 0.5) < kt_min_ ? kLowestKtShare : (edge ? kEdgeKtShare : 1));
       for (int x = 0; x < CoarseGrid::kX; ++x) {
         const double value = density_[first + kt][x];
         const double top = std::max<double>(peak[x], least_peak);

@@ -52,7 +52,7 @@ kernels::Source tabulate_source(const Settings& settings, const Cascade& cascade
   kernels::Source source;
   source.kernel = cascade.is_kernel();
   source.ln_scale = static_cast<float>(std::log(settings.evolution.first_scale() / q0));
-  source.quark_share = cascade.valence() ? 0 : static_cast<float>(cascade.quark_share);
+  source.second_share = cascade.valence() ? 0 : static_cast<float>(cascade.quark_share);
   source.kt_power = static_cast<float>(cascade.kt_power);
 
   const double ln_width = std::log(cascade.kt_width / q0);

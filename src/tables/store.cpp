@@ -1,10 +1,61 @@
 #include "tables/store.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <limits>
+#include <optional>
 
 namespace ccfm {
+namespace {
+
+/// If the edges are even, or even with one zone in which they are finer.
+std::optional<kernels::Axis> even_axis(const std::vector<double>& edges) {
+  double wide = edges.size() > 1 ? 0 : 1;
+  for (std::size_t i = 1; i < edges.size(); ++i) wide = std::max(wide, edges[i] - edges[i - 1]);
+  std::size_t first = edges.size() - 1;
+  std::size_t last = 0;
+  for (std::size_t i = 1; i < edges.size(); ++i) {
+    if (edges[i] - edges[i - 1] < wide * (1 - 1e-9)) first = std::min(first, i - 1), last = i;
+  }
+  last = std::max(first, last);
+  const double zone_scale =
+      last > first ? static_cast<double>(last - first) / (edges[last] - edges[first]) - 1 / wide : 0;
+  const double offset = 1 - edges.front() / wide - zone_scale * edges[first];
+  for (std::size_t i = 0; i < edges.size(); ++i) {
+    const double position =
+        edges[i] / wide + offset + zone_scale * std::clamp(edges[i], edges[first], edges[last]);
+    if (std::abs(position - static_cast<double>(i + 1)) > 1e-6) return std::nullopt;
+  }
+  kernels::Axis axis;
+  axis.scale = static_cast<float>(1 / wide);
+  axis.offset = static_cast<float>(offset);
+  axis.last = static_cast<float>(edges.size());
+  axis.zone_scale = static_cast<float>(zone_scale);
+  axis.zone_begin = static_cast<float>(edges[first]);
+  axis.zone_end = static_cast<float>(edges[last]);
+  return axis;
+}
+
+}  // namespace
+
+kernels::Spline TableStore::spline(const std::function<double(double)>& f, double last) {
+  constexpr std::size_t kPieces = kernels::Spline::kPieces;
+  std::vector<float> terms(4 * kPieces);
+  for (std::size_t piece = 0; piece < kPieces; ++piece) {
+    // Newton's form through t = 0, 1/4, 3/4 and 1, multiplied out.
+    const auto at = [&](double t) { return f((static_cast<double>(piece) + t) * last / kPieces); };
+    const std::array values = {at(0), at(0.25), at(0.75), at(1)};
+    const std::array slopes = {4 * (values[1] - values[0]), 2 * (values[2] - values[1]),
+                               4 * (values[3] - values[2])};
+    const double second = (slopes[1] - slopes[0]) / 0.75;
+    const double third = (slopes[2] - slopes[1]) / 0.75 - second;
+    const std::array powers = {values[0], slopes[0] - second / 4 + 3 * third / 16, second - third, third};
+    for (std::size_t power = 0; power < powers.size(); ++power)
+      terms[power * kPieces + piece] = static_cast<float>(powers[power]);
+  }
+  return {keep(std::move(terms)), static_cast<float>(kPieces / last)};
+}
 
 kernels::Table TableStore::table(const Samples& samples) {
   std::vector<kernels::Segment<float>> segments;
@@ -17,38 +68,38 @@ kernels::Table TableStore::table(const Samples& samples) {
 }
 
 kernels::Axis TableStore::axis(const std::vector<double>& edges) {
-  const double range = edges.back() - edges.front();
-  const double mean_width = edges.size() > 1 ? range / static_cast<double>(edges.size() - 1) : 1;
-  double narrowest = mean_width;
-  for (std::size_t i = 1; i < edges.size(); ++i) narrowest = std::min(narrowest, edges[i] - edges[i - 1]);
-  if (narrowest > mean_width * (1 - 1e-9)) {
-    return {nullptr,
-            nullptr,
-            static_cast<float>(1 / mean_width),
-            static_cast<float>(1 - edges.front() / mean_width),
-            static_cast<float>(edges.size()),
-            0};
-  }
+  if (const auto even = even_axis(edges)) return *even;
+  kernels::Axis axis;
+  axis.by_root = edges.back() == 0;
+  const auto variable = [&](double value) { return axis.by_root ? -std::sqrt(-value) : value; };
+  std::vector<double> places(edges.size());
+  std::transform(edges.begin(), edges.end(), places.begin(), variable);
+  const double range = places.back() - places.front();
+  double narrowest = range;
+  for (std::size_t i = 1; i < places.size(); ++i) narrowest = std::min(narrowest, places[i] - places[i - 1]);
 
   constexpr double kMostCells = 4096;
   constexpr double kMargin = 0.01;  // Of a cell, for the rounding of its index.
-  const auto cells = static_cast<std::size_t>(std::min(kMostCells, std::ceil(1.1 * range / narrowest)));
+  const auto cells = static_cast<std::size_t>(std::min(kMostCells, std::ceil(1.05 * range / narrowest)));
   const double width = range / static_cast<double>(cells);
   const auto count_at = [&](double cell) {
     return static_cast<std::uint32_t>(
-        std::upper_bound(edges.begin(), edges.end(), edges.front() + cell * width) - edges.begin());
+        std::upper_bound(places.begin(), places.end(), places.front() + cell * width) - places.begin());
   };
   std::vector<std::uint32_t> guide(cells);
-  std::uint32_t refinements = 1;
   for (std::size_t i = 0; i < cells; ++i) {
     guide[i] = count_at(static_cast<double>(i) - kMargin);
-    refinements = std::max(refinements, count_at(static_cast<double>(i) + 1 + kMargin) - guide[i]);
+    axis.refinements = std::max(axis.refinements,
+                                static_cast<int>(count_at(static_cast<double>(i) + 1 + kMargin) - guide[i]));
   }
   std::vector<float> padded(edges.begin(), edges.end());
   padded.push_back(std::numeric_limits<float>::infinity());
-  return {keep(std::move(guide)),        keep(std::move(padded)),
-          static_cast<float>(1 / width), static_cast<float>(-edges.front() / width),
-          static_cast<float>(cells - 1), static_cast<int>(refinements)};
+  axis.guide = row(std::move(guide));
+  axis.edges = row(std::move(padded));
+  axis.scale = static_cast<float>((axis.by_root ? -1 : 1) / width);
+  axis.offset = static_cast<float>(-places.front() / width);
+  axis.last = static_cast<float>(cells - 1);
+  return axis;
 }
 
 }  // namespace ccfm

@@ -19,6 +19,15 @@ class TableStore {
     return owner->data();
   }
 
+  template <class T>
+  kernels::Row<T> row(std::vector<T> values) {
+    const auto size = static_cast<std::uint32_t>(values.size());
+    values.resize((size / kernels::Row<T>::kPadding + 1) * kernels::Row<T>::kPadding);
+    return {keep(std::move(values)), size};
+  }
+
+  /// Of `f` from 0 to `last`.
+  kernels::Spline spline(const std::function<double(double)>& f, double last);
   kernels::Table table(const Samples& samples);
   kernels::Axis axis(const std::vector<double>& edges);
 

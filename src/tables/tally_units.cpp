@@ -91,7 +91,7 @@ void tabulate_units(Tallies tallies, kernels::TallyGrid& grid, TableStore& store
     stretches.resize(end, static_cast<std::uint32_t>(per_weight.size() * 1024 + end));
     per_weight.insert(per_weight.end(), factors.begin(), factors.end());
   }
-  grid.stretches = store.keep(std::move(stretches));
+  grid.stretches = store.row(std::move(stretches));
   grid.per_weight = store.keep(std::move(per_weight));
 }
 

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <utility>
 
-#include "kernels/branching.hpp"
+#include "kernels/sampler.hpp"
 
 namespace ccfm {
 namespace {
@@ -11,8 +11,8 @@ namespace {
 constexpr int kSoftSamples = 48;
 constexpr int kHardSamples = 80;
 
-/// One hard trial per unit of ln q², with a reach of 3.
-constexpr std::uint32_t kGuide = 8 | 7 << 4;
+/// Hard trials have a reach of 3.
+constexpr std::uint32_t kGuide = 7 << 4;
 
 /// A cell that returned more than this to itself would grow without bound, which the true evolution does not.
 constexpr float kMostReturned = 0.85F;
@@ -31,7 +31,7 @@ class Fan {
         std::clamp((branching.ln_s - grid_.ln_q(node)) / (grid_.ln_q(node + 1) - grid_.ln_q(node)), 0.0, 1.0);
     const double shift = branching.ln_z * grid_.view.x_scale;
     const int whole = static_cast<int>(shift);
-    const int state = (branching.quark ? CoarseGrid::kKt : 0) + grid_.kt_cell(branching.ln_k);
+    const int state = static_cast<int>(branching.species) * CoarseGrid::kKt + grid_.kt_cell(branching.ln_k);
     for (const int dn : {0, 1}) {
       for (const int dx : {0, 1}) {
         const double share = (dn == 1 ? later : 1 - later) * (dx == 1 ? shift - whole : 1 - shift + whole);
@@ -61,7 +61,7 @@ class Fan {
   std::vector<int> used_;
 };
 
-/// Branching i of n from a row, at the points of a Kronecker sequence.
+/// Branching i of n from a row, at the points of a Kronecker sequence. Its weights are rates per ln q².
 kernels::Branching<float> sample(const kernels::Physics& physics, const CoarseGrid& grid, int row, bool hard,
                                  int i, int n) {
   const auto coordinate = [index = row * n + i + 1](double irrational) {
@@ -74,12 +74,12 @@ kernels::Branching<float> sample(const kernels::Physics& physics, const CoarseGr
       static_cast<float>(grid.ln_k(static_cast<float>(state % CoarseGrid::kKt) + coordinate(0.414213562)));
   const auto ln_q =
       static_cast<float>(std::lerp(grid.ln_q(node), grid.ln_q(node + 1), coordinate(0.732050808)));
-  const bool quark = state >= CoarseGrid::kKt;
-  const kernels::Chain<float> chain{0, ln_k, ln_q, 1, kGuide | (quark ? kernels::QuarkField::kMask : 0),
-                                    0, 0};
+  const auto species = static_cast<std::uint32_t>(state / CoarseGrid::kKt);
+  const kernels::Chain<float> chain{0, ln_k, ln_q, 1, kGuide | kernels::SpeciesField::put(species), 0, 0};
   const float u_z = (static_cast<float>(i) + coordinate(0.316624790)) / static_cast<float>(n);
-  return branch(physics, chain, kernels::Trial<float>{ln_q, hard},
-                {0, 0, u_z, 0, coordinate(0.618033989), coordinate(0.645751311)});
+  const kernels::Uniforms<float> u{0, 0, u_z, 0, coordinate(0.618033989), coordinate(0.645751311)};
+  return hard ? branch<kernels::Clock::hard>(physics, chain, {ln_q, 1}, u)
+              : branch<kernels::Clock::soft>(physics, chain, {ln_q, 1}, u);
 }
 
 void limit_return(std::vector<Link>::iterator begin, std::vector<Link>::iterator end, int first_later_row) {
@@ -100,23 +100,22 @@ Transitions sample_transitions(const kernels::Physics& physics, const CoarseGrid
     const int node = row / grid.states();
     const auto low = static_cast<float>(grid.ln_q(node));
     const auto high = static_cast<float>(grid.ln_q(node + 1));
-    const double soft_trials = (physics.sudakov(high) - physics.sudakov(low)) /
-                               kernels::soft_wait(physics, row % grid.states() >= CoarseGrid::kKt);
+    const double length = 2 * (high - low);
 
     std::array<kernels::Branching<float>, kSoftSamples> soft{};
     double loss = 1e-9;
     for (int i = 0; i < kSoftSamples; ++i) {
       soft[i] = sample(physics, grid, row, false, i, kSoftSamples);
-      loss += soft_trials * (1 - soft[i].parent) / kSoftSamples;
+      loss += length * (1 - soft[i].parent) / kSoftSamples;
     }
     const double presence = -std::expm1(-loss) / loss;  // The parent's mean weight over the interval.
     all.put(row + grid.states(), 0, std::exp(-loss));
     for (const auto& branching : soft)
-      all.add(branching, presence * soft_trials * branching.child / kSoftSamples, node + 1);
-    for (int i = 0; i < kHardSamples && !physics.valence; ++i) {
+      all.add(branching, presence * length * std::abs(branching.child) / kSoftSamples, node + 1);
+    for (int i = 0; i < kHardSamples && physics.has_hard_clock; ++i) {
       const auto branching = sample(physics, grid, row, true, i, kHardSamples);
-      const double rate = branching.child / kHardSamples;
-      all.add(branching, presence * 2 * (high - low) * rate, node + 1);
+      const double rate = std::abs(branching.child) / kHardSamples;
+      all.add(branching, presence * length * rate, node + 1);
       hard.add(branching, rate, node + 1);
     }
 

@@ -4,11 +4,11 @@
 #include "config/toml_writer.hpp"
 #include "fit/data.hpp"
 #include "formats/config_file.hpp"
-#include "formats/lhapdf_grid.hpp"
 #include "formats/point_list.hpp"
 #include "formats/start_table_file.hpp"
 #include "formats/text_grid.hpp"
 #include "formats/xfitter_data.hpp"
+#include "lhapdf/grid.hpp"
 #include "util/encoding.hpp"
 
 namespace ccfm::fuzz {

@@ -185,6 +185,54 @@ TEST_P(SmoothDensity, IsRecoveredFromItsBinAverages) {
 
 INSTANTIATE_TEST_SUITE_P(WithAGaussianOrNot, SmoothDensity, testing::Bool());
 
+TEST(Interpolation, FollowsADensityThroughZero) {
+  const auto density = [](const Point& at) {
+    return std::log(at.x / 3e-5) * std::pow(1 - at.x, 5) * std::log(at.p) / std::pow(at.p + at.kt2, 2);
+  };
+  const Evaluator evaluator(from_function(density), Parton::gluon);
+  std::mt19937_64 engine(3);
+  for (int i = 0; i < 20'000; ++i) {
+    const Point at = random_point(engine, {1e-6, 0.01, 3}, {0.3, 1e4, 200});
+    ASSERT_NEAR(evaluator.value(at), density(at), 0.005 * density({1e-3, at.kt2, at.p}))
+        << at.x << " " << at.kt2 << " " << at.p;
+  }
+}
+
+// Both runs have the same chains, so they differ by the interpolation, and by the noise inside a bin.
+TEST(Interpolation, AtTheKneeAgreesWithFinerBins) {
+  Settings settings = settings_with({"grid.p=[6, 10]", "region.x_min=0.01", "region.x_max=1"});
+  const Axes preset = make_axes({});
+  settings.grid.x_edges.emplace(preset.x_edges.begin() + 32, preset.x_edges.end());
+  Settings finer = settings;
+  finer.grid.kt2_edges.emplace();
+  for (int i = 0; i < 70; ++i) finer.grid.kt2_edges->push_back(5 * std::exp(0.05 * i));
+  const StartSettings fitted =
+      settings_with({"start.form=standard", "start.A=[8.9, 0.125, 11.3, 0, 0, 0]"}).start;
+  ResultData usual = fold(run(settings, 12'000'000), fitted);
+  const Evaluator with_inner(usual, Parton::gluon);
+  usual.species[0].inner_value.clear();
+  const Evaluator without(usual, Parton::gluon);
+  const Evaluator exact(fold(run(finer, 12'000'000), fitted), Parton::gluon);
+  double worst = 0;
+  double worst_without = 0;
+  for (const double x : {0.01, 0.03, 0.08}) {
+    for (int i = 0; i <= 30; ++i) {
+      const Point at{x, 10 + static_cast<double>(i), 10};
+      const Estimate expected = exact.estimate(at);
+      ASSERT_LT(expected.error, 0.005 * expected.value);
+      const auto excess = [&](const Evaluator& one) {
+        return (std::abs(one.value(at) - expected.value) - 2 * expected.error) / expected.value;
+      };
+      worst = std::max(worst, excess(with_inner));
+      worst_without = std::max(worst_without, excess(without));
+    }
+  }
+  fmt::print("beyond two errors: {:.2f}%, and {:.2f}% without the inner bins\n", 100 * worst,
+             100 * worst_without);
+  EXPECT_LT(worst, 0.005);
+  EXPECT_GT(worst_without, 0.005);
+}
+
 TEST(Interpolation, IsSmoothBoundedAndNeverNegativeOnASparseKernel) {
   const ResultData kernel = run({}, 3000);
   const Evaluator evaluator(kernel, Parton::gluon);

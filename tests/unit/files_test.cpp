@@ -31,7 +31,9 @@ TEST(ResultFile, HoldsEverything) {
     ASSERT_EQ(loaded.species.size(), 3);
     for (std::size_t i = 0; i < 3; ++i)
       EXPECT_TRUE(loaded.species[i].deviations == result.species[i].deviations &&
-                  loaded.species[i].beyond == result.species[i].beyond);
+                  loaded.species[i].beyond == result.species[i].beyond &&
+                  loaded.species[i].inner_value == result.species[i].inner_value &&
+                  loaded.species[i].inner_deviations == result.species[i].inner_deviations);
   }
 }
 
@@ -53,6 +55,51 @@ TEST(ResultFile, FormatVersion1OpensWhole) {
       EXPECT_NEAR(refolded.species[i].value[bin], density.species[i].value[bin],
                   1e-5 * density.species[i].value[bin]);
     }
+  }
+}
+
+TEST(ResultFile, FormatVersion1ResumesAndMergesWithVersion2) {
+  const Scratch scratch;
+  const ResultData old = load_result(data_path("format-1/kernel.h5"));
+  Settings settings = with_defaults(old.settings);
+  const ResultData fresh = run(settings, 100'000, BackendKind::cpu, old.settings.run.seed + 1);
+  EXPECT_EQ(format_version_of(fresh), 2);
+
+  settings.run.chains = 100'000;
+  settings.run.backend = BackendKind::cpu;
+  check_continues(settings, old, "old");
+  save_result(evolve(settings, {hardware_of(BackendKind::cpu), nullptr, {}, {}}, old).result,
+              scratch / "resumed.h5");
+  const ResultData resumed = load_result(scratch / "resumed.h5");
+  EXPECT_EQ(format_version_of(resumed), 1);
+  expect_agreement(resumed, fresh, 10);
+
+  std::vector<ResultData> sums;
+  for (const auto& [first, second] : {std::pair{&resumed, &fresh}, {&fresh, &resumed}}) {
+    Merger merger;
+    merger.add(*first, "first");
+    merger.add(*second, "second");
+    save_result(merger.finish(ignore, false), scratch / "sum.h5");
+    sums.push_back(load_result(scratch / "sum.h5"));
+  }
+  expect_same_bits(sums[0], sums[1]);
+  for (std::size_t bin = 0; bin < fresh.axes.bins(); ++bin) {
+    const double mean = (resumed.species[0].value[bin] + fresh.species[0].value[bin]) / 2;
+    EXPECT_NEAR(sums[0].species[0].value[bin], mean, 1e-3 * mean);
+  }
+}
+
+// These were written by release 1.1.0, and must never be regenerated.
+TEST(ResultFile, FormatVersion2OpensWhole) {
+  const ResultData kernel = load_result(data_path("format-2/kernel.h5"), true);
+  const ResultData density = load_result(data_path("format-2/density.h5"), true);
+  const Species refolded = fold(kernel, density.settings.start).species[0];
+  const Species& stored = density.species[0];
+  ASSERT_EQ(stored.inner_value.size(), 2 * 6 * 2);
+  EXPECT_EQ(stored.inner_deviations.size(), kBatches * stored.inner_value.size());
+  for (const auto field : {&Species::value, &Species::error, &Species::inner_value}) {
+    for (std::size_t i = 0; i < (stored.*field).size(); ++i)
+      EXPECT_NEAR((refolded.*field)[i], (stored.*field)[i], 1e-4 * (stored.*field)[i]);
   }
 }
 
@@ -81,7 +128,7 @@ TEST(ResultFile, ForeignNewerAndOversizedFilesAreRefused) {
   };
   expect_refused([](auto& file) { file.dataset("/data", {1}, std::vector{1.0}); },
                  {"odd.h5", "not a ccfm result"});
-  expect_refused([](auto& file) { file.number("/", "format_version", std::int64_t{2}); },
+  expect_refused([](auto& file) { file.number("/", "format_version", kFormatVersion + 1); },
                  {"odd.h5", "newer"});
   expect_refused(
       [](auto& file) {

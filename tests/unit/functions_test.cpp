@@ -1,7 +1,7 @@
 // The physics functions, and the tables that the step reads.
-#include "kernels/branching.hpp"
 #include "kernels/cpu_launcher.hpp"
 #include "kernels/cuda_launcher.hpp"
+#include "kernels/sampler.hpp"
 #include "physics/non_sudakov.hpp"
 #include "physics/sudakov.hpp"
 #include "support.hpp"
@@ -64,42 +64,20 @@ TEST(NonSudakovFactor, MatchesTheFortranInBothPrecisions) {
   EXPECT_EQ(NonSudakov(coupling, NonSudakovForm::running)(0.05, 8, 3), 0);
 }
 
+/// Gamma(q), as the step has it.
+double tabulated_gamma(const kernels::Physics& physics, double ln_q) {
+  const double span = std::log1p(ln_q / physics.soft.distance);
+  return span * physics.gamma(static_cast<float>(span));
+}
+
 TEST(SudakovTable, MatchesTheFortran) {
   const Tabulated tables(settings_with({"evolution.scheme=updfevolv"}));
   for (const auto& row : read_csv("reference/sudakov.csv")) {
-    EXPECT_NEAR(std::exp(-tables.physics.sudakov(static_cast<float>(std::log(std::stod(row.at("q")) / 2.2)))),
-                std::stod(row.at("delta_s")), 2e-4);
+    const double exponent = 2 * integrate([&](double t) { return tabulated_gamma(tables.physics, t); }, 0,
+                                          std::log(std::stod(row.at("q")) / 2.2), 16);
+    EXPECT_NEAR(std::exp(-exponent), std::stod(row.at("delta_s")), 2e-4);
   }
 }
-
-/// The exact integrals behind the tables of one configuration.
-class ExactRates {
- public:
-  explicit ExactRates(const Settings& settings) : evolution_(settings.evolution), coupling_(evolution_) {}
-
-  [[nodiscard]] double alpha_bar(double t) const { return coupling_.alpha_bar(scale(t)); }
-  [[nodiscard]] double cdf(double t) const {
-    return integrate(
-        [&](double u) {
-          return evolution_.scheme == Scheme::updfevolv ? coupling_.a1(scale(u)) : alpha_bar(u);
-        },
-        0, t, 48);
-  }
-  [[nodiscard]] double rate(double t) const {
-    if (evolution_.scheme == Scheme::updfevolv) return soft_gluon_rate(evolution_, coupling_, scale(t));
-    return evolution_.soft_coupling_scale == SoftScale::q
-               ? -alpha_bar(t) * std::log(min_y(evolution_, scale(t)))
-               : cdf(t);
-  }
-  [[nodiscard]] double exponent(double from, double to) const {
-    return 2 * integrate([&](double t) { return rate(t); }, from, to, 12);
-  }
-
- private:
-  [[nodiscard]] double scale(double t) const { return evolution_.q0 * std::exp(t); }
-  EvolutionSettings evolution_;
-  Coupling coupling_;
-};
 
 class TableAccuracy : public testing::TestWithParam<std::vector<std::string>> {};
 
@@ -108,22 +86,23 @@ TEST_P(TableAccuracy, IsBetterThanOneInTenThousand) {
   const Settings settings = settings_with(GetParam());
   const Tabulated tables(settings);
   const kernels::Physics& physics = tables.physics;
-  const ExactRates exact(settings);
-  for (const float from : {0.0F, 0.37F, 1.9F, 4.3F, 7.7F}) {
-    EXPECT_NEAR(physics.alpha_bar(from) / exact.alpha_bar(from), 1, 1e-4);
+  const Coupling coupling(settings.evolution);
+  const auto scale = [&](double t) { return settings.evolution.q0 * std::exp(t); };
+  for (const float from : {0.0F, 0.37F, 0.78F, 1.9F, 4.3F, 7.7F}) {
+    EXPECT_NEAR(physics.alpha_bar(from) / coupling.alpha_bar(scale(from)), 1, 1e-5);
+    if (settings.evolution.scheme == Scheme::standard) continue;
+    const auto survival = [&](const auto& rate) {
+      return std::exp(-2 * integrate(rate, from, from + 0.7, 4));
+    };
+    EXPECT_NEAR(survival([&](double t) { return tabulated_gamma(physics, t); }),
+                survival([&](double t) { return soft_gluon_rate(settings.evolution, coupling, scale(t)); }),
+                1e-4)
+        << from;
     for (const float u : {0.003F, 0.11F, 0.37F, 0.62F, 0.9F, 0.998F}) {
-      const float to = physics.sudakov_inverse(std::sqrt(physics.sudakov(from) - std::log(u)));
-      if (to < ln_top_scale(settings) - 0.05)
-        EXPECT_NEAR(std::exp(-exact.exponent(from, to)), u, 1e-4) << from;
-      const float q = from + 0.3F;
-      EXPECT_NEAR(exact.cdf(physics.soft_cdf_inverse(u * physics.soft_cdf(q))) / exact.cdf(q), u, 1e-4) << q;
-      if (settings.evolution.scheme == Scheme::standard) continue;
       const float start = from / 3;
       EXPECT_NEAR(std::erfc(physics.gauss_tail_inverse(std::sqrt(physics.gauss_tail(start) - std::log(u)))) /
                       std::erfc(start),
                   u, 1e-4);
-      const double a1 = Coupling(settings.evolution).a1(settings.evolution.q0 * std::exp(q));
-      EXPECT_NEAR(physics.soft_weight(q) * exact.rate(q) * a1 / (q * exact.cdf(q)), 1, 1e-4);
     }
   }
 }
@@ -133,11 +112,15 @@ INSTANTIATE_TEST_SUITE_P(Settings, TableAccuracy,
                                          Keys{"evolution.scheme=updfevolv", "evolution.q0=1.3",
                                               "evolution.lambda_qcd=0.25", "evolution.splitting=singular"},
                                          Keys{"evolution.q0=0.5", "evolution.lambda_qcd=0.25"},
-                                         Keys{"evolution.soft_coupling_scale=q", "evolution.z_max=0.99999"}));
+                                         Keys{"evolution.coupling_loops=1", "evolution.fixed_flavours=6",
+                                              "evolution.coupling_scale_factor=0.5"}));
 
 TEST(AxisTable, CountsEdgesLikeABinarySearch) {
-  for (const std::vector<double>& edges :
-       {std::vector{0.0}, {-1, 0, 1, 2}, {-16, -9, -2, -0.1, -0.098, -0.097, -0.05, 0}}) {
+  for (const std::vector<double>& edges : {std::vector{0.0},
+                                           {-1, 0, 1, 2},
+                                           {-3, -2, -1.75, -1.5, -1.25, -1, 0},
+                                           {-7, -1, 0.5, 0.625},
+                                           {-16, -9, -2, -0.1, -0.098, -0.097, -0.05, 0}}) {
     TableStore store;
     const kernels::Axis axis = store.axis(edges);
     for (int i = -200'000; i < 30'000; ++i) {

@@ -3,8 +3,8 @@
 
 #include <fstream>
 
-#include "formats/lhapdf_set.hpp"
-#include "formats/lhapdf_valence.hpp"
+#include "lhapdf/set.hpp"
+#include "lhapdf/valence.hpp"
 #include "physics/start.hpp"
 #include "support.hpp"
 

@@ -97,6 +97,7 @@ TEST_P(OptionPairs, CpuAgreesWithTheReference) {
       plain = run(settings, 240'000, BackendKind::reference);
     }
     expect_agreement(cpu, plain, 25);
+    run(settings, 20'000, hardware_of(BackendKind::cpu, 0, "portable"));  // It has the assertions.
   }
   std::size_t values = 0;
   std::size_t pairs = 0;
@@ -111,13 +112,13 @@ TEST_P(OptionPairs, CpuAgreesWithTheReference) {
 INSTANTIATE_TEST_SUITE_P(In, OptionPairs, testing::Values("standard", "updfevolv"),
                          [](const auto& test) { return test.param; });
 
-TEST(TrialRates, ARateBelowTheLossIsCaught) {
+TEST(TrialRates, FollowFromTheLosses) {
   const Settings settings = settings_with({"evolution.splitting=singular", "evolution.sea=collinear"});
   TableStore store;
-  kernels::Physics physics = tabulate_physics(settings, make_cascade(settings, {Parton::gluon}), store);
-  EXPECT_NO_THROW(check_trial_rates(physics, 8));
-  physics.gluon_wait = 1;
-  EXPECT_THROW(check_trial_rates(physics, 8), std::logic_error);
+  const kernels::Physics physics =
+      tabulate_physics(settings, make_cascade(settings, {Parton::gluon, Parton::sea}), store);
+  for (const std::uint32_t species : {0, 1}) EXPECT_NEAR(largest_loss_share(physics, species, 8), 0.98, 0.02);
+  EXPECT_GT(physics.soft.strength[0], 2.5 * physics.soft.strength[1]);
 
   EXPECT_EQ(reference::veto_probability(1, 4), 0.25);
   EXPECT_THROW(reference::veto_probability(1.01, 1), std::logic_error);

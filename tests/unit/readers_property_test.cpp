@@ -5,11 +5,11 @@
 
 #include "config/toml_writer.hpp"
 #include "formats/config_file.hpp"
-#include "formats/lhapdf_set.hpp"
 #include "formats/point_list.hpp"
 #include "formats/result_file.hpp"
 #include "formats/text_grid.hpp"
 #include "formats/xfitter_data.hpp"
+#include "lhapdf/set.hpp"
 #include "support.hpp"
 #include "util/encoding.hpp"
 

@@ -66,7 +66,7 @@ TEST_P(Pieces, ChainsBeyond32BitRowsAndUpTo1e13AreNew) {
   const Cascade cascade = make_cascade(settings, {Parton::gluon});
   const auto engine = make_engine(settings, cascade, hardware_of(GetParam()));
   const auto sums = [&](std::initializer_list<std::uint64_t> bounds) {
-    Tally tally(TallyShape(make_axes(settings), 1), engine->suggested_units()[0]);
+    Tally tally(TallyShape(inner_axes(settings), 1), engine->suggested_units()[0]);
     for (const auto* at = bounds.begin(); at + 1 != bounds.end(); ++at)
       EXPECT_GT(engine->run({1, {}, at[0], at[1]}, std::array{&tally}).steps, 0);
     return tally.low();
@@ -81,7 +81,7 @@ TEST_P(Pieces, WeightsThatOutgrowTheCellsAreAnError) {
   if (GetParam() == BackendKind::reference) GTEST_SKIP() << "the reference has fixed units";
   const Settings settings = coarse({});
   const auto engine = make_engine(settings, make_cascade(settings, {Parton::gluon}), hardware_of(GetParam()));
-  const TallyShape shape(make_axes(settings), 1);
+  const TallyShape shape(inner_axes(settings), 1);
   Tally tally(shape, TallyUnits(shape.columns() * shape.np, -60));
   expect_error([&] { engine->run({1, {}, 0, 3000}, std::array{&tally}); }, {"overflow"});
 }

@@ -4,10 +4,10 @@
 
 #include <map>
 
-#include "config/names.hpp"
 #include "config/toml_reader.hpp"
 #include "results/compare.hpp"
 #include "run/evolve.hpp"
+#include "settings/names.hpp"
 #include "util/files.hpp"
 
 namespace ccfm::test {

@@ -2,7 +2,7 @@
 #include <iomanip>
 #include <iostream>
 
-#include "formats/lhapdf_set.hpp"
+#include "lhapdf/set.hpp"
 
 int main(int argc, char** argv) {
   if (argc != 2) return 2;

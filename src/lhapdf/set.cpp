@@ -1,4 +1,4 @@
-#include "formats/lhapdf_set.hpp"
+#include "lhapdf/set.hpp"
 
 #include <cstdlib>
 

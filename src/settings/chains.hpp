@@ -6,7 +6,7 @@
 
 #include <cstdint>
 
-#include "config/settings.hpp"
+#include "settings/settings.hpp"
 
 namespace ccfm {
 

@@ -1,9 +1,9 @@
-#include "formats/lhapdf_valence.hpp"
+#include "lhapdf/valence.hpp"
 
 #include <cmath>
 #include <memory>
 
-#include "formats/lhapdf_set.hpp"
+#include "lhapdf/set.hpp"
 #include "util/fail.hpp"
 #include "util/numbers.hpp"
 #include "util/quadrature.hpp"

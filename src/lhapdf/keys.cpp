@@ -1,4 +1,4 @@
-#include "formats/lhapdf_keys.hpp"
+#include "lhapdf/keys.hpp"
 
 #include <yaml-cpp/yaml.h>
 

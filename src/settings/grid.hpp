@@ -6,7 +6,7 @@
 #include <cstddef>
 #include <vector>
 
-#include "config/settings.hpp"
+#include "settings/settings.hpp"
 #include "util/quadrature.hpp"
 
 namespace ccfm {
@@ -72,7 +72,16 @@ double updfevolv_scale(double q0, std::size_t i);
 /// are part of the file format: stored sums are read, merged and continued on these edges.
 std::vector<double> tally_ln_x_edges(const std::vector<double>& x_edges, double top);
 
-/// The number of tally cells that one batch of a run needs, over all species.
+/// `axes` with finer bins in kt, from the step at kt_cut to past the knee where the starting distribution
+/// gives way to the emissions. Tallies and interpolation use these. Like the above, they are part of the file
+/// format.
+Axes inner_axes(const Settings& settings, Axes axes);
+inline Axes inner_axes(const Settings& settings) { return inner_axes(settings, make_axes(settings)); }
+
+/// For each row of `inner`, the row of `outer` that it lies in.
+std::vector<std::size_t> outer_rows(const Axes& inner, const Axes& outer);
+
+/// The number of tally cells that one batch of a run needs, over all species and without the inner bins.
 std::size_t tally_cells(const Settings& settings);
 
 }  // namespace ccfm

@@ -1,4 +1,4 @@
-#include "formats/lhapdf_grid.hpp"
+#include "lhapdf/grid.hpp"
 
 #include <algorithm>
 #include <cmath>

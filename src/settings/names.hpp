@@ -5,7 +5,7 @@
 #include <string_view>
 #include <vector>
 
-#include "config/settings.hpp"
+#include "settings/settings.hpp"
 #include "util/fail.hpp"
 #include "util/text.hpp"
 

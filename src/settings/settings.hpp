@@ -9,7 +9,7 @@
 #include <vector>
 
 #include "ccfm/types.hpp"
-#include "config/options.hpp"
+#include "settings/options.hpp"
 
 namespace ccfm {
 
@@ -89,6 +89,9 @@ struct GridSettings {
   std::optional<std::vector<double>> x_edges;
   std::optional<std::vector<double>> kt2_edges;
   std::optional<std::vector<double>> p;
+
+  /// Whether the kt bins at the knee have finer ones inside. It is no key: only old files and fits lack them.
+  bool inner_bins = true;
 };
 
 /// The bins whose errors define the precision of a run, and which the sampler favours.

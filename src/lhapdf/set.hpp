@@ -1,8 +1,8 @@
 // Finds and loads LHAPDF 6 sets as the library of that name does.
 #pragma once
 
-#include "formats/lhapdf_grid.hpp"
-#include "formats/lhapdf_keys.hpp"
+#include "lhapdf/grid.hpp"
+#include "lhapdf/keys.hpp"
 #include "util/files.hpp"
 
 namespace ccfm {

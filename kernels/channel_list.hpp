@@ -1,0 +1,53 @@
+// What follows from a list of channels while compiling: its species, and how they share the trials.
+#pragma once
+
+#include "kernels/clocks.hpp"
+
+/// Begins a channel's function of a Vertex<Real>.
+#define CCFM_OF_VERTEX  \
+  template <class Real> \
+  static CCFM_INLINE Real
+
+namespace ccfm::kernels {
+
+enum class Kind : std::uint32_t { gluon, quark };
+
+/// The channels of one species on one clock share its trials in proportion to `Share`.
+template <Kind From, Kind To, Clock On, int Share = 1>
+struct Channel {
+  static constexpr Kind kFrom = From;
+  static constexpr Kind kTo = To;
+  static constexpr Clock kClock = On;
+  static constexpr int kShare = Share;
+};
+
+template <class... Channels>
+struct ChannelList {
+  /// A bit for each Kind that occurs.
+  static constexpr std::uint32_t kKinds =
+      ((1U << static_cast<std::uint32_t>(Channels::kFrom) | 1U << static_cast<std::uint32_t>(Channels::kTo)) |
+       ...);
+  static constexpr std::uint32_t kSpecies = __builtin_popcount(kKinds);
+  static_assert(kSpecies <= kMaxSpecies);
+
+  /// The index that chains, windows and tallies use.
+  template <Kind Wanted>
+  static constexpr std::uint32_t kIndex =
+      __builtin_popcount(kKinds&((1U << static_cast<std::uint32_t>(Wanted)) - 1));
+
+  template <Clock On>
+  static constexpr bool kUses = ((Channels::kClock == On) || ...);
+
+  /// The sum of the shares of the channels that compete with `Own`, itself included.
+  template <class Own>
+  static constexpr int kRivals =
+      ((Channels::kFrom == Own::kFrom && Channels::kClock == Own::kClock ? Channels::kShare : 0) + ...);
+
+  /// Calls visit(channel) for each.
+  template <class Visitor>
+  static CCFM_INLINE void for_each(const Visitor& visit) {
+    (visit(Channels{}), ...);
+  }
+};
+
+}  // namespace ccfm::kernels

@@ -1,0 +1,70 @@
+// From rates to weights, for any list of channels.
+//
+// A child weighs rate / proposal, for one channel of its parent's species and the clock that fired. The
+// parent keeps 1 - (the sum of all its losses) / proposal at a soft trial, and everything at a hard one.
+#pragma once
+
+#include "kernels/channels.hpp"
+
+namespace ccfm::kernels {
+
+template <class Real>
+struct Branching {
+  Real parent;  ///< Factors on the weight.
+  Real child;
+  Real ln_z, ln_k, ln_s;  ///< Of the child.
+  WordOf<Real> species;
+};
+
+/// `chain` is at the scale of the trial.
+template <Clock On, class List, class Real>
+CCFM_INLINE Branching<Real> branch_by(const Physics& physics, const Chain<Real>& chain,
+                                      const Trial<Real>& trial, const Uniforms<Real>& u) {
+  using Word = WordOf<Real>;
+  const Recoil<Real> recoil(exp(chain.ln_k), exp(trial.ln_q), u.azimuth);
+  const Proposal<Real> proposal = propose<On>(physics, chain, trial, recoil.q, u.z);
+  const Vertex<Real> v{proposal.fraction, physics, chain.ln_x, trial.ln_q, recoil, u.spare};
+  CCFM_EXPECT_WHERE(chain.alive(),
+                    v.z > 0.0F && v.y > 0.0F && v.ln_z < ln_z_max(physics, recoil.q * 1.001F) + 1e-6F);
+  CCFM_EXPECT_WHERE(chain.alive(), Word(std::uint32_t{List::kSpecies}) > chain.species());
+
+  Real rate = 0.0F;
+  Real loss = 0.0F;
+  Word species = 0U;
+  Real ticket =
+      u.spare;  // Each rival channel takes its chance off it, and the last that finds some left wins.
+  List::for_each([&]<class Own>(Own /*channel*/) CCFM_LAMBDA {
+    const auto if_own = [&](const auto& yes, const auto& no) CCFM_LAMBDA {
+      return List::kSpecies == 1
+                 ? yes
+                 : select(chain.species() == std::uint32_t{List::template kIndex<Own::kFrom>}, yes, no);
+    };
+    if constexpr (On == Clock::soft && requires { Own::loss(v); })
+      loss = loss + if_own(Own::loss(v), Real(0.0F));
+    if constexpr (On == Own::kClock) {
+      constexpr float kChance = static_cast<float>(Own::kShare) / List::template kRivals<Own>;
+      const auto if_chosen = [&](const auto& yes, const auto& no) CCFM_LAMBDA {
+        return if_own(kChance == 1 ? yes : select(ticket > 0.0F, yes, no), no);
+      };
+      rate = if_chosen(Own::rate(v) * (1 / kChance), rate);
+      species = if_chosen(Word(std::uint32_t{List::template kIndex<Own::kTo>}), species);
+      ticket = if_own(ticket - kChance, ticket);
+    }
+  });
+
+  const Real lost = On == Clock::soft ? loss * proposal.weight : loss;
+  const Real made = v.if_allowed(rate * proposal.weight);
+  CCFM_EXPECT_WHERE(chain.alive(), lost < 1.0001F);
+  CCFM_EXPECT_WHERE(chain.alive(), is_finite(made));
+  return {1.0F - lost, made, v.ln_z, v.ln_k, v.ln_s, species};
+}
+
+template <Clock On, class Real>
+CCFM_INLINE Branching<Real> branch(const Physics& physics, const Chain<Real>& chain, const Trial<Real>& trial,
+                                   const Uniforms<Real>& u) {
+  return with_channels(physics.channels, [&]<class List>(List /*channels*/) CCFM_LAMBDA {
+    return branch_by<On, List>(physics, chain, trial, u);
+  });
+}
+
+}  // namespace ccfm::kernels
