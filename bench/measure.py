@@ -10,6 +10,7 @@ from pathlib import Path
 import h5py
 import numpy as np
 from fits import fit, fit_settings
+from gpu_counts import gpu_counts
 from numpy.typing import NDArray
 from programs import BIN, ROOT, timed
 from release import release_bin
@@ -112,6 +113,23 @@ def release() -> None:
         print(f"{scheme:10} ratio {costs['this'] / costs['release']:19.3f}", flush=True)
 
 
+def fixed() -> None:
+    """The fixed cost of a run, in turns with the last release: the time of 100,000 chains, less the chains' own."""
+    builds = {"release": release_bin(), "this": BIN}
+    print("threads  release/s  this/s  ratio")
+    for threads in "12":
+        times: dict[tuple[str, str], list[float]] = {}
+        for _ in range(7):
+            for name, programs in builds.items():
+                for chains in ("1e5", "11e5"):
+                    options = ("--backend", "cpu", "--threads", threads, "--chains", chains)
+                    times.setdefault((name, chains), []).append(
+                        evolve("standard", *options, programs=programs).seconds
+                    )
+        old, new = (1.1 * min(times[name, "1e5"]) - 0.1 * min(times[name, "11e5"]) for name in builds)
+        print(f"{threads:>7} {old:10.3f} {new:7.3f} {new / old:6.2f}", flush=True)
+
+
 def steps() -> None:
     """Steps a second of each back end."""
     fortran = FORTRAN_STEPS_PER_CHAIN * fortran_chains_per_second()
@@ -158,7 +176,18 @@ def scaling() -> None:
 def main() -> None:
     benchmarks = {
         function.__name__: function
-        for function in (precision, release, steps, density, ranks, scaling, fit, fit_settings)
+        for function in (
+            precision,
+            release,
+            fixed,
+            gpu_counts,
+            steps,
+            density,
+            ranks,
+            scaling,
+            fit,
+            fit_settings,
+        )
     }
     parser = argparse.ArgumentParser(prog="bench/run", description=__doc__)
     parser.add_argument("names", nargs="+", choices=list(benchmarks))

@@ -20,7 +20,8 @@ class Contender {
       : label_(fmt::format(
             "{} {} {}",
             hardware.backend == BackendKind::cpu ? "cpu:" + hardware.simd : name_of(hardware.backend),
-            hardware.threads, name_of(scheme))) {
+            hardware.threads, name_of(scheme))),
+        crew_(crew_of(hardware)) {
     Settings settings;
     settings.evolution.scheme = scheme;
     const Cascade cascade = make_cascade(settings, {Parton::gluon});
@@ -32,7 +33,7 @@ class Contender {
 
   double time_chains() {
     const Stopwatch watch;
-    const Effort effort = engine_->run({1, {}, 0, chains_}, std::array{&tally_.value()});
+    const Effort effort = engine_->run({1, {}, 0, chains_}, crew_, std::array{&tally_.value()});
     speeds_.push_back(static_cast<double>(effort.steps) / watch.seconds());
     return watch.seconds();
   }
@@ -44,6 +45,7 @@ class Contender {
 
  private:
   std::string label_;
+  Crew crew_;
   std::unique_ptr<Engine> engine_;
   std::optional<Tally> tally_;
   std::uint64_t chains_ = 30'000;

@@ -1,32 +1,12 @@
 # CUDA, MPI and Fortran are built if they are found. Sets CCFM_HAS_CUDA, CCFM_HAS_MPI and CCFM_HAS_FORTRAN.
 include(CheckLanguage)
 
-# Before release 12, nvcc has no C++20.
-function(ccfm_check_nvcc result nvcc)
-  execute_process(COMMAND ${nvcc} --version OUTPUT_VARIABLE text ERROR_QUIET)
-  if(NOT text MATCHES "release ([0-9]+)" OR CMAKE_MATCH_1 LESS 12)
-    message(STATUS "ccfm: passing over ${nvcc}, as CUDA 12 or later is needed")
-    set(${result} FALSE PARENT_SCOPE)
-  endif()
-endfunction()
-
 set(CCFM_HAS_CUDA false)
-if(CCFM_CUDA AND NOT CMAKE_CUDA_COMPILER)
-  unset(CMAKE_CUDA_COMPILER CACHE)  # The toolkit may have come since an earlier search failed.
-  if(NOT DEFINED ENV{CUDACXX})
-    find_program(nvcc nvcc PATHS /usr/local/cuda/bin ${PROJECT_SOURCE_DIR}/.deps/cuda/nvidia/cu13/bin
-      VALIDATOR ccfm_check_nvcc NO_CACHE)
-    if(nvcc)
-      set(ENV{CUDACXX} ${nvcc})
-    endif()
-  endif()
-  if(DEFINED ENV{CUDACXX})
-    check_language(CUDA)
-    if(NOT CMAKE_CUDA_COMPILER)
-      message(WARNING "$ENV{CUDACXX} cannot compile a test program, so the GPU back end is left out. "
-        "If it refuses your C++ compiler, name an older one in CUDAHOSTCXX.")
-    endif()
-  endif()
+if("$ENV{CCFM_CUDA}" STREQUAL "OFF")
+  set(CCFM_CUDA OFF)
+endif()
+if(CCFM_CUDA)
+  include(cmake/nvcc.cmake)
 endif()
 if(CCFM_CUDA AND CMAKE_CUDA_COMPILER)
   if(NOT DEFINED CMAKE_CUDA_ARCHITECTURES AND NOT DEFINED ENV{CUDAARCHS})

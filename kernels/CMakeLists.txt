@@ -42,7 +42,7 @@ if(NOT CCFM_HAS_CUDA)
   return()
 endif()
 
-# cuda_launcher.cu for GPUs. The PTX is kept for tests/programs/test_gpu_code.py.
+# cuda_launcher.cu for GPUs. The PTX is kept for the tests.
 add_library(ccfm_cuda OBJECT cuda_launcher.cu)
 target_link_libraries(ccfm_cuda PRIVATE ccfm_internal ccfm_warnings)
 target_compile_definitions(ccfm_cuda PRIVATE $<$<BOOL:${CCFM_CHECKED}>:CCFM_CHECKED>)
@@ -51,26 +51,29 @@ target_compile_options(ccfm_cuda PRIVATE
   --use_fast_math --threads=0 --keep --keep-dir=${PROJECT_BINARY_DIR}/ptx)
 
 if(NOT CMAKE_CUDA_ARCHITECTURES)
-  # The step needs nothing newer than sm_75, so one PTX serves every GPU, later ones included. Compiling the
-  # source again for each would only take five times as long.
+  # The step needs nothing newer than the oldest architecture, so one PTX serves every GPU, later ones included.
+  # CUDA 13 begins at sm_75.
   execute_process(COMMAND ${CMAKE_CUDA_COMPILER} --list-gpu-code OUTPUT_VARIABLE known)
-  set(codes compute_75)
-  foreach(code sm_75 sm_80 sm_86 sm_89 sm_90 sm_100 sm_120)
+  set(oldest compute_75)
+  if(known MATCHES "sm_60\n")
+    set(oldest compute_60)
+  endif()
+  set(codes ${oldest})
+  foreach(code sm_60 sm_70 sm_75 sm_80 sm_86 sm_89 sm_90 sm_100 sm_120)
     if(known MATCHES "${code}\n")
       string(APPEND codes ",${code}")
     endif()
   endforeach()
-  target_compile_options(ccfm_cuda PRIVATE --gpu-architecture=compute_75 --gpu-code=${codes})
+  target_compile_options(ccfm_cuda PRIVATE --gpu-architecture=${oldest} --gpu-code=${codes})
 endif()
 
 # The same file for Thrust's OpenMP system.
 file(CONFIGURE OUTPUT cuda_host_launcher.cpp CONTENT "#include \"kernels/cuda_launcher.cu\"\n")
-add_library(ccfm_cuda_host OBJECT ${CMAKE_CURRENT_BINARY_DIR}/cuda_host_launcher.cpp)
+add_library(ccfm_cuda_host OBJECT ${CMAKE_CURRENT_BINARY_DIR}/cuda_host_launcher.cpp gpus.cpp)
 target_link_libraries(ccfm_cuda_host PRIVATE ccfm_internal ccfm_warnings OpenMP::OpenMP_CXX)
-target_compile_definitions(ccfm_cuda_host PRIVATE ${checked}
-  THRUST_DEVICE_SYSTEM=THRUST_DEVICE_SYSTEM_OMP THRUST_CUB_WRAPPED_NAMESPACE=ccfm_on_host)
+target_compile_definitions(ccfm_cuda_host PRIVATE ${checked} THRUST_DEVICE_SYSTEM=THRUST_DEVICE_SYSTEM_OMP)
 if(CCFM_SANITIZE)
-  # Thrust picks overloads through references to null, in its own reduce too. ASan still stops a null access.
+  # Thrust picks overloads through references to null. ASan still stops a null access.
   target_compile_options(ccfm_cuda_host PRIVATE -fno-sanitize=null)
 endif()
 foreach(directory ${CMAKE_CUDA_TOOLKIT_INCLUDE_DIRECTORIES})

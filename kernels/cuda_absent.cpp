@@ -14,6 +14,10 @@ std::vector<Gpu> list_gpus(std::string& problem) {
 }
 
 std::string open_gpu(int /*device*/) { return kAbsent; }
+std::string cuda_versions() { return kAbsent; }
+
+void probe_gpu(int /*device*/, std::span<Probe> /*probes*/) { throw std::runtime_error(kAbsent); }
+void probe_host(std::span<Probe> /*probes*/) { throw std::runtime_error(kAbsent); }
 
 std::unique_ptr<CudaLauncher> make_gpu_launcher(const CudaSetup& /*setup*/) {
   throw std::runtime_error(kAbsent);

@@ -1,231 +1,198 @@
-#include <thrust/copy.h>
-#include <thrust/device_vector.h>
-#include <thrust/execution_policy.h>
-#include <thrust/fill.h>
-#include <thrust/for_each.h>
-#include <thrust/iterator/counting_iterator.h>
-#include <thrust/transform_reduce.h>
+#include "kernels/cuda_launcher.hpp"
 
 #include <algorithm>
-#include <deque>
-#include <stdexcept>
+#include <utility>
 
-#include "kernels/cuda_launcher.hpp"
+#include "kernels/cuda_device.cuh"
 #include "kernels/cuda_thread.cuh"
-#include "kernels/gpus.hpp"
-#include "util/stopwatch.hpp"
-
-#ifndef __CUDACC__
-#include <omp.h>
-
-// The build wraps this copy of Thrust in a namespace, so that the two copies can share a program.
-namespace thrust = ccfm_on_host::thrust;
-#endif
+#include "util/huge_pages.hpp"
 
 namespace ccfm::kernels {
 
-#ifdef __CUDACC__
+struct ProbeLaunch {
+  Probe* probes;
+  std::uint32_t size;
 
-constexpr int kBlockSize = 128;
-constexpr int kBlocksPerProcessor = 6;  // Without this, ptxas aims at 56 registers and spills.
-
-__global__ __launch_bounds__(kBlockSize, kBlocksPerProcessor) void chain_kernel(
-    const __grid_constant__ ChainLaunch launch) {
-  launch(blockIdx.x * blockDim.x + threadIdx.x);
-}
-
-namespace {
-
-// A turn takes a resident thread some microseconds, so a launch lasts milliseconds: far below a watchdog's
-// limit.
-constexpr std::uint32_t kTurnsPerLaunch = 512;
-
-void check(cudaError_t status) {
-  if (status != cudaSuccess) throw std::runtime_error(cudaGetErrorString(status));
-}
-
-void activate(const CudaSetup& setup) { check(cudaSetDevice(setup.device)); }
-
-/// As many threads as the device holds at once.
-std::uint32_t resident_threads(const CudaSetup& setup) {
-  int processors = 0;
-  int blocks = 0;
-  check(cudaDeviceGetAttribute(&processors, cudaDevAttrMultiProcessorCount, setup.device));
-  check(cudaOccupancyMaxActiveBlocksPerMultiprocessor(&blocks, chain_kernel, kBlockSize, 0));
-  return static_cast<std::uint32_t>(processors * blocks * kBlockSize);
-}
-
-void launch_threads(const ChainLaunch& launch) {
-  chain_kernel<<<launch.threads / kBlockSize, kBlockSize>>>(launch);
-  check(cudaGetLastError());
-}
-
-#else
-
-namespace {
-
-constexpr std::uint32_t kTurnsPerLaunch = 8192;
-
-void activate(const CudaSetup& setup) { omp_set_num_threads(setup.host_threads); }
-
-std::uint32_t resident_threads(const CudaSetup& setup) {
-  return 4 * static_cast<std::uint32_t>(setup.host_threads);
-}
-
-void launch_threads(const ChainLaunch& launch) {
-  thrust::for_each_n(thrust::device, thrust::counting_iterator<std::uint32_t>(0), launch.threads, launch);
-}
-
-#endif
-
-struct Summary {
-  std::uint64_t busy = 0, steps = 0, frozen_steps = 0;
-  float tally_sum = 0;
-};
-
-struct Summarise {
-  CCFM_INLINE Summary operator()(const ThreadState& state) const {
-    return {1U - state.finished, state.steps, state.frozen_steps, state.tally_sum};
+  CCFM_INLINE void operator()(std::uint32_t thread) const {
+    if (thread >= size) return;
+    Probe& probe = probes[thread];
+    const float x = probe.argument;
+    probe = {curand_philox(probe.philox, probe.seed), probe.seed, x, log(x), exp(-x), sqrt(x), 1.0F / x};
   }
 };
 
-struct Add {
-  CCFM_INLINE Summary operator()(const Summary& a, const Summary& b) const {
-    return {a.busy + b.busy, a.steps + b.steps, a.frozen_steps + b.frozen_steps, a.tally_sum + b.tally_sum};
-  }
-};
-
-struct OnePhilox {
-  std::uint64_t seed;
-  CCFM_INLINE void operator()(Block<std::uint32_t>& block) const { block = curand_philox(block, seed); }
-};
-
-template <class T>
-T* raw(thrust::device_vector<T>& vector) {
-  return thrust::raw_pointer_cast(vector.data());
-}
+namespace {
 
 class Launcher final : public CudaLauncher {
  public:
-  explicit Launcher(CudaSetup setup) : setup_(std::move(setup)), copy_(setup_.cells_per_batch) {
-    launch_.model = setup_.model;
-    for_each_pointer(launch_.model, [&]<class T>(const T*& pointer) {
-      if (pointer == nullptr) return;
-      const auto* bytes = reinterpret_cast<const unsigned char*>(pointer);
-      pointer = reinterpret_cast<const T*>(raw(tables_.emplace_back(bytes, bytes + setup_.bytes_at(bytes))));
-    });
-    launch_.threads = resident_threads(setup_);
-    launch_.turns = kTurnsPerLaunch;
-    launch_.cells_per_batch = static_cast<std::uint32_t>(setup_.cells_per_batch);
-    ticket_.resize(1);
-    states_.resize(launch_.threads);
-    stacks_.resize(std::size_t{launch_.threads} * launch_.model.windows.stack_limit);
-    cells_.resize(kBatches * setup_.cells_per_batch);
-    launch_.next_ticket = raw(ticket_);
-    launch_.states = raw(states_);
-    launch_.stacks = raw(stacks_);
-    launch_.cells = raw(cells_);
+  explicit Launcher(const CudaSetup& setup) : launches_(setup.place), copies_(setup.place) {
+    const TallyGrid& grid = setup.model.grid;
+    blocks_ = setup.shape.blocks.value_or(launches_.resident_blocks<ChainLaunch>());
+    launch_.model = setup.model;
+    launch_.threads = blocks_ * kBlockSize;
+    launch_.turns = setup.shape.turns.value_or(WorkQueue::kTurns);
+    launch_.cells_per_top_copy = setup.model.physics.species * grid.nk * (grid.np + 1);
+    launch_.first_top_copy = launch_.cells_per_top_copy * grid.nx;
+    launch_.cells_per_batch = launch_.first_top_copy + kTopCopies * launch_.cells_per_top_copy;
+    const std::size_t free = WorkQueue::free_bytes();
+    try {
+      allocate(setup);
+    } catch (const std::bad_alloc&) {
+      throw TooLittleMemory{bytes_needed(setup), free};
+    }
+    fetched_ = large_vector<Cell>(all_cells());
   }
 
-  double run(const ChainRange& range, const Sink& sink, Effort& effort) override {
-    activate(setup_);
-    const Stopwatch watch;
-    prepare(range);
-    const Stopwatch chain_watch;
-    Summary summary;
-    do {
-      launch_threads(launch_);
-      summary = thrust::transform_reduce(states_.begin(), states_.end(), Summarise{}, Summary{}, Add{});
-    } while (summary.busy > 0);
-    const double chain_seconds = chain_watch.seconds();
-    if (summary.tally_sum < kSafeTallySum) collect(sink);
-    effort += {summary.steps, summary.frozen_steps, watch.seconds() - chain_seconds};
-    return summary.tally_sum;
-  }
-
-  Block<std::uint32_t> philox(const Block<std::uint32_t>& counter, std::uint64_t seed) override {
-    activate(setup_);
-    thrust::device_vector<Block<std::uint32_t>> block(1, counter);
-    thrust::for_each(block.begin(), block.end(), OnePhilox{seed});
-    return block[0];
-  }
-
- private:
-  void prepare(const ChainRange& range) {
-    const Rows first = range.rows(0);
-    launch_.seed = range.seed;
-    launch_.first_chain = range.begin;
-    launch_.end_chain = range.end;
-    // The last batch starts earliest, and the first ends last.
-    launch_.first_row = range.rows(kBatches - 1).first;
-    launch_.row_stride = first.stride;
-    launch_.rows = static_cast<std::uint32_t>(first.count + 1);
-    ticket_[0] = 0;
-    thrust::fill(states_.begin(), states_.end(), ThreadState{});
-    thrust::fill(cells_.begin(), cells_.end(), Cell{});
-  }
-
-  void collect(const Sink& sink) {
-    const auto size = static_cast<std::ptrdiff_t>(copy_.size());
-    for (std::uint32_t batch = 0; batch < kBatches; ++batch) {
-      thrust::copy_n(cells_.begin() + batch * size, size, copy_.begin());
-      sink(batch, copy_);
+  void feed(std::uint64_t seed, std::uint32_t batch, Rows rows) override {
+    constexpr std::uint64_t kMostRows = 1 << 30;
+    launches_.activate();
+    launch_.seed = seed;
+    launch_.batch = batch;
+    launch_.row_stride = rows.stride;
+    while (rows.count > 0 && tally_sum_ < kSafeTallySum) {
+      launch_.first_row = rows.first;
+      launch_.rows = static_cast<std::uint32_t>(std::min(rows.count, kMostRows));
+      const std::uint64_t taken = std::min(launch().next_row, launch_.rows);
+      rows = {rows.first + taken * rows.stride, rows.count - taken, rows.stride};
     }
   }
 
-  CudaSetup setup_;
+  [[nodiscard]] double tally_sum() const override { return tally_sum_; }
+
+  Effort seal() override {
+    launches_.activate();
+    launch_.rows = 0;
+    while (tally_sum_ < kSafeTallySum && launch().busy_warps > 0) continue;
+    if (tally_sum_ >= kSafeTallySum) return {};
+    tally_sum_ = 0;
+    if (sealed_) {
+      std::swap(cells_, sealed_);
+      launch_.cells = cells_.get();
+    } else {
+      bring_home(cells_.get());
+    }
+    return std::exchange(effort_, {});
+  }
+
+  void fetch() override {
+    if (sealed_) bring_home(sealed_.get());
+  }
+
+  std::span<Cell> cells(std::uint32_t batch) override {
+    Cell* own = &fetched_[std::size_t{batch} * launch_.cells_per_batch];
+    const std::uint32_t slices = launch_.model.grid.np + 1;
+    const std::uint32_t nx = launch_.model.grid.nx;
+    for (std::uint32_t i = 0; i < kTopCopies * launch_.cells_per_top_copy; ++i) {
+      const std::uint32_t row = i % launch_.cells_per_top_copy / slices;
+      Cell& top = own[(row * nx + nx - 1) * slices + i % slices];
+      const Cell copy = std::exchange(own[launch_.first_top_copy + i], {});
+      top = {top.weight + copy.weight, top.moment + copy.moment};
+    }
+    return {own, launch_.first_top_copy};
+  }
+
+ private:
+  [[nodiscard]] std::size_t all_cells() const { return std::size_t{kBatches} * launch_.cells_per_batch; }
+  [[nodiscard]] std::size_t all_stacks() const {
+    return std::size_t{launch_.threads} * launch_.model.windows.stack_limit;
+  }
+
+  [[nodiscard]] std::size_t bytes_needed(CudaSetup setup) const {
+    std::size_t bytes = all_cells() * sizeof(Cell) + all_stacks() * sizeof(StoredChain) +
+                        launch_.threads * (sizeof(ThreadState) + sizeof(Family));
+    for_each_pointer(setup.model,
+                     [&](const void* table) { bytes += table != nullptr ? setup.bytes_at(table) : 0; });
+    return bytes;
+  }
+
+  void allocate(const CudaSetup& setup) {
+    for_each_pointer(launch_.model, [&]<class T>(const T*& pointer) {
+      if (pointer == nullptr) return;
+      const std::size_t bytes = setup.bytes_at(pointer);
+      void* copy = tables_.emplace_back(device_array<std::byte>(bytes)).get();
+      launches_.upload(copy, pointer, bytes);
+      pointer = static_cast<const T*>(copy);
+    });
+    launch_.report = (report_ = device_array<LaunchReport>(1)).get();
+    launch_.states = (states_ = device_array<ThreadState>(launch_.threads)).get();
+    launch_.pools = (pools_ = device_array<Family>(launch_.threads)).get();
+    launch_.stacks = (stacks_ = device_array<StoredChain>(all_stacks())).get();
+    launch_.cells = (cells_ = device_array<Cell>(all_cells())).get();
+    // A second set lets chains run while the first is copied. It must leave room for the run's other
+    // cascades.
+    if (WorkQueue::free_bytes() > 4 * bytes_needed(setup)) sealed_ = device_array<Cell>(all_cells());
+    launches_.clear(launch_.states, launch_.threads * sizeof(ThreadState));
+    for (Cell* set : {cells_.get(), sealed_.get()}) {
+      if (set != nullptr) launches_.clear(set, all_cells() * sizeof(Cell));
+    }
+    launches_.wait();
+  }
+
+  LaunchReport launch() {
+    LaunchReport report{};
+    launches_.clear(launch_.report, sizeof report);
+    launches_.launch(launch_, blocks_);
+    launches_.download(&report, launch_.report, sizeof report);
+    tally_sum_ += report.tally_sum;
+    effort_ += {static_cast<std::uint64_t>(report.steps), static_cast<std::uint64_t>(report.frozen_steps)};
+    return report;
+  }
+
+  void bring_home(Cell* set) {
+    copies_.activate();
+    copies_.download(fetched_.data(), set, all_cells() * sizeof(Cell));
+    copies_.clear(set, all_cells() * sizeof(Cell));
+    copies_.wait();
+  }
+
+  WorkQueue launches_, copies_;
+  std::uint32_t blocks_ = 0;
   ChainLaunch launch_{};
-  std::vector<Cell> copy_;
-  std::deque<thrust::device_vector<unsigned char>> tables_;
-  thrust::device_vector<std::uint32_t> ticket_;
-  thrust::device_vector<ThreadState> states_;
-  thrust::device_vector<Chain<float>> stacks_;
-  thrust::device_vector<Cell> cells_;
+  double tally_sum_ = 0;
+  Effort effort_;
+  std::vector<DeviceArray<std::byte>> tables_;
+  DeviceArray<LaunchReport> report_;
+  DeviceArray<ThreadState> states_;
+  DeviceArray<Family> pools_;
+  DeviceArray<StoredChain> stacks_;
+  DeviceArray<Cell> cells_, sealed_;
+  std::vector<Cell> fetched_;
 };
 
-std::unique_ptr<CudaLauncher> make_launcher(const CudaSetup& setup) {
-  activate(setup);
-  return std::make_unique<Launcher>(setup);
+void run_probes(const DevicePlace& place, std::span<Probe> probes) {
+  const WorkQueue queue(place);
+  const auto size = static_cast<std::uint32_t>(probes.size());
+  const auto copy = device_array<Probe>(size);
+  queue.upload(copy.get(), probes.data(), probes.size_bytes());
+  queue.launch(ProbeLaunch{copy.get(), size}, size / kBlockSize + 1);
+  queue.download(probes.data(), copy.get(), probes.size_bytes());
 }
 
 }  // namespace
 
 #ifdef __CUDACC__
 
-std::unique_ptr<CudaLauncher> make_gpu_launcher(const CudaSetup& setup) { return make_launcher(setup); }
-
-std::vector<Gpu> list_gpus(std::string& problem) {
-  constexpr int kOldest = std::min({__CUDA_ARCH_LIST__});  // 750 for sm_75.
-  int count = 0;
-  const cudaError_t status = cudaGetDeviceCount(&count);
-  problem = status == cudaErrorInsufficientDriver ? "the NVIDIA driver is missing or too old"
-                                                  : cudaGetErrorString(status);
-  std::vector<Gpu> gpus;
-  for (int device = 0; status == cudaSuccess && device < count; ++device) {
-    cudaDeviceProp properties{};
-    if (const cudaError_t refusal = cudaGetDeviceProperties(&properties, device); refusal != cudaSuccess) {
-      problem = cudaGetErrorString(refusal);
-    } else if (100 * properties.major + 10 * properties.minor < kOldest) {
-      problem = std::string(properties.name) + " is older than sm_" + std::to_string(kOldest / 10);
-    } else {
-      gpus.push_back({device, properties.name});
-    }
-  }
-  static_cast<void>(cudaGetLastError());  // Clears an error, which Thrust would otherwise report later.
-  return gpus;
+std::unique_ptr<CudaLauncher> make_gpu_launcher(const CudaSetup& setup) {
+  return std::make_unique<Launcher>(setup);
 }
+void probe_gpu(int device, std::span<Probe> probes) { run_probes({device, 1}, probes); }
+
+int oldest_architecture() { return std::min({__CUDA_ARCH_LIST__}) / 10; }
 
 std::string open_gpu(int device) {
   cudaFuncAttributes attributes{};
   cudaError_t status = cudaSetDevice(device);
-  if (status == cudaSuccess) status = cudaFuncGetAttributes(&attributes, chain_kernel);
+  if (status == cudaSuccess) status = cudaFuncGetAttributes(&attributes, kernel<ChainLaunch>);
   static_cast<void>(cudaGetLastError());
-  return status == cudaSuccess ? "" : cudaGetErrorString(status);
+  return status == cudaSuccess ? "" : cudaGetErrorString(status) + ("; " + cuda_versions());
 }
 
 #else
 
-std::unique_ptr<CudaLauncher> make_host_launcher(const CudaSetup& setup) { return make_launcher(setup); }
+std::unique_ptr<CudaLauncher> make_host_launcher(const CudaSetup& setup) {
+  return std::make_unique<Launcher>(setup);
+}
+void probe_host(std::span<Probe> probes) { run_probes({}, probes); }
 
 #endif
 

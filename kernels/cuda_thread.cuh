@@ -1,15 +1,15 @@
-// The work of one CUDA thread. It follows one family depth first, and then takes the next.
+// The work of one CUDA thread. It follows one family depth first, and then takes the next from its warp's
+// pool.
 #pragma once
 
 #include <cuda_runtime.h>
-
-#include <cuda/atomic>
 
 #define QUALIFIERS static inline __host__ __device__
 #include <curand_philox4x32_x.h>
 
 #include "kernels/deposit.hpp"
 #include "kernels/step.hpp"
+#include "kernels/warp.cuh"
 #include "settings/chains.hpp"
 
 namespace ccfm::kernels {
@@ -21,103 +21,163 @@ CCFM_INLINE Block<std::uint32_t> curand_philox(const Block<std::uint32_t>& count
   return {bits.x, bits.y, bits.z, bits.w};
 }
 
-template <class T>
-CCFM_INLINE T atomic_add(T& target, T amount) {
-  return cuda::atomic_ref<T, cuda::thread_scope_device>(target).fetch_add(amount, cuda::memory_order_relaxed);
-}
+/// Every family of a kernel starts in the few cells at the top in x. The threads spread over this many copies
+/// of those, which follow the cells of their batch as [copy][species][kt][p].
+constexpr std::uint32_t kTopCopies = 8;
 
-/// What a thread keeps from one launch to the next.
-struct ThreadState {
+/// Aligned, so that it moves in two instructions.
+struct alignas(16) StoredChain {
+  Chain<float> chain;
+};
+
+struct Family {
   Chain<float> chain;  ///< Has weight 0 if there is none.
-  std::uint32_t row_low, stream, batch;
+  std::uint32_t row_low, stream;
+};
+
+/// What a thread keeps from one launch to the next. All zeros is an idle one.
+struct ThreadState {
+  Family family;
   std::uint32_t waiting;  ///< Chains on its stack.
   std::uint32_t work;     ///< Steps of the family so far.
-  std::uint32_t finished;
-  std::uint32_t steps, frozen_steps;
+  std::uint32_t pooled;   ///< Families in the pool of its warp.
+};
+
+struct LaunchReport {
+  std::uint32_t next_row;  ///< Of the launch's rows, the first that no warp has taken.
   float tally_sum;
+  std::int64_t steps, frozen_steps;
+  std::int64_t busy_warps;  ///< Those that have families left.
 };
 
 /// Everything that one launch needs.
 struct ChainLaunch {
   Model model;
   std::uint64_t seed;
-  std::uint64_t first_chain, end_chain;  ///< Families outside this range are skipped.
   std::uint64_t first_row;
   std::uint32_t row_stride;
-  std::uint32_t rows;  ///< Ticket t is batch t / rows, so that the threads work on few batches at a time.
+  std::uint32_t rows;  ///< Once these are taken, the launch ends. Without any, it ends with the last family.
+  std::uint32_t batch;
   std::uint32_t threads;
-  std::uint32_t turns;  ///< The most steps and starts that a thread makes in this launch.
-  std::uint32_t cells_per_batch;
-  std::uint32_t* next_ticket;
+  std::uint32_t turns;  ///< The most steps that a thread makes in this launch.
+  std::uint32_t first_top_copy, cells_per_top_copy, cells_per_batch;
+  LaunchReport* report;
   ThreadState* states;
-  Chain<float>* stacks;  ///< [level][thread]
-  Cell* cells;           ///< [batch][cell]
+  Family* pools;        ///< [warp][lane]
+  StoredChain* stacks;  ///< [level][thread]
+  Cell* cells;          ///< [batch][cell]
 
   CCFM_INLINE void operator()(std::uint32_t thread) const {
     ThreadState state = states[thread];
-    for (std::uint32_t turn = 0; turn < turns && state.finished == 0; ++turn) {
-      if (!state.chain.alive() && state.waiting > 0) state.chain = stacks[--state.waiting * threads + thread];
-      if (!state.chain.alive()) take_family(state);
-      if (state.chain.alive()) advance(state, thread);
+    Chain<float>& chain = state.family.chain;
+    std::uint32_t steps = 0;
+    float tally_sum = 0;
+    bool rows_left = rows > 0;
+    for (std::uint32_t turn = 0; turn < turns; ++turn) {
+      if (!chain.alive() && state.waiting > 0) chain = stacks[--state.waiting * threads + thread].chain;
+      if (const std::uint32_t idle = warp::ballot(!chain.alive()); idle != 0) {
+        if (state.pooled == 0 && rows_left) rows_left = fill_pool(state, thread);
+        if (state.pooled == 0 && !rows_left && (rows > 0 || warp::count(idle) == warp::kSize)) break;
+        take_families(state, thread, idle);
+      }
+      steps += warp::count(warp::ballot(chain.alive()));
+      if (chain.alive()) tally_sum += advance(state, thread);
     }
     states[thread] = state;
+    const bool busy = warp::ballot(chain.alive() || state.waiting > 0 || state.pooled > 0) != 0;
+    tally_sum = warp::sum(tally_sum);
+    if (thread % warp::kSize != 0) return;
+    warp::add(&report->tally_sum, tally_sum);
+    warp::add(&report->steps, std::int64_t{steps});
+    if (busy) warp::add(&report->busy_warps, std::int64_t{1});
   }
 
  private:
-  [[nodiscard]] CCFM_INLINE Uniforms<float> draw(const ThreadState& state, std::uint32_t path,
-                                                 std::uint32_t count) const {
-    return uniforms<float>(curand_philox({state.row_low, state.stream, path, count}, seed));
+  [[nodiscard]] CCFM_INLINE Uniforms<float> draw(const Family& family) const {
+    return uniforms<float>(
+        curand_philox({family.row_low, family.stream, family.chain.path, family.chain.count}, seed));
   }
 
-  CCFM_INLINE void take_family(ThreadState& state) const {
-    const std::uint32_t ticket = atomic_add(*next_ticket, 1U);
-    state.batch = ticket / rows;
-    state.finished = state.batch >= kBatches ? 1 : 0;
-    const std::uint64_t row = first_row + std::uint64_t{ticket % rows} * row_stride;
-    const std::uint64_t chain = row * kBatches + state.batch;
-    if (state.finished != 0 || chain < first_chain || chain >= end_chain) return;
-    state.row_low = static_cast<std::uint32_t>(row);
-    state.stream = stream_word(row, state.batch, model.cascade);
-    state.work = 0;
-    state.chain = start_chain(model, draw(state, 0, 0));
+  /// How many of `lanes` come before this thread's.
+  static CCFM_INLINE std::uint32_t place_among(std::uint32_t lanes, std::uint32_t thread) {
+    return warp::count(lanes & ((1U << thread % warp::kSize) - 1));
   }
 
-  CCFM_INLINE void advance(ThreadState& state, std::uint32_t thread) const {
-    const Chain<float> chain = state.chain;
-    if (chain.has_copies()) stacks[state.waiting++ * threads + thread] = chain.next_copy();
+  /// All lanes start a family at once, where each on its own would keep the others waiting. Returns whether
+  /// rows are left.
+  CCFM_INLINE bool fill_pool(ThreadState& state, std::uint32_t thread) const {
+    const std::uint32_t lane = thread % warp::kSize;
+    const std::uint32_t first =
+        warp::of_first_lane(lane == 0 ? warp::fetch_add(&report->next_row, warp::kSize) : 0);
+    if (first >= rows) return false;
+    const std::uint64_t row = first_row + std::uint64_t{first + lane} * row_stride;
+    Family family{{}, static_cast<std::uint32_t>(row), stream_word(row, batch, model.cascade)};
+    family.chain = start_chain(model, draw(family));
+    const bool kept = first + lane < rows && family.chain.alive();
+    const std::uint32_t lanes = warp::ballot(kept);
+    warp::meet();
+    if (kept) pools[thread - lane + place_among(lanes, thread)] = family;
+    warp::meet();
+    state.pooled = warp::count(lanes);
+    return true;
+  }
+
+  CCFM_INLINE void take_families(ThreadState& state, std::uint32_t thread, std::uint32_t idle) const {
+    const std::uint32_t place = place_among(idle, thread);
+    if (!state.family.chain.alive() && place < state.pooled) {
+      state.family = pools[thread - thread % warp::kSize + state.pooled - 1 - place];
+      state.work = 0;
+    }
+    state.pooled = larger(state.pooled, warp::count(idle)) - warp::count(idle);
+  }
+
+  CCFM_INLINE void push(ThreadState& state, std::uint32_t thread, const Chain<float>& chain) const {
+    CCFM_EXPECT(state.waiting < model.windows.stack_limit);
+    stacks[state.waiting++ * threads + thread] = {chain};
+  }
+
+  /// Returns the sum of the amounts that went into the cells.
+  CCFM_INLINE float advance(ThreadState& state, std::uint32_t thread) const {
+    const Chain<float> chain = state.family.chain;
+    if (chain.has_copies()) push(state, thread, chain.next_copy());
     // A free step may need two more levels: one for the soft side, and one for the hard child's copies.
     const bool frozen =
         ++state.work > model.windows.work_limit || state.waiting + 2 > model.windows.stack_limit;
-    const auto u = draw(state, chain.path, chain.count);
+    if (frozen) warp::add(&report->frozen_steps, std::int64_t{1});
+    const auto u = draw(state.family);
     const auto flight = fly(model, chain, u, frozen);
-    ++state.steps;
-    state.frozen_steps += frozen ? 1 : 0;
+    float sum = 0;
     for (std::uint32_t slice = SliceField::get(chain.tag); slice < flight.end_slice;) {
       const auto amounts = deposit(model.grid, chain.ln_x, chain.ln_k, chain.weight, chain.species(), slice,
                                    flight.end_slice, u.roulette);
-      add(state, amounts);
+      add(amounts, batch_of(state.family.stream), thread);
+      sum += abs(amounts.weight);
       slice = amounts.end_slice;
     }
 
-    state.chain =
-        flight.chain.alive() ? land_soft(model, flight.chain, flight.soft_rate, u, frozen) : flight.chain;
-    if (!flight.hard.alive()) return;
+    Chain<float>& next = state.family.chain;
+    next = flight.chain.alive() ? land_soft(model, flight.chain, flight.soft_rate, u, frozen) : flight.chain;
+    if (!flight.hard.alive()) return sum;
     const Chain<float> child = land_hard(model, flight.hard, u, frozen);
-    if (child.alive() && state.chain.alive()) stacks[state.waiting++ * threads + thread] = state.chain;
-    if (child.alive()) state.chain = child;
+    if (child.alive() && next.alive()) push(state, thread, next);
+    if (child.alive()) next = child;
+    return sum;
   }
 
-  CCFM_INLINE void add(ThreadState& state, const Deposit<float>& amounts) const {
-    Cell* batch = cells + std::size_t{state.batch} * cells_per_batch;
+  CCFM_INLINE void add(const Deposit<float>& amounts, std::uint32_t own_batch, std::uint32_t thread) const {
+    const TallyGrid& grid = model.grid;
+    const std::uint32_t in_copy = first_top_copy + thread % kTopCopies * cells_per_top_copy +
+                                  amounts.row * (grid.np + 1) + amounts.end_slice;
+    Cell* end =
+        cells + std::size_t{own_batch} * cells_per_batch + (amounts.x + 1 == grid.nx ? in_copy : amounts.end);
+    Cell* begin = end - (amounts.end - amounts.begin);
     const auto weight = static_cast<std::int64_t>(amounts.weight);
     const auto moment = static_cast<std::int64_t>(amounts.moment);
-    atomic_add(batch[amounts.begin].weight, weight);
-    atomic_add(batch[amounts.end].weight, -weight);
-    if (moment != 0) {
-      atomic_add(batch[amounts.begin].moment, moment);
-      atomic_add(batch[amounts.end].moment, -moment);
-    }
-    state.tally_sum += abs(amounts.weight);
+    warp::add(&begin->weight, weight);
+    if (moment != 0) warp::add(&begin->moment, moment);
+    if (amounts.end_slice == grid.np) return;  // No slice is left to take it off.
+    warp::add(&end->weight, -weight);
+    if (moment != 0) warp::add(&end->moment, -moment);
   }
 };
 

@@ -14,6 +14,8 @@ struct Deposit {
 
   Real weight;  ///< In tally units. Rounding it towards zero gives an unbiased integer.
   Real moment;  ///< The same, times the position inside the x bin.
+
+  WordOf<Real> row, x;  ///< A row is a pair of a species and a kt bin.
 };
 
 /// The part of a run that lies in one stretch of slices. `dither` is uniform in (0, 1).
@@ -27,14 +29,20 @@ CCFM_INLINE Deposit<Real> deposit(const TallyGrid& grid, const Real& ln_x, const
   const auto x = grid.ln_x.count(ln_x);
   const auto kt = grid.ln_k.count(ln_k);
   CCFM_EXPECT(WordOf<Real>(grid.nx) > x && WordOf<Real>(grid.nk) > kt && WordOf<Real>(grid.np + 1) > stop);
-  const auto column = (species * grid.nk + kt) * grid.nx + x;
+  const auto row = species * grid.nk + kt;
+  const auto column = row * grid.nx + x;
   const Real position = min(max(mul_add(pick(grid.x_slopes, x), ln_x, pick(grid.x_offsets, x)), 0.0F), 1.0F);
   // The cap keeps the conversion to 64 bits defined. A launcher reports any amount that large as an overflow.
   const Real units = min(abs(weight) * gather(grid.per_weight, (stretch >> 10) + column), 0x1p62F);
   const Real sign = select(weight < 0.0F, -1.0F, 1.0F);
   const auto first = column * (grid.np + 1);
-  return {first + slice, first + stop, stop, sign * (units + dither),
-          sign * mul_add(units, position, dither)};
+  return {first + slice,
+          first + stop,
+          stop,
+          sign * (units + dither),
+          sign * mul_add(units, position, dither),
+          row,
+          x};
 }
 
 }  // namespace ccfm::kernels

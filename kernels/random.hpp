@@ -16,6 +16,8 @@ CCFM_INLINE std::uint32_t stream_word(std::uint64_t row, std::uint32_t batch, st
   return static_cast<std::uint32_t>(row >> 32) | batch << 16 | cascade << 24;
 }
 
+CCFM_INLINE std::uint32_t batch_of(std::uint32_t stream) { return stream >> 16 & 255; }
+
 /// Six independent numbers, uniform in (0, 1).
 template <class Real>
 struct Uniforms {

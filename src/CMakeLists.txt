@@ -5,9 +5,9 @@ configure_file(plot/render_script.hpp.in ${PROJECT_BINARY_DIR}/generated/plot/re
 
 add_library(ccfm_core STATIC)
 ccfm_add_folders(ccfm_core config density dis fit formats lhapdf physics results run settings tables util ../host)
-target_include_directories(ccfm_core SYSTEM PRIVATE ${CCFM_BOOST_INCLUDE_DIR} ${CCFM_DEFLATE_INCLUDE_DIR})
+target_include_directories(ccfm_core SYSTEM PRIVATE ${CCFM_BOOST_INCLUDE_DIR} ${CCFM_ISAL_INCLUDE_DIR})
 target_link_libraries(ccfm_core PUBLIC ccfm_kernels
-  PRIVATE ccfm_warnings Ceres::ceres HDF5::HDF5 ZLIB::ZLIB ${CCFM_DEFLATE} tomlplusplus::tomlplusplus ${YAML_CPP_LIBRARIES})
+  PRIVATE ccfm_warnings Ceres::ceres HDF5::HDF5 ZLIB::ZLIB ${CCFM_ISAL} tomlplusplus::tomlplusplus ${YAML_CPP_LIBRARIES})
 
 set(commands
   cli/dis_command.cpp cli/fit_command.cpp

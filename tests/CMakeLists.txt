@@ -13,3 +13,7 @@ set_tests_properties(Readers.ResultFile PROPERTIES FAIL_REGULAR_EXPRESSION " 0 t
 
 add_executable(lhapdf_values validation/lhapdf_values.cpp)
 target_link_libraries(lhapdf_values PRIVATE ccfm_core)
+
+if(CCFM_HAS_CUDA)
+  add_subdirectory(ptx)
+endif()

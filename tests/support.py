@@ -2,6 +2,7 @@
 
 import os
 import re
+import shlex
 import subprocess
 from pathlib import Path
 
@@ -12,6 +13,12 @@ ROOT = Path(__file__).resolve().parent.parent
 DATA = ROOT / "tests" / "data"
 EXAMPLES = ROOT / "examples"
 BUILD = Path(os.environ.get("CCFM_BUILD", ROOT / "build"))
+
+# On loopback only. Open MPI leaks, which a build with the sanitizers would report.
+MPIRUN = shlex.split(
+    "env LSAN_OPTIONS=detect_leaks=0 mpirun --allow-run-as-root --oversubscribe"
+    " --mca btl self,vader --mca oob_tcp_if_include lo"
+)
 
 SMALL_GRID = """
 [grid]

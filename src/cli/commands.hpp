@@ -59,6 +59,15 @@ int plot_command(const std::vector<std::string>& files, const std::vector<std::s
                  const PlotOptions& options, const Path& output);
 int info_command(const Path& file);
 int compare_command(const Path& first, const Path& second, const Criteria& criteria);
-int selftest_command(std::size_t threads);
+
+struct SelftestOptions {
+  std::size_t threads = 0;
+  BackendKind backend = BackendKind::automatic;  ///< All of them.
+  std::uint64_t gpu_chains = 50'000'000;
+  std::string report;
+  double precision = 0.02;
+};
+
+int selftest_command(const SelftestOptions& options);
 
 }  // namespace ccfm::cli

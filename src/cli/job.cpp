@@ -24,18 +24,27 @@ class Job {
         options_(options),
         ranks_(ranks),
         resumable_(!save),
-        save_(save ? save : save_result) {}
+        save_(save) {}
 
   int run() {
     RunControl control;
     control.hardware = choose_hardware(
         {settings_.run.backend, options_.threads, options_.gpus, options_.simd, ranks_.node_share()});
+    if (resumable_) {
+      save_ = [threads = control.hardware.threads](const ResultData& result, const Path& path) {
+        save_on_threads(result, path, threads);
+      };
+    }
     control.ranks = &ranks_;
     control.progress = [this](const Progress& progress) {
       if (speaks()) display_.show(progress);
       return stop_signal == 0;
     };
     if (resumable_) control.checkpoint = [this](const ResultData& result) { save_checkpoint(result); };
+    control.rescue = [this](const ResultData& result) {
+      display_.end_line();
+      if (resumable_) interrupt(result);
+    };
     control.checkpoint_seconds = options_.checkpoint_seconds;
 
     std::optional<SignalTrap> trap;
@@ -92,7 +101,7 @@ class Job {
 
   void save_checkpoint(const ResultData& result) {
     try {
-      save_result(result, checkpoint_);
+      save_(result, checkpoint_);
     } catch (const Error& error) {
       display_.end_line();
       warn(fmt::format("{}; the run goes on", error.what()));
@@ -100,7 +109,7 @@ class Job {
   }
 
   void interrupt(const ResultData& result) const {
-    save_or_rescue(result, checkpoint_, save_result);
+    save_or_rescue(result, checkpoint_, save_);
     note(fmt::format("stopped after {} chains; wrote {}. Add --resume to continue", result.chains(),
                      checkpoint_.string()));
   }

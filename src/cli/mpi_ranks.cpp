@@ -2,8 +2,10 @@
 
 #include <mpi.h>
 
+#include <array>
 #include <cstdlib>
-#include <cstring>
+#include <future>
+#include <thread>
 
 #include "cli/console.hpp"
 #include "run/agreement.hpp"
@@ -12,42 +14,59 @@
 namespace ccfm::cli {
 namespace {
 
-/// Stored sums are below 2^126 and no rank adds as much again, so this cannot wrap. Tally::set checks the
-/// outcome.
-// NOLINTNEXTLINE(readability-non-const-parameter): MPI fixes the signature.
-void add_sums(void* from, void* to, int* count, MPI_Datatype* /*type*/) {
-  for (std::size_t at = 0; at < static_cast<std::size_t>(*count) * sizeof(Int128); at += sizeof(Int128)) {
-    Int128 a = 0;
-    Int128 b = 0;
-    std::memcpy(&a, static_cast<char*>(from) + at, sizeof a);  // MPI's buffers need not be aligned.
-    std::memcpy(&b, static_cast<char*>(to) + at, sizeof b);
-    b += a;
-    std::memcpy(static_cast<char*>(to) + at, &b, sizeof b);
+// A rank may ask for the tickets of its next cascade while the root still deals the last, so each deal has a
+// tag.
+enum Tag { kAnswer, kSums, kFirstDeal };
+constexpr int kDealTags = 256;
+
+// In place of a number of tickets.
+constexpr std::uint64_t kDone = 0;
+constexpr std::uint64_t kFailed = ~std::uint64_t{0};
+
+/// Answers the requests of the other ranks until all are done. A blocking receive would spin on a core that a
+/// worker needs.
+void serve(TicketRoll& roll, std::size_t others, int tag) {
+  while (others > 0) {
+    int waiting = 0;
+    MPI_Status status;
+    // Open MPI may only report at the second look what the first has made it find.
+    for (int look = 0; look < 2 && waiting == 0; ++look)
+      MPI_Iprobe(MPI_ANY_SOURCE, tag, MPI_COMM_WORLD, &waiting, &status);
+    if (waiting == 0) {
+      std::this_thread::sleep_for(std::chrono::milliseconds(1));
+      continue;
+    }
+    std::uint64_t count = 0;
+    MPI_Recv(&count, 1, MPI_UINT64_T, status.MPI_SOURCE, tag, MPI_COMM_WORLD, MPI_STATUS_IGNORE);
+    if (count == kFailed) roll.cancel();
+    if (count == kFailed || count == kDone) {
+      --others;
+      continue;
+    }
+    const Tickets tickets = roll.take(count);
+    MPI_Send(&tickets, 2, MPI_UINT64_T, status.MPI_SOURCE, kAnswer, MPI_COMM_WORLD);
   }
 }
+
+void request(std::uint64_t count, int tag) { MPI_Send(&count, 1, MPI_UINT64_T, 0, tag, MPI_COMM_WORLD); }
 
 /// MPI's default handler ends the job if one of these calls fails.
 class MpiRanks final : public Ranks {
  public:
   MpiRanks() {
     int provided = 0;
-    MPI_Init_thread(nullptr, nullptr, MPI_THREAD_FUNNELED, &provided);
+    MPI_Init_thread(nullptr, nullptr, MPI_THREAD_SERIALIZED, &provided);
+    if (provided < MPI_THREAD_SERIALIZED)
+      fail(ErrorKind::unavailable, "this MPI library does not allow threads");
     world_ = place_in(MPI_COMM_WORLD);
     MPI_Comm node = MPI_COMM_NULL;
     MPI_Comm_split_type(MPI_COMM_WORLD, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node);
     node_ = place_in(node);
     MPI_Comm_free(&node);
-    MPI_Type_contiguous(sizeof(Int128), MPI_BYTE, &sum_type_);
-    MPI_Type_commit(&sum_type_);
-    MPI_Op_create(add_sums, 1, &add_);
   }
   MpiRanks(const MpiRanks&) = delete;
   MpiRanks& operator=(const MpiRanks&) = delete;
-  ~MpiRanks() override {
-    MPI_Op_free(&add_);
-    MPI_Type_free(&sum_type_);
-    MPI_Finalize();
-  }
+  ~MpiRanks() override { MPI_Finalize(); }
 
   [[nodiscard]] std::size_t rank() const override { return world_.rank; }
   [[nodiscard]] std::size_t size() const override { return world_.ranks; }
@@ -64,19 +83,74 @@ class MpiRanks final : public Ranks {
     MPI_Bcast(bytes.data(), static_cast<int>(bytes.size()), MPI_BYTE, 0, MPI_COMM_WORLD);
   }
 
+  void deal(std::uint64_t per_batch, const std::function<void(const TakeTickets&)>& work) override {
+    const int tag = kFirstDeal + deals_;
+    deals_ = (deals_ + 1) % kDealTags;
+    if (!is_root()) return ask_root(work, tag);
+    TicketRoll roll(per_batch);
+    const auto server =
+        std::async(std::launch::async, serve, std::ref(roll), size() - 1, tag);  // Is waited for.
+    try {
+      work([&](std::uint64_t count) { return roll.take(count); });
+    } catch (...) {
+      roll.cancel();
+      throw;
+    }
+  }
+
+  /// Along a binary tree. Only the low words travel, unless there are high ones.
   void move_to_root(Tally& tally) override {
-    constexpr std::size_t kSlab = 1 << 17;  // Sums in one message.
-    std::vector<Int128> own;
-    std::vector<Int128> total(kSlab);
-    for (std::size_t first = 0; first < tally.low().size(); first += kSlab) {
-      own.resize(std::min(kSlab, tally.low().size() - first));
-      for (std::size_t i = 0; i < own.size(); ++i) own[i] = tally.sum(first + i);
-      MPI_Reduce(own.data(), total.data(), static_cast<int>(own.size()), sum_type_, add_, 0, MPI_COMM_WORLD);
-      for (std::size_t i = 0; i < own.size(); ++i) tally.set(first + i, is_root() ? total[i] : 0);
+    for (std::size_t step = 1; step < size(); step *= 2) {
+      if (rank() % (2 * step) != 0) return send(tally, static_cast<int>(rank() - step));
+      if (rank() + step < size()) receive(tally, static_cast<int>(rank() + step));
     }
   }
 
  private:
+  static constexpr std::size_t kSlab = 1 << 16;  // Sums in one message.
+
+  static void ask_root(const std::function<void(const TakeTickets&)>& work, int tag) {
+    std::mutex mutex;
+    try {
+      work([&](std::uint64_t count) {
+        const std::lock_guard lock(mutex);
+        Tickets tickets;
+        request(count, tag);
+        MPI_Recv(&tickets, 2, MPI_UINT64_T, 0, kAnswer, MPI_COMM_WORLD, MPI_STATUS_IGNORE);
+        return tickets;
+      });
+    } catch (...) {
+      request(kFailed, tag);
+      throw;
+    }
+    request(kDone, tag);
+  }
+
+  static void send(Tally& tally, int to) {
+    for (std::size_t first = 0; first < tally.low().size(); first += kSlab) {
+      for (const auto* words : {&tally.low(), &tally.high()}) {
+        const auto count = static_cast<int>(words->empty() ? 0 : std::min(kSlab, words->size() - first));
+        MPI_Send(count > 0 ? &(*words)[first] : nullptr, count, MPI_INT64_T, to, kSums, MPI_COMM_WORLD);
+      }
+    }
+    tally.clear();
+  }
+
+  static void receive(Tally& tally, int from) {
+    std::array<std::vector<std::int64_t>, 2> slabs;
+    for (std::size_t first = 0; first < tally.low().size(); first += kSlab) {
+      for (auto& words : slabs) {
+        MPI_Status status;
+        int count = 0;
+        MPI_Probe(from, kSums, MPI_COMM_WORLD, &status);
+        MPI_Get_count(&status, MPI_INT64_T, &count);
+        words.resize(static_cast<std::size_t>(count));
+        MPI_Recv(words.data(), count, MPI_INT64_T, from, kSums, MPI_COMM_WORLD, MPI_STATUS_IGNORE);
+      }
+      tally.add_words(first, slabs[0], slabs[1]);
+    }
+  }
+
   static NodeShare place_in(MPI_Comm communicator) {
     int rank = 0;
     int size = 1;
@@ -87,8 +161,7 @@ class MpiRanks final : public Ranks {
 
   NodeShare world_;
   NodeShare node_;
-  MPI_Datatype sum_type_ = MPI_DATATYPE_NULL;
-  MPI_Op add_ = MPI_OP_NULL;
+  int deals_ = 0;
 };
 
 bool started_by_launcher() {

@@ -248,9 +248,21 @@ class Commands {
     add_number(compare, "--max-pull", criteria_.max_pull, "The largest pull that agrees [10]");
     compare.footer("Exit status: 0 if they agree, 1 if they differ, 2 if they cannot be compared.");
 
-    add_threads(add("selftest", "Check each back end against the reference, and time it",
-                    [this] { return selftest_command(run_.threads); }),
-                run_.threads);
+    auto& selftest = add("selftest", "Check each back end against the reference, and time it",
+                         [this] { return selftest_command(selftest_); });
+    add_threads(selftest, selftest_.threads);
+    add_choice<BackendKind>(selftest, "--backend", selftest_.backend, "Check only this one [all]");
+    add_converted(selftest, "--chains", "N", "Source chains of each run on the GPUs [5e7]",
+                  [this](const std::string& text) {
+                    selftest_.gpu_chains = parse_count(text).value_or(0);
+                    if (selftest_.gpu_chains < 1 || selftest_.gpu_chains > kMaxChains)
+                      reject("--chains: '{}' is not a whole number from 1 to {}", excerpt(text), kMaxChains);
+                  });
+    selftest
+        .add_option("--report", selftest_.report, "Write the outcome to a file, with the time to precision")
+        ->type_name("FILE");
+    add_number(selftest, "--precision", selftest_.precision,
+               "That of the report. GPUs go on to a fifth of it [0.02]");
   }
 
   CLI::App& app_;
@@ -258,6 +270,7 @@ class Commands {
   RunOptions run_;
   EvalOptions eval_;
   DisOptions dis_;
+  SelftestOptions selftest_;
   PlotRequest plot_;
   Criteria criteria_;
   ExportFormat format_{};

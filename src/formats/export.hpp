@@ -4,6 +4,7 @@
 #include "formats/tmdlib.hpp"
 #include "results/hessian.hpp"
 #include "settings/names.hpp"
+#include "util/compress.hpp"
 
 namespace ccfm {
 

@@ -17,7 +17,7 @@ using Shape = std::vector<std::size_t>;
 /// made as needed. T is double, float, int, std::int64_t or std::uint64_t.
 class Writer {
  public:
-  Writer();
+  explicit Writer(std::size_t threads = 1);
   ~Writer();
 
   /// A compressed dataset, with one chunk for each value of its first `chunk_axes` indices.

@@ -1,5 +1,3 @@
-#include <libdeflate.h>
-
 #include <algorithm>
 #include <cstring>
 #include <functional>
@@ -8,7 +6,11 @@
 
 #include "formats/hdf5.hpp"
 #include "formats/hdf5_handle.hpp"
+#include "util/clones.hpp"
+#include "util/compress.hpp"
 #include "util/fail.hpp"
+#include "util/parallel.hpp"
+#include "util/zeros.hpp"
 
 namespace ccfm::hdf5 {
 namespace {
@@ -43,7 +45,7 @@ H5FD_file_image_callbacks_t kept_in(std::string& bytes) {
 
 /// The shuffle filter: all first bytes, then all second bytes, and so on.
 template <class T>
-void shuffle(std::span<const T> values, unsigned char* __restrict out) {
+CCFM_FOR_EACH_PROCESSOR void shuffle(std::span<const T> values, unsigned char* __restrict out) {
   const auto* __restrict bytes = reinterpret_cast<const unsigned char*>(values.data());
   const std::size_t count = values.size();
   for (std::size_t i = 0; i < count; ++i) {
@@ -57,8 +59,7 @@ struct Writer::State {
   Turn turn;
   std::string bytes;
   std::optional<Handle> file;
-  std::unique_ptr<libdeflate_compressor, void (*)(libdeflate_compressor*)> compressor{
-      libdeflate_alloc_compressor(1), libdeflate_free_compressor};
+  std::size_t threads = 1;
 
   /// Without time stamps, the same result gives the same bytes.
   void make_groups(const std::string& path) const {
@@ -81,7 +82,8 @@ struct Writer::State {
   }
 };
 
-Writer::Writer() : state_(std::make_unique<State>()) {
+Writer::Writer(std::size_t threads) : state_(std::make_unique<State>()) {
+  state_->threads = threads;
   const Handle access(checked(H5Pcreate(H5P_FILE_ACCESS)));
   const Handle creation(checked(H5Pcreate(H5P_FILE_CREATE)));
   auto callbacks = kept_in(state_->bytes);
@@ -113,20 +115,23 @@ void Writer::dataset(const std::string& path, const Shape& shape, const std::vec
                                        H5P_DEFAULT, properties, H5P_DEFAULT)));
 
   const std::size_t length = std::accumulate(chunk.begin(), chunk.end(), std::size_t{1}, std::multiplies<>());
-  std::vector<unsigned char> shuffled(length * sizeof(T));
-  std::vector<unsigned char> packed(
-      libdeflate_zlib_compress_bound(state_->compressor.get(), shuffled.size()));
-  for (std::size_t number = 0; number * length < values.size(); ++number) {
+  std::vector<std::string> shuffled(state_->threads);
+  std::vector<std::string> chunks(values.size() / length);
+  parallel_for(chunks.size(), state_->threads, [&](std::size_t number, std::size_t thread) {
     const auto part = std::span(values).subspan(number * length, length);
     // A chunk that is left out reads as zeros.
-    if (chunk_axes > 0 && std::all_of(part.begin(), part.end(), [](T value) { return value == 0; })) continue;
-    shuffle(part, shuffled.data());
-    const std::size_t size = libdeflate_zlib_compress(state_->compressor.get(), shuffled.data(),
-                                                      shuffled.size(), packed.data(), packed.size());
+    if (chunk_axes > 0 && is_all_zero(part)) return;
+    shuffled[thread].resize(part.size_bytes());
+    shuffle(part, reinterpret_cast<unsigned char*>(shuffled[thread].data()));
+    chunks[number] = deflate_quickly(shuffled[thread]);
+  });
+  for (std::size_t number = 0; number < chunks.size(); ++number) {
+    const std::string packed = std::move(chunks[number]);
+    if (packed.empty()) continue;
     std::vector<hsize_t> offset(shape.size());
     for (std::size_t axis = chunk_axes, rest = number; axis-- > 0; rest /= shape[axis])
       offset[axis] = rest % shape[axis];
-    checked(H5Dwrite_chunk(made, H5P_DEFAULT, 0, offset.data(), size, packed.data()));
+    checked(H5Dwrite_chunk(made, H5P_DEFAULT, 0, offset.data(), packed.size(), packed.data()));
   }
 }
 

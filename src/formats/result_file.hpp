@@ -12,6 +12,7 @@ constexpr std::int64_t kFormatVersion = 2;
 std::int64_t format_version_of(const ResultData& result);
 
 void save_result(const ResultData& result, const Path& path);
+void save_on_threads(const ResultData& result, const Path& path, std::size_t threads);
 
 /// Reads an HDF5 result or a text grid, whichever the file holds. The deviations are left out unless asked
 /// for.

@@ -48,12 +48,14 @@ std::int64_t format_version_of(const ResultData& result) {
   return std::any_of(result.species.begin(), result.species.end(), needs_second) ? 2 : 1;
 }
 
-void save_result(const ResultData& result, const Path& path) {
+void save_result(const ResultData& result, const Path& path) { save_on_threads(result, path, 1); }
+
+void save_on_threads(const ResultData& result, const Path& path, std::size_t threads) {
   const std::string config = to_toml(result.settings, result.fit ? Spelling::complete : Spelling::stored);
   // A fold can take a key out of its range, and such a file would never open again.
   if (result.provenance == Provenance::folded)
     parse_toml(config, fmt::format("cannot write {}: its configuration", path.string()));
-  hdf5::Writer file;
+  hdf5::Writer file(threads);
   file.number("/", "format_version", format_version_of(result));
   file.number("/", "seed", result.settings.run.seed);
   file.number("/", "chains", result.chains());

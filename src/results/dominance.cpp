@@ -28,7 +28,8 @@ std::vector<std::string> dominance_warnings(const ResultData& result) {
   if (!result.has_sums() || result.chains() == 0) return warnings;
   const PerBatch chains = chains_per_batch(result.streams);
   for (const auto cascade : cascades_of(result)) {
-    const auto sums = conserved_sums(cascade);
+    const auto& known = cascade.front().sums.value().conserved_by_batch;
+    const auto sums = known.empty() ? conserved_sums(cascade) : known;
     std::vector<double> scales;
     for (std::size_t ip = 0; ip < sums.size(); ++ip) {
       if (result.chains() < kBatches || is_dominated(sums[ip], chains)) scales.push_back(result.axes.p[ip]);

@@ -3,12 +3,13 @@
 #include <algorithm>
 
 #include "results/inner_bins.hpp"
+#include "util/parallel.hpp"
 
 namespace ccfm {
 namespace {
 
 void fill_species(Species& species, const Tally& tally, const Axes& axes,
-                  const std::vector<Divisor>& divisors) {
+                  const std::vector<Divisor>& divisors, std::size_t threads) {
   const TallyShape& shape = tally.shape();
   // The grid's bin of each tally bin. Chains at the top belong to the bin that ends there.
   std::vector<std::size_t> owner;
@@ -19,9 +20,9 @@ void fill_species(Species& species, const Tally& tally, const Axes& axes,
                                  axes.x_edges.begin()) -
         1);
   }
-  std::vector<double> column;
-  std::vector<PerBatch> sums;
-  for (std::size_t row = 0; row < shape.nk; ++row) {
+  parallel_for(shape.nk, threads, [&](std::size_t row, std::size_t /*thread*/) {
+    std::vector<double> column;
+    std::vector<PerBatch> sums;
     for (std::size_t i = 0; i < shape.nx() && owner[i] < axes.nx(); ++i) {
       if (tally.read_column(row * shape.nx() + i, column)) {
         sums.resize(shape.np);
@@ -35,27 +36,31 @@ void fill_species(Species& species, const Tally& tally, const Axes& axes,
         divisors[ip].fill(species, axes, ip, row, owner[i], sums[ip]);
       sums.clear();
     }
-  }
+  });
 }
 
 }  // namespace
 
-std::vector<PerBatch> conserved_sums(std::span<const Species> cascade) {
+std::vector<PerBatch> conserved_sums(std::span<const Species> cascade, std::size_t threads) {
   const TallyShape& shape = cascade.front().sums.value().tally.shape();
   const bool valence = is_valence(cascade.front().parton);
   const auto lines = fit_lines(shape.ln_x_edges, [&](double ln_x) { return valence ? 1 : std::exp(ln_x); });
-  std::vector<double> flat(kBatches * shape.np);
-  std::vector<double> column;
-  for (const Species& species : cascade) {
-    for (std::size_t i = 0; i < shape.columns(); ++i) {
-      if (!species.sums.value().tally.read_column(i, column)) continue;
-      const Line line = lines[i % shape.nx()];
-      for (std::size_t j = 0; j < flat.size(); ++j)
-        flat[j] += line.a * column[2 * j] + line.b * column[2 * j + 1];
+  // Each row has sums of its own, so that no bit depends on the threads.
+  std::vector<std::vector<double>> rows(cascade.size() * shape.nk, std::vector<double>(kBatches * shape.np));
+  parallel_for(rows.size(), threads, [&](std::size_t row, std::size_t /*thread*/) {
+    const Tally& tally = cascade[row / shape.nk].sums.value().tally;
+    std::vector<double> column;
+    for (std::size_t ix = 0; ix < shape.nx(); ++ix) {
+      if (!tally.read_column(row % shape.nk * shape.nx() + ix, column)) continue;
+      const Line line = lines[ix];
+      for (std::size_t j = 0; j < rows[row].size(); ++j)
+        rows[row][j] += line.a * column[2 * j] + line.b * column[2 * j + 1];
     }
-  }
+  });
   std::vector<PerBatch> sums(shape.np);
-  for (std::size_t j = 0; j < flat.size(); ++j) sums[j % shape.np][j / shape.np] = flat[j];
+  for (const std::vector<double>& flat : rows) {
+    for (std::size_t j = 0; j < flat.size(); ++j) sums[j % shape.np][j / shape.np] += flat[j];
+  }
   return sums;
 }
 
@@ -67,24 +72,26 @@ std::vector<double> raw_shares(std::span<const Species> cascade, std::uint64_t c
   return shares;
 }
 
-void finalise(ResultData& result, bool with_deviations) {
+void finalise(ResultData& result, bool with_deviations, std::size_t threads) {
   const PerBatch chains = chains_per_batch(result.streams);
   const Axes inner = result.inner();
   for (const auto cascade : cascades_of(result)) {
-    const Sums& first = cascade.front().sums.value();
+    Sums& first = cascade.front().sums.value();
+    first.conserved_by_batch = conserved_sums(cascade, threads);
     std::vector<Divisor> divisors;
-    if (result.settings.evolution.normalise) {
-      for (const PerBatch& parts : conserved_sums(cascade))
-        divisors.emplace_back(parts, first.conserved, chains);
-    } else {
-      divisors.assign(result.axes.np(), Divisor(chains, first.start_weight, chains));
+    for (const PerBatch& parts : first.conserved_by_batch) {
+      divisors.push_back(result.settings.evolution.normalise ? Divisor(parts, first.conserved, chains)
+                                                             : Divisor(chains, first.start_weight, chains));
     }
     for (Species& species : cascade) {
       Species fine = blank_species(species.parton, inner, with_deviations || inner.nkt() > result.axes.nkt());
-      fill_species(fine, species.sums.value().tally, inner, divisors);
+      fill_species(fine, species.sums.value().tally, inner, divisors, threads);
       fine = pooled(std::move(fine), inner, result.axes, with_deviations);
-      fine.sums = std::move(species.sums);
-      species = std::move(fine);
+      // The sums stay where they are, as a running engine may be looking at their shape.
+      for (const auto field : {&Species::value, &Species::error, &Species::beyond, &Species::inner_value})
+        species.*field = std::move(fine.*field);
+      for (const auto field : {&Species::deviations, &Species::inner_deviations})
+        species.*field = std::move(fine.*field);
     }
   }
 }

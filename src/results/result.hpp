@@ -1,6 +1,7 @@
 // A kernel or a density on a grid. docs/formats.md shows how it is stored.
 #pragma once
 
+#include <array>
 #include <map>
 #include <memory>
 #include <optional>
@@ -17,6 +18,9 @@ struct Sums {
   Tally tally;
   double start_weight = 0;  ///< What a source chain of weight 1 stands for, before dividing by their number.
   double conserved = 0;     ///< The momentum or number that normalisation restores.
+
+  /// In the first species of a cascade, what `finalise` got from conserved_sums. It is not stored.
+  std::vector<std::array<double, kBatches>> conserved_by_batch{};
 };
 
 struct Species {

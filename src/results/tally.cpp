@@ -1,9 +1,12 @@
 #include "results/tally.hpp"
 
 #include <algorithm>
+#include <mutex>
 
+#include "util/clones.hpp"
 #include "util/fail.hpp"
 #include "util/huge_pages.hpp"
+#include "util/zeros.hpp"
 
 namespace ccfm {
 namespace {
@@ -13,6 +16,13 @@ Int128 shifted(Int128 value, int bits) {
   if (value != 0 && (bits > 126 || __builtin_mul_overflow(value, Int128{1} << bits, &result)))
     fail_overflow();
   return result;
+}
+
+CCFM_FOR_EACH_PROCESSOR void to_weights(const std::int64_t* sums, std::span<const double> units,
+                                        double* weights) {
+  for (std::size_t batch = 0; batch < kBatches; ++batch, sums += units.size(), weights += units.size()) {
+    for (std::size_t j = 0; j < units.size(); ++j) weights[j] = units[j] * static_cast<double>(sums[j]);
+  }
 }
 
 }  // namespace
@@ -52,6 +62,8 @@ void Tally::drain(std::uint32_t batch, std::span<CellType> cells) {
   const auto add_small = [this](std::size_t index, auto amount) {
     std::int64_t total = 0;
     if (__builtin_add_overflow(low_[index], amount, &total)) {
+      static std::mutex high_words;
+      const std::lock_guard lock(high_words);
       add(index, amount);
     } else {
       low_[index] = total;
@@ -60,11 +72,7 @@ void Tally::drain(std::uint32_t batch, std::span<CellType> cells) {
   const std::size_t np = shape_.np;
   std::vector<std::size_t> used;
   for (std::size_t column = 0; column < shape_.columns(); ++column) {
-    const std::span own = cells.subspan(column * (np + 1), np + 1);
-    // From the end, where a column that is in use has nearly always something.
-    if (std::any_of(own.rbegin(), own.rend(),
-                    [](const CellType& cell) { return (cell.weight | cell.moment) != 0; }))
-      used.push_back(column);
+    if (!is_all_zero(cells.subspan(column * (np + 1), np + 1))) used.push_back(column);
   }
   for (std::size_t i = 0; i < used.size(); ++i) {
     const std::span own = cells.subspan(used[i] * (np + 1), np + 1);
@@ -105,6 +113,7 @@ Tally Tally::pooled(const std::vector<std::size_t>& owners) const {
 }
 
 void Tally::add(const Tally& other) {
+  if (units_ == other.units_) return add_words(0, other.low_, other.high_);
   for (std::size_t cell = 0; cell < units_.size(); ++cell) {
     const int unit = std::min(units_[cell], other.units_[cell]);
     for (std::size_t j = 0; j < std::size_t{2} * kBatches; ++j) {
@@ -116,25 +125,42 @@ void Tally::add(const Tally& other) {
   }
 }
 
+void Tally::add_words(std::size_t first, std::span<const std::int64_t> low,
+                      std::span<const std::int64_t> high) {
+  for (std::size_t i = 0; i < low.size(); ++i) {
+    std::int64_t total = 0;
+    if (high.empty() && !__builtin_add_overflow(low_[first + i], low[i], &total)) {
+      low_[first + i] = total;
+    } else {
+      add(first + i, low[i] + (high.empty() ? 0 : Int128{high[i]} << 64));
+    }
+  }
+}
+
+void Tally::clear() {
+  std::fill(low_.begin(), low_.end(), 0);
+  high_.clear();
+}
+
 bool Tally::read_column(std::size_t column, std::vector<double>& weights) const {
   const std::size_t size = shape_.sums_per_column();
   const auto is_zero = [&](const std::vector<std::int64_t>& words) {
-    return words.empty() || std::all_of(&words[column * size], &words[column * size] + size,
-                                        [](std::int64_t word) { return word == 0; });
+    return words.empty() || is_all_zero(std::span(words).subspan(column * size, size));
   };
   const bool narrow = is_zero(high_);
   if (narrow && is_zero(low_)) return false;
   const std::size_t period = 2 * shape_.np;
-  std::vector<double> unit(period);
-  for (std::size_t j = 0; j < period; j += 2)
-    unit[j] = unit[j + 1] = std::ldexp(1.0, units_[column * shape_.np + j / 2]);
-  weights.resize(size);
-  for (std::size_t first = 0; first < size; first += period) {
-    for (std::size_t j = 0; j < period; ++j) {
-      const std::size_t i = column * size + first + j;
-      weights[first + j] = unit[j] * (narrow ? static_cast<double>(low_[i]) : static_cast<double>(sum(i)));
-    }
+  weights.resize(size + period);  // The units go behind the sums for now.
+  const std::span units = std::span(weights).last(period);
+  const int* exponents = &units_[column * shape_.np];
+  for (std::size_t ip = 0; ip < shape_.np; ++ip) {
+    const bool repeats = ip > 0 && exponents[ip] == exponents[ip - 1];
+    units[2 * ip] = units[2 * ip + 1] = repeats ? units[2 * ip - 1] : std::ldexp(1.0, exponents[ip]);
   }
+  if (narrow) to_weights(&low_[column * size], units, weights.data());
+  for (std::size_t i = 0; i < size && !narrow; ++i)
+    weights[i] = units[i % period] * static_cast<double>(sum(column * size + i));
+  weights.resize(size);
   return true;
 }
 

@@ -49,6 +49,7 @@ class Tally {
   Tally(TallyShape shape, TallyUnits units, std::vector<std::int64_t> low, std::vector<std::int64_t> high);
 
   /// Adds a back end's cells, which hold differences along p, and empties them. CellType is Cell or WideCell.
+  /// Threads may add different batches at once.
   template <class CellType>
   void drain(std::uint32_t batch, std::span<CellType> cells);
 
@@ -57,6 +58,11 @@ class Tally {
 
   /// Adds a tally of the same shape. Each sum takes the finer of the two units.
   void add(const Tally& other);
+
+  /// Adds stored sums with these units, from sum `first` on. `high` may be empty.
+  void add_words(std::size_t first, std::span<const std::int64_t> low, std::span<const std::int64_t> high);
+
+  void clear();
 
   [[nodiscard]] Int128 sum(std::size_t index) const {
     return low_[index] + (high_.empty() ? 0 : Int128{high_[index]} << 64);

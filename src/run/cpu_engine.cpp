@@ -18,22 +18,22 @@ class CpuEngine final : public TableEngine {
  public:
   CpuEngine(const Settings& settings, const Cascade& cascade, const Hardware& hardware)
       : TableEngine(settings, cascade, hardware),
-        tasks_(hardware.threads),
+        threads_(hardware.threads),
         launchers_(hardware.threads, kernels::CpuLauncher(target_named(hardware.simd))) {}
 
-  Effort run(const ChainRange& range, Tallies tallies) override {
+  Effort work(const Tasks& tasks, Tallies tallies) override {
     const kernels::Model& shared = model(tallies);
-    return tasks_.run(
-        range, tallies,
+    return threads_.run(
+        tasks, tallies,
         [&](std::size_t thread, std::uint32_t batch, const Rows& rows, Cell* cells, Effort& effort) {
           const bool in_range =
-              launchers_[thread].run(shared, range.seed, batch, rows, cells, effort) < kSafeTallySum;
+              launchers_[thread].run(shared, tasks.range.seed, batch, rows, cells, effort) < kSafeTallySum;
           if (!in_range) fail_overflow();
         });
   }
 
  private:
-  BatchTasks<Cell> tasks_;
+  BatchTasks<Cell> threads_;
   std::vector<kernels::CpuLauncher> launchers_;
 };
 

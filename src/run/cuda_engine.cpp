@@ -14,54 +14,99 @@ class CudaEngine final : public TableEngine {
  public:
   using TableEngine::TableEngine;
 
-  Effort run(const ChainRange& range, Tallies tallies) override {
-    try {
-      if (launchers_.empty()) make_launchers(tallies);
-      return share_out(range, tallies);
-    } catch (const Error&) {
-      throw;
-    } catch (const std::exception& error) {
-      fail(ErrorKind::unavailable, "CUDA failed: {}", error.what());
-    }
+  Effort work(const Tasks& tasks, Tallies tallies) override {
+    if (launchers_.empty()) make_launchers(tallies);
+    std::atomic<bool> failed = false;
+    on_each_device([&](kernels::CudaLauncher& launcher) {
+      try {
+        for (std::optional<Task> task; !failed && (task = tasks.next(on_gpus()));) {
+          launcher.feed(tasks.range.seed, task->batch, task->rows);
+          check_range(launcher);
+        }
+      } catch (...) {
+        failed = true;
+        throw;
+      }
+    });
+    return {};
+  }
+
+  void seal() override {
+    std::mutex mutex;
+    on_each_device([&](kernels::CudaLauncher& launcher) {
+      const Effort effort = launcher.seal();
+      check_range(launcher);
+      const std::lock_guard lock(mutex);
+      sealed_ += effort;
+    });
+  }
+
+  void fetch() override {
+    on_each_device([](kernels::CudaLauncher& launcher) { launcher.fetch(); });
+  }
+
+  Effort deliver(Tallies tallies) override {
+    parallel_for(kBatches, hardware().threads, [&](std::size_t task, std::size_t /*thread*/) {
+      const auto batch = static_cast<std::uint32_t>(task);
+      for (const auto& launcher : launchers_) add_batch(tallies, batch, launcher->cells(batch));
+    });
+    return std::exchange(sealed_, {});
+  }
+
+  [[nodiscard]] double fill() const override {
+    double sum = 0;
+    for (const auto& launcher : launchers_) sum = std::max(sum, launcher->tally_sum());
+    return sum / kSafeTallySum;
   }
 
  private:
-  void make_launchers(Tallies tallies) {
-    kernels::CudaSetup setup{model(tallies), [this](const void* array) { return store().bytes_at(array); },
-                             tallies.size() * tallies.front()->shape().cells(), 0,
-                             static_cast<int>(hardware().threads)};
-    for (const int device : hardware().gpus.empty() ? std::vector{0} : hardware().gpus) {
-      setup.device = device;
-      launchers_.push_back(hardware().backend == BackendKind::cuda ? make_gpu_launcher(setup)
-                                                                   : make_host_launcher(setup));
+  [[nodiscard]] bool on_gpus() const { return hardware().backend == BackendKind::cuda; }
+
+  static void check_range(const kernels::CudaLauncher& launcher) {
+    const bool in_range = launcher.tally_sum() < kSafeTallySum;
+    if (!in_range) fail_overflow();
+  }
+
+  template <class Action>
+  void guarded(int device, const Action& action) const {
+    try {
+      action();
+    } catch (const Error&) {
+      throw;
+    } catch (const kernels::TooLittleMemory& memory) {
+      if (!on_gpus()) throw std::bad_alloc();
+      fail(ErrorKind::unavailable,
+           "GPU {} has too little memory: the run needs {} MB more, and {} MB are free; use fewer bins or "
+           "species, "
+           "another GPU, or the back end cpu",
+           device, (memory.needed >> 20) + 1, memory.free >> 20);
+    } catch (const std::runtime_error& error) {
+      throw DeviceFault(fmt::format("GPU {} failed: {}; {}", device, error.what(), kernels::cuda_versions()));
     }
   }
 
-  Effort share_out(const ChainRange& range, Tallies tallies) {
-    const std::uint64_t length = range.end - range.begin;
-    const std::uint64_t longest = kernels::CudaLauncher::kMaxRange * range.shard.count;
-    const std::uint64_t pieces = (length / (longest * launchers_.size()) + 1) * launchers_.size();
-    const auto boundary = [&](std::uint64_t piece) {
-      return range.begin + static_cast<std::uint64_t>(Int128{length} * piece / pieces);
-    };
-    std::mutex mutex;
-    std::vector<Effort> efforts(launchers_.size());
-    const auto sink = [&](std::uint32_t batch, std::span<Cell> cells) {
-      const std::lock_guard lock(mutex);
-      add_batch(tallies, batch, cells);
-    };
-    parallel_for(pieces, launchers_.size(), [&](std::size_t piece, std::size_t device) {
-      const ChainRange part{range.seed, range.shard, boundary(piece), boundary(piece + 1)};
-      const bool in_range = launchers_[device]->run(part, sink, efforts[device]) < kSafeTallySum;
-      if (!in_range) fail_overflow();
+  template <class Action>
+  void on_each_device(const Action& action) {
+    parallel_for(launchers_.size(), launchers_.size(), [&](std::size_t i, std::size_t /*thread*/) {
+      guarded(devices_[i], [&] { action(*launchers_[i]); });
     });
-    Effort total;
-    for (const Effort& effort : efforts) total += effort;
-    total.fixed_seconds /= static_cast<double>(efforts.size());  // The devices overlap.
-    return total;
   }
 
+  void make_launchers(Tallies tallies) {
+    for (const int device : devices_) {
+      const kernels::CudaSetup setup{model(tallies),
+                                     [this](const void* array) { return store().bytes_at(array); },
+                                     {device, static_cast<int>(hardware().threads)},
+                                     hardware().launch_shape};
+      guarded(device, [&] {
+        launchers_.push_back(on_gpus() ? make_gpu_launcher(setup) : make_host_launcher(setup));
+      });
+    }
+  }
+
+  std::vector<int> devices_ = hardware().gpus.empty() ? std::vector{0} : hardware().gpus;
   std::vector<std::unique_ptr<kernels::CudaLauncher>> launchers_;
+  Effort sealed_;
 };
 
 }  // namespace

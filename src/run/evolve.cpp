@@ -1,6 +1,6 @@
 #include "run/evolve.hpp"
 
-#include <numeric>
+#include <future>
 
 #include "config/toml_writer.hpp"
 #include "results/dominance.hpp"
@@ -8,8 +8,10 @@
 #include "results/known_faults.hpp"
 #include "results/precision.hpp"
 #include "run/pace.hpp"
+#include "run/workers.hpp"
 #include "settings/names.hpp"
 #include "util/build_info.hpp"
+#include "util/huge_pages.hpp"
 #include "util/stopwatch.hpp"
 
 namespace ccfm {
@@ -17,6 +19,7 @@ namespace {
 
 constexpr std::uint64_t kFirstCheck = 1 << 14;    // Chains before the precision is first looked at.
 constexpr std::uint64_t kEmptyForGood = 1 << 22;  // Chains after which an empty region will stay so.
+constexpr double kLongestHold = 10;  // Seconds of work that a fault of a device can take with it.
 
 /// What the root knows and the other ranks must.
 struct Position {
@@ -30,17 +33,11 @@ struct Position {
 class Run {
  public:
   Run(const Settings& settings, const RunControl& control, std::optional<ResultData> earlier)
-      : run_(settings.run),
-        control_(control),
-        ranks_(control.ranks != nullptr ? *control.ranks : alone_),
-        speeds_(ranks_.size(), 1) {
+      : run_(settings.run), control_(control), ranks_(control.ranks != nullptr ? *control.ranks : alone_) {
     result_.settings = settings;
     result_.settings.run.precision.reset();  // The number of chains that it led to reruns the result.
     result_.axes = make_axes(settings);
     result_.program_version = kVersion;
-    // With `auto`, a rank that has no GPU takes the CPU.
-    for (const auto kind : ranks_.all_gather({static_cast<std::uint64_t>(control.hardware.backend)}))
-      result_.backend = joint_backends(result_.backend, name_of(static_cast<BackendKind>(kind)));
     region_ = region_bins(settings, result_.axes);
     if (run_.precision && region_.empty())
       reject("no whole bin of the grid lies in the region that defines the precision; widen [region]");
@@ -48,7 +45,9 @@ class Run {
     at_.target = run_.precision ? std::min(kFirstCheck, limit_) : limit_;
     if (earlier) adopt(*earlier);
     share(at_);
+    collected_at_ = at_.done;
     share(result_.settings.grid.inner_bins);
+    workers_.emplace(result_, control.hardware, ranks_, at_.done);
     for (const auto& species : cascade_species(settings))
       add_cascade(make_cascade(settings, species), earlier);
     round_ = (control.hardware.backend == BackendKind::reference ? 1024 : kFirstCheck) * run_.shard.count *
@@ -56,18 +55,19 @@ class Run {
   }
 
   RunOutcome finish() {
-    while (true) {
-      while (at_.done < at_.target && at_.end == RunEnd::finished) run_round();
-      gather();
-      if (run_.precision && at_.end == RunEnd::finished && ranks_.is_root()) judge_precision();
-      share(at_);
-      if (at_.done >= at_.target || at_.end != RunEnd::finished) break;
+    try {
+      run_to_end();
+    } catch (const DeviceFault&) {
+      workers_->gather();
+      if (ranks_.is_root() && control_.rescue && workers_->delivered() > 0) control_.rescue(updated(false));
+      static_cast<void>(ranks_.all_gather({0}));  // The first rank to fail ends the job.
+      throw;
     }
     if (at_.end != RunEnd::interrupted) {
       result_.target = 0;
       static_cast<void>(report());
     }
-    if (control_.with_deviations) finalise(result_, true);
+    if (control_.with_deviations && run_.precision) updated(true);
     return {std::move(result_), at_.end};
   }
 
@@ -75,6 +75,18 @@ class Run {
   template <class T>
   void share(T& value) {
     ranks_.broadcast(std::as_writable_bytes(std::span(&value, 1)));
+  }
+
+  void run_to_end() {
+    do {
+      while (at_.done < at_.target && at_.end == RunEnd::finished) run_round();
+      workers_->collect(true, false);
+      updated(control_.with_deviations && !run_.precision);
+      if (run_.precision && at_.end == RunEnd::finished && ranks_.is_root()) judge_precision();
+      share(at_);
+      since_collection_ = {};
+      collected_at_ = at_.done;
+    } while (at_.done < at_.target && at_.end == RunEnd::finished);
   }
 
   void adopt(const ResultData& earlier) {
@@ -85,14 +97,21 @@ class Run {
     result_.effort = earlier.effort;
     result_.program_version = version_after(earlier);
     result_.warnings = earlier.warnings;
-    result_.backend = joint_backends(result_.backend, earlier.backend);
+    result_.backend = earlier.backend;
   }
 
   void add_cascade(const Cascade& cascade, std::optional<ResultData>& earlier) {
-    engines_.push_back(make_engine(result_.settings, cascade, control_.hardware));
+    // Clearing the memory of the sums takes about as long as the pilot, so a second core does that meanwhile.
+    const TallyShape shape(result_.inner(), cascade.top_x);
+    auto zeros = std::async(control_.hardware.threads > 1 ? std::launch::async : std::launch::deferred, [&] {
+      std::vector<std::vector<std::int64_t>> all(earlier ? 0 : cascade.species.size());
+      for (auto& words : all) words = large_vector<std::int64_t>(shape.columns() * shape.sums_per_column());
+      return all;
+    });
+    auto units = workers_->add(cascade).suggested_units();
+    auto words = zeros.get();
     const double factor = cascade.valence() ? 1 : result_.settings.start.factor;
     if (!cascade.warning.empty()) result_.warnings.push_back(cascade.warning);
-    auto units = engines_.back()->suggested_units();
     for (std::size_t i = 0; i < cascade.species.size(); ++i) {
       std::optional<Sums> sums;
       if (earlier) sums = std::move(earlier->species[result_.species.size()].sums);
@@ -104,77 +123,54 @@ class Run {
       }
       ranks_.broadcast(std::as_writable_bytes(std::span(units[i])));
       if (!sums)
-        sums = Sums{Tally(TallyShape(result_.inner(), cascade.top_x), units[i]), factor * cascade.number,
+        sums = Sums{Tally(shape, units[i], std::move(words[i]), {}), factor * cascade.number,
                     factor * cascade.conserved};
       result_.species.emplace_back().parton = cascade.species[i];
       result_.species.back().sums = std::move(sums);
     }
   }
 
-  /// This rank's part of the chains from `done` to `end`, in proportion to its speed.
-  [[nodiscard]] ChainRange own_part(std::uint64_t end) const {
-    const auto boundary = [&](std::size_t rank) {
-      const Int128 before =
-          std::accumulate(speeds_.begin(), speeds_.begin() + static_cast<std::ptrdiff_t>(rank), Int128{0});
-      return at_.done +
-             static_cast<std::uint64_t>((end - at_.done) * before /
-                                        std::accumulate(speeds_.begin(), speeds_.end(), Int128{0}));
-    };
-    return {run_.seed, run_.shard, boundary(ranks_.rank()), boundary(ranks_.rank() + 1)};
-  }
-
   void run_round() {
     const std::uint64_t end = at_.target - at_.done <= round_ + round_ / 4 ? at_.target : at_.done + round_;
-    const ChainRange part = own_part(end);
-    const Stopwatch watch;
-    const auto cascades = cascades_of(result_);
-    Effort effort;
-    for (std::size_t i = 0; i < engines_.size(); ++i) {
-      std::vector<Tally*> tallies;
-      for (Species& species : cascades[i]) tallies.push_back(&species.sums.value().tally);
-      effort += engines_[i]->run(part, tallies);
-    }
-    unshared_effort_ += effort;
-    const double chain_seconds = std::max(watch.seconds() - effort.fixed_seconds, 1e-6);
-    const auto speed = static_cast<std::uint64_t>(static_cast<double>(part.end - part.begin) / chain_seconds);
+    const RoundCost cost = workers_->run_round(end, std::exchange(during_next_round_, {}));
     const bool informative = end - at_.done >= round_ / 2;
+    if (informative || chains_per_second_ == 0)
+      chains_per_second_ =
+          static_cast<double>(end - at_.done) / std::max(cost.seconds - cost.fixed_seconds, 1e-6);
+    if (informative) round_ = next_round(round_, chains_per_second_, cost.fixed_seconds);
     at_.done = end;
-    if (chains_per_second_ == 0) chains_per_second_ = static_cast<double>(speed * ranks_.size());
+    round_ = within_range(round_, at_.done - collected_at_, cost.fill);
 
     const bool stop = !report();
     const bool save = control_.checkpoint && since_checkpoint_.seconds() >= control_.checkpoint_seconds;
-    const auto all = ranks_.all_gather(
-        {speed + 1, stop ? 1U : 0U, save ? 1U : 0U, static_cast<std::uint64_t>(1e6 * effort.fixed_seconds)});
-    double fixed_seconds = 0;
+    const bool collect = since_collection_.seconds() >= kLongestHold || cost.fill > kFullEnough;
+    const auto all = ranks_.all_gather({stop ? 1U : 0U, save ? 1U : 0U, collect ? 1U : 0U});
     for (std::size_t rank = 0; rank < ranks_.size(); ++rank) {
-      if (informative) speeds_[rank] = all[4 * rank];
-      if (all[4 * rank + 1] != 0 && (at_.done < at_.target || run_.precision)) at_.end = RunEnd::interrupted;
-      fixed_seconds = std::max(fixed_seconds, 1e-6 * static_cast<double>(all[4 * rank + 3]));
+      if (all[3 * rank] != 0 && (at_.done < at_.target || run_.precision)) at_.end = RunEnd::interrupted;
     }
-    if (informative) {
-      chains_per_second_ = std::accumulate(speeds_.begin(), speeds_.end(), 0.0);
-      round_ = next_round(round_, chains_per_second_, fixed_seconds);
-    }
-    if (all[2] != 0 && at_.done < at_.target && at_.end == RunEnd::finished) save_checkpoint();
+    if (at_.done < at_.target && at_.end == RunEnd::finished && (all[1] != 0 || all[2] != 0))
+      secure(all[1] != 0);
   }
 
-  void save_checkpoint() {
-    gather();
-    if (ranks_.is_root()) control_.checkpoint(result_);
-    since_checkpoint_ = {};
+  /// Takes the sums off the devices, which go on meanwhile, and perhaps writes a checkpoint.
+  void secure(bool save) {
+    workers_->collect(save, true);
+    since_collection_ = {};
+    collected_at_ = at_.done;
+    if (!save || !ranks_.is_root()) return;
+    during_next_round_ = [this] {
+      control_.checkpoint(updated(false));
+      since_checkpoint_ = {};
+    };
   }
 
-  /// Brings the root's result up to date.
-  void gather() {
-    for (Species& species : result_.species) ranks_.move_to_root(species.sums.value().tally);
-    const auto all = ranks_.all_gather({unshared_effort_.steps, unshared_effort_.frozen_steps});
-    for (std::size_t rank = 0; rank < ranks_.size(); ++rank)
-      result_.effort += {all[2 * rank], all[2 * rank + 1]};
-    unshared_effort_ = {};
-    result_.streams = {{run_.seed, run_.shard, 0, at_.done}};
-    result_.settings.run.chains = at_.done;
+  /// The result of the chains that have reached the root's tallies.
+  const ResultData& updated(bool with_deviations) {
+    result_.streams = {{run_.seed, run_.shard, 0, workers_->delivered()}};
+    result_.settings.run.chains = workers_->delivered();
     result_.target = at_.target;
-    if (ranks_.is_root()) finalise(result_, false);
+    if (ranks_.is_root()) finalise(result_, with_deviations, control_.hardware.threads);
+    return result_;
   }
 
   /// The chains that the precision should take, from the last look at it.
@@ -221,15 +217,15 @@ class Run {
   Ranks alone_;
   Ranks& ranks_;
   ResultData result_;
-  std::vector<std::unique_ptr<Engine>> engines_;
+  std::optional<Workers> workers_;
+  std::function<void()> during_next_round_;
   std::vector<std::size_t> region_;
   Position at_;
   std::uint64_t limit_ = 0;
   std::uint64_t round_ = 0;
-  std::vector<std::uint64_t> speeds_;  ///< Of each rank, in chain numbers a second.
   double chains_per_second_ = 0;
-  Effort unshared_effort_;
-  Stopwatch since_checkpoint_;
+  std::uint64_t collected_at_ = 0;
+  Stopwatch since_checkpoint_, since_collection_;
 };
 
 }  // namespace

@@ -22,6 +22,9 @@ struct RunControl {
   double checkpoint_seconds = 600;
 
   bool with_deviations = false;  ///< Evaluation needs them. Files do not.
+
+  /// Called on the root with the work that is left, if any, before a DeviceFault is thrown.
+  std::function<void(const ResultData&)> rescue{};
 };
 
 enum class RunEnd {

@@ -50,6 +50,7 @@ std::optional<Hardware> on_gpus(const HardwareRequest& request, const GpuDriver&
   }
   Hardware hardware;
   hardware.backend = BackendKind::cuda;
+  hardware.threads = request.threads > 0 ? request.threads : default_threads(request.share);
   Names remarks;
   for (const int device : gpus_of_rank(request.gpus.empty() ? devices : request.gpus, request.share)) {
     const std::string refusal = driver.open(device);

@@ -20,6 +20,7 @@ struct Hardware {
 
   /// Lower limits on the work and the stack of a family, so that checks can reach them.
   std::optional<std::uint32_t> work_limit, stack_limit;
+  kernels::LaunchShape launch_shape;
 };
 
 /// A process's place among the ranks of its node.

@@ -17,4 +17,13 @@ inline std::uint64_t next_round(std::uint64_t last, double chains_per_second, do
   return static_cast<std::uint64_t>(std::clamp(wanted, 1.0, kMostGrowth * static_cast<double>(last)));
 }
 
+/// The share of their range at which the sums on a device are taken off it.
+constexpr double kFullEnough = 0.125;
+
+/// Shortens a round so that it adds no more than that, given the `fill` that `held` chains have made.
+inline std::uint64_t within_range(std::uint64_t round, std::uint64_t held, double fill) {
+  const double most = kFullEnough * static_cast<double>(held) / std::max(fill, 1e-30);
+  return most < static_cast<double>(round) ? static_cast<std::uint64_t>(most) + 1 : round;
+}
+
 }  // namespace ccfm

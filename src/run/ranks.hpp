@@ -4,8 +4,8 @@
 #include <span>
 #include <vector>
 
-#include "results/tally.hpp"
 #include "run/hardware.hpp"
+#include "run/tasks.hpp"
 
 namespace ccfm {
 
@@ -25,6 +25,13 @@ class Ranks {
 
   /// Overwrites `bytes` with the root's.
   virtual void broadcast(std::span<std::byte> /*bytes*/) {}
+
+  /// Calls `work` on every rank, with one roll of tickets for all. If it throws on one, the others get no
+  /// more.
+  virtual void deal(std::uint64_t per_batch, const std::function<void(const TakeTickets&)>& work) {
+    TicketRoll roll(per_batch);
+    work([&](std::uint64_t count) { return roll.take(count); });
+  }
 
   /// Adds every rank's sums to the root's, and empties the others.
   virtual void move_to_root(Tally& /*tally*/) {}

@@ -22,22 +22,23 @@ class ReferenceEngine final : public Engine {
         axes_(inner_axes(settings)),
         shape_(axes_, cascade.top_x),
         evolution_(settings, cascade),
-        tasks_(hardware.threads) {}
+        threads_(hardware.threads) {}
 
   [[nodiscard]] std::vector<TallyUnits> suggested_units() const override {
     return {cascade_.species.size(), TallyUnits(shape_.columns() * shape_.np, kUnit)};
   }
 
-  Effort run(const ChainRange& range, Tallies tallies) override {
+  Effort work(const Tasks& tasks, Tallies tallies) override {
     if (tallies.front()->units() != suggested_units().front())
       reject("the reference back end cannot continue the run of another");
-    return tasks_.run(
-        range, tallies,
+    return threads_.run(
+        tasks, tallies,
         [&](std::size_t /*thread*/, std::uint32_t batch, const Rows& rows, WideCell* cells, Effort& effort) {
           double sum = 0;
           for (std::uint64_t i = 0; i < rows.count; ++i) {
             const std::uint64_t chain = (rows.first + i * rows.stride) * kBatches + batch;
-            reference::Random random(range.seed, chain, static_cast<std::uint64_t>(cascade_.species.front()));
+            reference::Random random(tasks.range.seed, chain,
+                                     static_cast<std::uint64_t>(cascade_.species.front()));
             effort.steps +=
                 evolution_.evolve_family(random, [&](const reference::State& state, double from, double to) {
                   sum += state.weight;
@@ -73,7 +74,7 @@ class ReferenceEngine final : public Engine {
   Axes axes_;
   TallyShape shape_;
   reference::Evolution evolution_;
-  BatchTasks<WideCell> tasks_;
+  BatchTasks<WideCell> threads_;
 };
 
 }  // namespace

@@ -91,6 +91,7 @@ std::vector<double> tally_ln_x_edges(const std::vector<double>& x_edges, double 
 
 Axes inner_axes(const Settings& settings, Axes axes) {
   constexpr double kWidestInner = 0.17;  // In ln kt².
+  constexpr double kWidestOuter = 0.75;
   constexpr double kMostParts = 3;
   const EvolutionSettings& evolution = settings.evolution;
   const double width2 = evolution.intrinsic_kt2.value_or(std::pow(evolution.input_scale(), 2) / 2);
@@ -99,9 +100,15 @@ Axes inner_axes(const Settings& settings, Axes axes) {
   const double high = std::max(30 * std::max(width2, q02), 4 * low);
   Axes inner = axes;
   inner.kt2_edges.resize(1);
+  const auto at_knee = [&](std::size_t ik) {
+    return ik < axes.nkt() && axes.kt2_edges[ik + 1] > low && axes.kt2_edges[ik] < high;
+  };
   for (std::size_t ik = 0; ik < axes.nkt(); ++ik) {
-    const bool inside = axes.kt2_edges[ik + 1] > low && axes.kt2_edges[ik] < high;
-    const double parts = inside ? std::min(std::ceil(axes.ln_kt2_width(ik) / kWidestInner), kMostParts) : 1;
+    // Beside narrow bins, the interpolation inside a wide one would magnify their noise.
+    if ((at_knee(ik - 1) || at_knee(ik) || at_knee(ik + 1)) && axes.ln_kt2_width(ik) > kWidestOuter)
+      return axes;
+    const double parts =
+        at_knee(ik) ? std::min(std::ceil(axes.ln_kt2_width(ik) / kWidestInner), kMostParts) : 1;
     for (int part = 1; part < parts; ++part)
       inner.kt2_edges.push_back(axes.kt2_edges[ik] * std::exp(axes.ln_kt2_width(ik) * part / parts));
     inner.kt2_edges.push_back(axes.kt2_edges[ik + 1]);

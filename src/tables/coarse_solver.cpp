@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "util/clones.hpp"
+
 namespace ccfm {
 namespace {
 
@@ -24,7 +26,7 @@ class CoarseSolver::Values {
       : equations_(equations), rising_(rising), values_(equations.size() * kPadded) {}
 
   /// Recomputes one row from the rows below `known_rows`. Returns whether it moved.
-  bool update(int row, const Profile& source, int known_rows) {
+  CCFM_FOR_EACH_PROCESSOR bool update(int row, const Profile& source, int known_rows) {
     Profile sum = source;
     for (const Term& term : equations_[row]) {
       if (term.other_row >= known_rows) break;

@@ -32,6 +32,4 @@ void check_not_an_input(const Path& output, const std::vector<Path>& inputs);
 /// Replaces `path` in one step, once all the bytes are on disk: a crash or a full disk leaves the old file.
 void write_file(const Path& path, std::string_view bytes);
 
-std::string gzip(std::string_view bytes);
-
 }  // namespace ccfm

@@ -2,7 +2,6 @@
 
 import os
 import resource
-import shlex
 import shutil
 import signal
 import subprocess
@@ -10,16 +9,11 @@ import time
 from pathlib import Path
 
 import pytest
-from support import HAS_CUDA, HAS_MPI, SMALL_GRID, ccfm, command, evolve, execute, same_bytes
+from support import HAS_CUDA, HAS_MPI, MPIRUN, SMALL_GRID, ccfm, command, evolve, execute, same_bytes
 
 CHAINS = 2_000_003
 RUN = ("evolve", "whole.toml", "-o", "out.h5", "--chains", CHAINS, "--backend", "cpu")
 OFTEN = ("--checkpoint-every", 0, "--threads", 1)
-# On loopback only. Open MPI leaks, which a build with the sanitizers would report.
-MPIRUN = shlex.split(
-    "env LSAN_OPTIONS=detect_leaks=0 mpirun --allow-run-as-root --oversubscribe"
-    " --mca btl self,vader --mca oob_tcp_if_include lo"
-)
 
 needs_mpi = pytest.mark.skipif(not HAS_MPI, reason="this build has no MPI")
 

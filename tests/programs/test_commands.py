@@ -18,7 +18,7 @@ def test_result_has_the_documented_layout_and_reruns_from_its_config():
     done = ccfm("evolve", EXAMPLES / "kernel.toml", "-o", "kernel.h5", "--chains", "1e5", "--seed", 7)
     assert "back end: c" in done.stderr and "\r" not in done.stderr
     with h5py.File("kernel.h5") as file:
-        assert (file.attrs["format_version"], file.attrs["seed"], file.attrs["chains"]) == (1, 7, 100_000)
+        assert (file.attrs["format_version"], file.attrs["seed"], file.attrs["chains"]) == (2, 7, 100_000)
         assert ccfm("--version").stdout.split() == ["ccfm", file.attrs["program_version"]]
         assert file["gluon/value"].shape == file["gluon/error"].shape == (50, 50, 50)
         assert file["gluon/value"].compression == "gzip"

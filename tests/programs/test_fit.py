@@ -177,7 +177,7 @@ def test_a_result_keeps_the_table_that_it_started_from():
     np.savetxt("inputs/start.txt", np.c_[x, kt2, (1 - x) ** 3 * np.exp(kt2 / (np.log(x) - 1))])
     config = 'start = { form = "table", table = "start.txt" }\n'
     grid = f"grid = {{ x_edges = {np.geomspace(1e-5, 1, 25).tolist()}, p = [2.2, 5] }}"
-    file = evolve(config + grid, "inputs/first", 1e6)
+    file = evolve(config + grid, "inputs/first", 6e6)
     value, error = evaluate(file, [(1e-3, 4, 2.2)])
     assert abs(value - 0.999**3 * np.exp(4 / (np.log(1e-3) - 1))) < 4 * error < 0.05
 

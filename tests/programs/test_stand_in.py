@@ -73,7 +73,7 @@ def test_every_command_reads_a_packed_kernel_grid():
     new = evolve('evolution.scheme = "updfevolv"\nstart.factor = 3', "new", 2e5)
     assert Grid(new).weight[0, :, -1].sum() == pytest.approx(3 / 0.99, rel=2e-3)
     assert "chi2 = 0.0 " in ccfm("compare", "old.dat.gz", new).stdout
-    point = [(1e-3, 25, 50)]
+    point = [(1e-3, 1500, 100)]  # Past the knee, where a text grid lacks the inner bins.
     assert evaluate("old.dat.gz", point)[0] == pytest.approx(evaluate(new, point)[0], rel=1e-5)
     for kernel, output in (("old.dat.gz", "a.h5"), (new, "b.h5")):
         ccfm("fold", kernel, STEERING / "gluon", "-o", output)

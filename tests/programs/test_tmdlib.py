@@ -54,7 +54,7 @@ def test_valence_quarks_follow_the_hadron(hadron, holder, other):
 
 def test_xfitters_steering_file_gives_the_physical_density_in_both_exports():
     """A generator divides by kt², and removes no pi. It takes a text grid's labels for nodes."""
-    ccfm("evolve", EXAMPLES / "steering/xfitter-kernel", "-o", "kernel.h5", "--chains", "1e6")
+    ccfm("evolve", EXAMPLES / "steering/xfitter-kernel", "-o", "kernel.h5", "--chains", "3e6")
     ccfm("fold", "kernel.h5", EXAMPLES / "density.toml", "-o", "density.h5")
     ccfm("export", "density.h5", "--format", "updfevolv", "-o", "grid.dat")
     rows = np.loadtxt("grid.dat", skiprows=4).reshape(51, 51, 51, 12)

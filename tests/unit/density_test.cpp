@@ -208,11 +208,11 @@ TEST(Interpolation, AtTheKneeAgreesWithFinerBins) {
   for (int i = 0; i < 70; ++i) finer.grid.kt2_edges->push_back(5 * std::exp(0.05 * i));
   const StartSettings fitted =
       settings_with({"start.form=standard", "start.A=[8.9, 0.125, 11.3, 0, 0, 0]"}).start;
-  ResultData usual = fold(run(settings, 12'000'000), fitted);
+  ResultData usual = fold(run(settings, 16'000'000), fitted);
   const Evaluator with_inner(usual, Parton::gluon);
   usual.species[0].inner_value.clear();
   const Evaluator without(usual, Parton::gluon);
-  const Evaluator exact(fold(run(finer, 12'000'000), fitted), Parton::gluon);
+  const Evaluator exact(fold(run(finer, 16'000'000), fitted), Parton::gluon);
   double worst = 0;
   double worst_without = 0;
   for (const double x : {0.01, 0.03, 0.08}) {

@@ -8,6 +8,7 @@
 #include "results/known_faults.hpp"
 #include "results/merge.hpp"
 #include "support.hpp"
+#include "util/compress.hpp"
 
 namespace ccfm::test {
 namespace {
@@ -95,7 +96,7 @@ TEST(ResultFile, FormatVersion2OpensWhole) {
   const ResultData density = load_result(data_path("format-2/density.h5"), true);
   const Species refolded = fold(kernel, density.settings.start).species[0];
   const Species& stored = density.species[0];
-  ASSERT_EQ(stored.inner_value.size(), 2 * 6 * 2);
+  ASSERT_EQ(stored.inner_value.size(), 2 * 9 * 2);
   EXPECT_EQ(stored.inner_deviations.size(), kBatches * stored.inner_value.size());
   for (const auto field : {&Species::value, &Species::error, &Species::inner_value}) {
     for (std::size_t i = 0; i < (stored.*field).size(); ++i)

@@ -152,12 +152,12 @@ class CurandPhilox : public testing::TestWithParam<BackendKind> {};
 
 TEST_P(CurandPhilox, GivesTheKnownAnswers) {
   SKIP_WITHOUT(GetParam());
-  const kernels::CudaSetup setup{
-      {}, {}, 1, GetParam() == BackendKind::cuda ? hardware_of(GetParam()).gpus.front() : 0, 1};
-  const auto launcher = GetParam() == BackendKind::cuda ? kernels::make_gpu_launcher(setup)
-                                                        : kernels::make_host_launcher(setup);
-  expect_known_answers(
-      [&](const Block& counter, std::uint64_t seed) { return launcher->philox(counter, seed); });
+  expect_known_answers([&](const Block& counter, std::uint64_t seed) {
+    std::array probes = {kernels::Probe{counter, seed, 1, 0, 0, 0, 0}};
+    GetParam() == BackendKind::cuda ? kernels::probe_gpu(hardware_of(GetParam()).gpus.front(), probes)
+                                    : kernels::probe_host(probes);
+    return probes[0].philox;
+  });
 }
 
 INSTANTIATE_TEST_SUITE_P(On, CurandPhilox, testing::Values(BackendKind::cuda_host, BackendKind::cuda),

@@ -68,7 +68,7 @@ TEST_P(Pieces, ChainsBeyond32BitRowsAndUpTo1e13AreNew) {
   const auto sums = [&](std::initializer_list<std::uint64_t> bounds) {
     Tally tally(TallyShape(inner_axes(settings), 1), engine->suggested_units()[0]);
     for (const auto* at = bounds.begin(); at + 1 != bounds.end(); ++at)
-      EXPECT_GT(engine->run({1, {}, at[0], at[1]}, std::array{&tally}).steps, 0);
+      EXPECT_GT(engine->run({1, {}, at[0], at[1]}, {2, 0}, std::array{&tally}).steps, 0);
     return tally.low();
   };
   constexpr std::uint64_t kCarry = std::uint64_t{kBatches} << 32;
@@ -83,7 +83,7 @@ TEST_P(Pieces, WeightsThatOutgrowTheCellsAreAnError) {
   const auto engine = make_engine(settings, make_cascade(settings, {Parton::gluon}), hardware_of(GetParam()));
   const TallyShape shape(inner_axes(settings), 1);
   Tally tally(shape, TallyUnits(shape.columns() * shape.np, -60));
-  expect_error([&] { engine->run({1, {}, 0, 3000}, std::array{&tally}); }, {"overflow"});
+  expect_error([&] { engine->run({1, {}, 0, 3000}, {2, 0}, std::array{&tally}); }, {"overflow"});
 }
 
 INSTANTIATE_TEST_SUITE_P(On, Pieces,
@@ -169,6 +169,27 @@ TEST(Rounds, AFixedCostMakesThemLongerAndNeverShorter) {
     std::uint64_t chains = 1000;
     for (int round = 0; round < 5; ++round) chains = next_round(chains, kRate, fixed);
     EXPECT_GE(chains / kRate, std::max(1.0, 10 * fixed));
+  }
+}
+
+TEST(Rounds, AreShortenedWhereTheSumsOnADeviceWouldOverflow) {
+  EXPECT_EQ(within_range(1'000'000, 1000, 0), 1'000'000);
+  EXPECT_NEAR(within_range(1'000'000, 1000, kFullEnough / 10), 10'000, 2);
+}
+
+TEST(Tasks, CoverEveryChainOnceWhoeverTakesThem) {
+  const ChainRange range{1, {1, 3}, 77, 1'000'003};
+  for (const Crew crew : {Crew{1, 0}, Crew{48, 0}, Crew{0, 3}, Crew{5, 2}}) {
+    TicketRoll roll(crew.tickets_per_batch());
+    const Tasks tasks{range, crew, [&](std::uint64_t count) { return roll.take(count); }};
+    std::array<std::uint64_t, kBatches> covered{};
+    int turn = 0;
+    while (const auto task = tasks.next(crew.gpus > 0 && ++turn % 3 == 0)) {
+      ASSERT_EQ(task->rows.first, range.rows(task->batch).first + 3 * covered[task->batch]);
+      covered[task->batch] += task->rows.count;
+    }
+    for (std::uint32_t batch = 0; batch < kBatches; ++batch)
+      EXPECT_EQ(covered[batch], range.rows(batch).count);
   }
 }
 

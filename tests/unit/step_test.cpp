@@ -221,11 +221,14 @@ Tally tally_of(const StepModel& step, BackendKind backend) {
   const ChainRange range{1, {}, 0, 20'000};
   Effort effort;
   if (backend == BackendKind::cuda_host) {
-    const kernels::CudaSetup setup{step.model,
-                                   [&](const void* array) { return step.tables.store().bytes_at(array); },
-                                   tally.shape().cells(), 0, 2};
-    kernels::make_host_launcher(setup)->run(
-        range, [&](std::uint32_t batch, std::span<Cell> cells) { tally.drain(batch, cells); }, effort);
+    const kernels::CudaSetup setup{
+        step.model, [&](const void* array) { return step.tables.store().bytes_at(array); }, {0, 2}, {}};
+    const auto launcher = kernels::make_host_launcher(setup);
+    for (std::uint32_t batch = 0; batch < kBatches; ++batch)
+      launcher->feed(range.seed, batch, range.rows(batch));
+    launcher->seal();
+    launcher->fetch();
+    for (std::uint32_t batch = 0; batch < kBatches; ++batch) tally.drain(batch, launcher->cells(batch));
     return tally;
   }
   std::vector<Cell> cells(tally.shape().cells());

@@ -1,0 +1,88 @@
+"""The choice of a CUDA toolkit, with stand-ins for nvidia-smi and nvcc."""
+
+import os
+import shutil
+from pathlib import Path
+
+import pytest
+from support import ROOT, execute
+
+TURING, PASCAL, BLACKWELL = "7.5, GeForce RTX 2080", "6.1, GeForce GTX 1080", "12.0, GeForce RTX 5090"
+
+
+def program(name, text):
+    path = Path(name).resolve()
+    path.parent.mkdir(exist_ok=True)
+    path.write_text(f"#!/bin/sh\n{text}\n")
+    path.chmod(0o755)
+    return path
+
+
+def nvcc(release):
+    return program(f"cuda-{release}/nvcc", f"echo 'Cuda compilation tools, release {release}, V{release}.1'")
+
+
+@pytest.fixture
+def machine(monkeypatch):
+    def install(driver, *cards):
+        lines = "".join(f"{driver}, {card}\n" for card in cards)
+        mock = program("mock/nvidia-smi", f"printf '{lines}'" if cards else "exit 9")
+        monkeypatch.setenv("PATH", f"{mock.parent}:{os.environ['PATH']}")
+        monkeypatch.delenv("CCFM_CUDA", raising=False)
+
+    return install
+
+
+@pytest.mark.parametrize(
+    "driver, cards, chosen",
+    [
+        ("535.247.01", [TURING], "12.4"),
+        ("550.163.01", [TURING], "12.4"),
+        ("580.65.06", [TURING], "13.0"),
+        ("580.65.06", [TURING, PASCAL], "12.4"),
+        ("570.133.07", [BLACKWELL], "12.8"),
+        ("", [], "13.0"),
+    ],
+)
+def test_the_first_toolkit_that_driver_and_cards_run_is_chosen(machine, driver, cards, chosen):
+    machine(driver, *cards)
+    found = execute([ROOT / "scripts/find_nvcc", *map(nvcc, ("11.8", "13.0", "12.4", "12.8"))])
+    assert found.stdout.strip() == str(nvcc(chosen))
+
+
+@pytest.mark.parametrize(
+    "driver, cards, status, words",
+    [
+        ("535.247.01", [TURING], 5, ["driver 535.247.01", "RTX 2080", "CUDA 11.8", "cuda-toolkit-12-8"]),
+        ("470.256.02", [TURING], 5, ["driver 525 or later"]),
+        ("580.65.06", [TURING], 4, ["scripts/setup"]),
+        ("580.65.06", ["5.2, GeForce GTX 980"], 3, ["sm_60"]),
+    ],
+)
+def test_without_one_it_says_what_to_install(machine, driver, cards, status, words):
+    machine(driver, *cards)
+    advice = execute([ROOT / "scripts/find_nvcc", nvcc("11.8")], status).stdout
+    assert all(word in advice for word in words), advice
+
+
+def test_setup_stops_before_it_installs_anything_and_fetches_only_what_the_driver_runs(machine, monkeypatch):
+    shutil.copytree(ROOT / "scripts", "scripts")
+    Path(".deps/venv").mkdir(parents=True)
+    program(".deps/venv/bin/pip", 'echo "$@" >>installed; mkdir -p .deps/cuda/nvidia/cu13')
+    machine("550.163.01", TURING)
+    program("mock/dpkg-query", "echo installed")
+    monkeypatch.setenv("CUDACXX", str(nvcc("13.0")))
+    assert "It needs CUDA 12" in execute(["scripts/setup"], 2).stderr and not Path("installed").exists()
+    execute(["env", "CCFM_CUDA=OFF", "scripts/setup"])
+    assert "requirements-cuda" not in Path("installed").read_text()
+    machine("580.65.06", TURING)
+    execute(["env", "CUDACXX=none", "scripts/setup"])
+    assert "requirements-cuda" in Path("installed").read_text()
+
+
+def test_a_build_for_pip_fails_rather_than_leave_the_gpu_out(machine, monkeypatch):
+    machine("535.247.01", TURING)
+    monkeypatch.setenv("CUDACXX", str(nvcc("13.0")))
+    refusal = execute(["cmake", "-S", ROOT, "-B", "build", "-DCCFM_PYTHON=ON"], 1).stderr
+    assert "It needs CUDA 12" in refusal and "CCFM_CUDA=OFF" in " ".join(refusal.split())
+    assert "It needs CUDA 12" in execute(["cmake", "-P", ROOT / "cmake/nvcc.cmake"]).stderr
