@@ -70,6 +70,15 @@ void measure() {
   fmt::print("evaluate values with errors          {:8.2f} million/s\n",
              millions_a_second([&](const Point& point) { return evaluator.estimate(point).error; }));
   if (!std::isnormal(sum)) reject("the density is not finite");
+
+  Settings branching;
+  branching.set_scheme(Scheme::pb);
+  branching.run.chains = 1'000'000;
+  const ResultData kernels = evolve(branching, control).result;
+  for (const std::size_t threads : {1, 2}) {
+    fmt::print("fold the pb kernels, on {} thread(s)  {:8.1f} ms\n", threads,
+               1e3 * median_seconds(3, [&] { fold_set(kernels, branching.start, true, threads); }));
+  }
 }
 
 }  // namespace

@@ -11,6 +11,8 @@ import h5py
 from programs import BIN, ROOT
 from release import release_bin
 
+CHAINS = "20480"  # The most that the release runs in one round. Its later ones would be tiny at this speed.
+
 
 def release_on_ptx() -> Path:
     """Links the last release again, with the interpreter in front of the CUDA runtime."""
@@ -43,7 +45,7 @@ def gpu_counts() -> None:
                         "--backend",
                         "cuda",
                         "--chains",
-                        "3e5",
+                        CHAINS,
                         "--quiet",
                     ],
                     env=os.environ | {"CCFM_PTX_COUNTS": "1", "CCFM_PTX_FILE": str(ptx)},

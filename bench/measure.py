@@ -9,6 +9,7 @@ from pathlib import Path
 
 import h5py
 import numpy as np
+from branching import branching
 from fits import fit, fit_settings
 from gpu_counts import gpu_counts
 from numpy.typing import NDArray
@@ -185,6 +186,7 @@ def main() -> None:
             density,
             ranks,
             scaling,
+            branching,
             fit,
             fit_settings,
         )

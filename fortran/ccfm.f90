@@ -11,12 +11,15 @@ module ccfm
   public :: ccfm_version, ccfm_last_error, ccfm_free
   public :: ccfm_config_new, ccfm_config_load, ccfm_config_set, ccfm_config_reset
   public :: ccfm_evolve, ccfm_result_load, ccfm_result_save, ccfm_result_export, ccfm_result_warnings
+  public :: ccfm_result_fold_set
   public :: ccfm_density_new, ccfm_density_value, ccfm_density_integrated, ccfm_dis_new, ccfm_dis_value
   public :: ccfm_kernel_new, ccfm_kernel_fold, ccfm_kernel_fold_function, ccfm_kernel_prepare, ccfm_prepared_evaluate
 
   integer, parameter, public :: ccfm_ok = 0, ccfm_invalid_input = 1, ccfm_io = 2, ccfm_unavailable = 3, &
                                 ccfm_out_of_range = 4, ccfm_overflow = 5, ccfm_internal = 6
   integer, parameter, public :: ccfm_gluon = 0, ccfm_sea = 1, ccfm_u_valence = 2, ccfm_d_valence = 3
+  integer, parameter, public :: ccfm_d = 4, ccfm_u = 5, ccfm_s = 6, ccfm_c = 7, ccfm_b = 8, ccfm_t = 9
+  integer, parameter, public :: ccfm_dbar = 10, ccfm_ubar = 11, ccfm_sbar = 12, ccfm_cbar = 13, ccfm_bbar = 14, ccfm_tbar = 15
   integer, parameter, public :: ccfm_outside_error = 0, ccfm_outside_clamp = 1, ccfm_outside_zero = 2
   integer, parameter, public :: ccfm_kt_up_to_p = 0, ccfm_kt_all = 1
   integer, parameter, public :: ccfm_format_updfevolv = 0, ccfm_format_tmdlib = 1, &
@@ -114,6 +117,12 @@ module ccfm
       type(c_ptr), value :: config, user
       integer(c_int), value :: threads
       type(c_funptr), value :: progress
+      type(c_ptr) :: made
+    end function
+    integer(c_int) function c_result_fold_set(kernels, pdf, made) bind(c, name='ccfm_result_fold_set')
+      import
+      type(c_ptr), value :: kernels
+      character(kind=c_char) :: pdf(*)
       type(c_ptr) :: made
     end function
     integer(c_int) function c_result_load(path, made) bind(c, name='ccfm_result_load')
@@ -333,6 +342,14 @@ contains
     type(callback), target :: holder
     if (present(progress)) holder%progress => progress
     call report(c_evolve(config%pointer, or_zero(threads), c_funloc(call_progress), c_loc(holder), result%pointer), status)
+  end subroutine
+
+  subroutine ccfm_result_fold_set(kernels, pdf, result, status)
+    type(ccfm_result), intent(in) :: kernels
+    character(*), intent(in) :: pdf
+    type(ccfm_result), intent(out) :: result
+    integer, intent(out), optional :: status
+    call report(c_result_fold_set(kernels%pointer, to_c(pdf), result%pointer), status)
   end subroutine
 
   subroutine ccfm_result_load(path, result, status)

@@ -15,6 +15,7 @@ struct State {
   double s;       ///< The scale from which it evolves.
   double front;   ///< It has counted at every p below this.
   double weight;
+  std::size_t line = 0;  ///< In the pb scheme, in place of the parton: its place among the species.
 
   [[nodiscard]] double k() const { return std::sqrt(kx * kx + ky * ky); }
 };

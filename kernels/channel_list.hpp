@@ -8,6 +8,11 @@
   template <class Real> \
   static CCFM_INLINE Real
 
+/// The same, for one that names the species of its child.
+#define CCFM_SPECIES_OF_VERTEX \
+  template <class Real>        \
+  static CCFM_INLINE WordOf<Real>
+
 namespace ccfm::kernels {
 
 enum class Kind : std::uint32_t { gluon, quark };
@@ -30,7 +35,11 @@ struct ChannelList {
   static constexpr std::uint32_t kSpecies = __builtin_popcount(kKinds);
   static_assert(kSpecies <= kMaxSpecies);
 
-  /// The index that chains, windows and tallies use.
+  /// What the channels are shown.
+  template <class Real>
+  using Seen = Vertex<Real>;
+
+  /// The index that chains, windows and tallies use. Any higher one is of the last Kind too.
   template <Kind Wanted>
   static constexpr std::uint32_t kIndex =
       __builtin_popcount(kKinds&((1U << static_cast<std::uint32_t>(Wanted)) - 1));

@@ -89,6 +89,52 @@ struct FortranHard : Channel<Kind::gluon, Kind::gluon, Clock::hard> {
   }
 };
 
+// The pb scheme, equation (19). A parton loses z P to each branching. Where it stays what it is, the same z P makes
+// the child of a soft trial, and the rest, y P, that of a hard one.
+
+struct DglapGluonSoft : Channel<Kind::gluon, Kind::gluon, Clock::soft> {
+  CCFM_OF_VERTEX rate(const DglapVertex<Real>& v) { return v.z * v.p.gg; }
+  CCFM_OF_VERTEX loss(const DglapVertex<Real>& v) { return v.z * v.p.gg; }
+};
+
+struct DglapGluonHard : Channel<Kind::gluon, Kind::gluon, Clock::hard, 3> {
+  CCFM_OF_VERTEX rate(const DglapVertex<Real>& v) { return v.y * v.p.gg; }
+};
+
+struct DglapGluonToSea : Channel<Kind::gluon, Kind::quark, Clock::hard, 2> {
+  CCFM_OF_VERTEX rate(const DglapVertex<Real>& v) { return v.p.qg; }
+  CCFM_OF_VERTEX loss(const DglapVertex<Real>& v) { return v.z * rate(v); }
+  CCFM_SPECIES_OF_VERTEX species(const DglapVertex<Real>& v) { return v.new_sea(); }
+};
+
+struct DglapQuarkSoft : Channel<Kind::quark, Kind::quark, Clock::soft> {
+  CCFM_OF_VERTEX rate(const DglapVertex<Real>& v) { return v.z * v.p.same; }
+  CCFM_OF_VERTEX loss(const DglapVertex<Real>& v) { return v.z * v.p.same; }
+  CCFM_SPECIES_OF_VERTEX species(const DglapVertex<Real>& v) { return v.species; }
+};
+
+struct DglapQuarkHard : Channel<Kind::quark, Kind::quark, Clock::hard, 6> {
+  CCFM_OF_VERTEX rate(const DglapVertex<Real>& v) { return v.y * v.p.same; }
+  CCFM_SPECIES_OF_VERTEX species(const DglapVertex<Real>& v) { return v.species; }
+};
+
+struct DglapQuarkToGluon : Channel<Kind::quark, Kind::gluon, Clock::hard, 10> {
+  CCFM_OF_VERTEX rate(const DglapVertex<Real>& v) { return v.p.gq; }
+  CCFM_OF_VERTEX loss(const DglapVertex<Real>& v) { return v.z * rate(v); }
+};
+
+struct DglapQuarkToAntiquark : Channel<Kind::quark, Kind::quark, Clock::hard> {
+  CCFM_OF_VERTEX rate(const DglapVertex<Real>& v) { return v.p.anti; }
+  CCFM_OF_VERTEX loss(const DglapVertex<Real>& v) { return v.z * rate(v); }
+  CCFM_SPECIES_OF_VERTEX species(const DglapVertex<Real>& v) { return v.antiquark(); }
+};
+
+struct DglapQuarkToSea : Channel<Kind::quark, Kind::quark, Clock::hard, 3> {
+  CCFM_OF_VERTEX rate(const DglapVertex<Real>& v) { return 2.0F * v.nf * v.p.singlet; }
+  CCFM_OF_VERTEX loss(const DglapVertex<Real>& v) { return v.z * rate(v); }
+  CCFM_SPECIES_OF_VERTEX species(const DglapVertex<Real>& v) { return v.new_sea(); }
+};
+
 // clang-format on
 
 using Gluons = ChannelList<GluonSoft, GluonHard>;
@@ -96,13 +142,21 @@ using GluonsAndSea = ChannelList<GluonSoft, GluonHard, QuarkToQuark, GluonToSea,
 using Valence = ChannelList<QuarkToQuark>;
 using Updfevolv = ChannelList<FortranSoft, FortranHard>;
 
+struct PartonBranching
+    : ChannelList<DglapGluonSoft, DglapGluonHard, DglapGluonToSea, DglapQuarkSoft, DglapQuarkHard,
+                  DglapQuarkToGluon, DglapQuarkToAntiquark, DglapQuarkToSea> {
+  template <class Real>
+  using Seen = DglapVertex<Real>;
+};
+
 /// Returns action(list), for the list that a cascade runs. The step is compiled for each.
 template <class Action>
 CCFM_INLINE auto with_channels(ChannelSet set, const Action& action) {
   if (set == ChannelSet::gluons) return action(Gluons{});
   if (set == ChannelSet::gluons_and_sea) return action(GluonsAndSea{});
   if (set == ChannelSet::valence) return action(Valence{});
-  return action(Updfevolv{});
+  if (set == ChannelSet::updfevolv) return action(Updfevolv{});
+  return action(PartonBranching{});
 }
 
 }  // namespace ccfm::kernels

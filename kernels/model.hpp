@@ -1,6 +1,7 @@
 // Flat views of everything that the step reads. src/tables/ owns the data.
 //
-// Momenta are in units of q0, and x is in units of the highest x that a chain can have.
+// Momenta are in units of EvolutionSettings::unit, which is q0 in the CCFM schemes, and x is in units of the
+// highest x that a chain can have.
 #pragma once
 
 #include <initializer_list>
@@ -34,8 +35,36 @@ struct RunningCoupling {
   }
 };
 
+/// The coupling a = alpha_s / 2 pi of the pb scheme, equation (20), and its number of flavours.
+struct MatchedCoupling {
+  /// `offset` + `slope` ln mu is 1/a at one loop. At two it is w - ln w, where 1/a = c (w - 1).
+  struct Flavours {
+    float offset = 0, slope = 0, c = 0;
+  };
+  Flavours three, four, five, six;
+  float ln_charm = 0, ln_bottom = 0, ln_top = 0;
+  bool two_loops = true;
+
+  template <class Real>
+  [[nodiscard]] CCFM_INLINE Real by_flavours(const Real& ln_mu, float a, float b, float c, float d) const {
+    return select(ln_mu > ln_bottom, select(ln_mu > ln_top, d, c), select(ln_mu > ln_charm, b, a));
+  }
+
+  template <class Real>
+  CCFM_INLINE Real operator()(const Real& ln_mu) const {
+    const auto of = [&](float Flavours::*term) CCFM_LAMBDA {
+      return by_flavours(ln_mu, three.*term, four.*term, five.*term, six.*term);
+    };
+    const Real line = mul_add(of(&Flavours::slope), ln_mu, of(&Flavours::offset));
+    if (!two_loops) return 1.0F / line;
+    Real w = line + log(line) * (1.0F + 1.0F / line);
+    for (int newton = 0; newton < 2; ++newton) w = w * (line - 1.0F + log(w)) / (w - 1.0F);
+    return 1.0F / (of(&Flavours::c) * (w - 1.0F));
+  }
+};
+
 /// Which list of kernels/channels.hpp a cascade runs.
-enum class ChannelSet { gluons, gluons_and_sea, valence, updfevolv };
+enum class ChannelSet { gluons, gluons_and_sea, valence, updfevolv, parton_branching };
 
 /// Soft trials come at the rate `strength` / (`distance` + ln mu) per ln q² and ln y. mu is qt, or q if z_max
 /// is fixed. No loss may exceed that rate.
@@ -73,6 +102,13 @@ struct Physics {
   Spline gamma;               ///< Gamma(q) / v, of v = ln(1 + ln q / soft.distance).
   Spline gauss_tail;          ///< -ln erfc(v)
   Spline gauss_tail_inverse;  ///< v, of the root of that.
+
+  // For pb. Its species are the gluon, a sea for each number of flavours, and perhaps a quark and its
+  // antiquark.
+  MatchedCoupling a;
+  float first_flavours = 0, last_flavours = 0;
+  float ln_frozen = 0;  ///< q0, below which the coupling at qt stays as it is.
+  std::uint32_t own_quark = kMaxSpecies;
 };
 
 template <class Real>
@@ -100,7 +136,8 @@ constexpr float kWeightScale = 0x1p-48F;
 struct Source {
   bool kernel = true;
   float ln_scale = 0;
-  float second_share = 0;  ///< Of the chains start as the second species.
+  float quark_share = 0;  ///< Of the chains start as the species `quark`, and the others as the first.
+  std::uint32_t quark = 1;
   float kt_power = 0;
   WeightedDistribution root_x;  ///< sqrt(-ln x), which resolves the fall towards x = 1.
   WeightedDistribution ln_k;    ///< At x = 1.
@@ -114,9 +151,10 @@ struct Windows {
   static constexpr int kScaleCells = 20;
   static constexpr float kScaleShift = 0.3F;  ///< Scale cells are even in sqrt(ln q + kScaleShift).
 
-  /// [species][front][scale][kt][x]. The bits of a float, the importance, whose lowest byte is a guide.
+  /// [group][front][scale][kt][x]. The bits of a float, the importance, whose lowest byte is a guide.
   const std::uint32_t* cells = nullptr;
-  std::uint32_t species = 1;
+  std::uint32_t groups = 1;
+  std::uint32_t own_quark = kMaxSpecies;  ///< As in Physics.
   float x_scale = 0;
   float kt_scale = 0, kt_offset = 0;
   float q_scale = 0, q_offset = 0;
@@ -125,6 +163,12 @@ struct Windows {
   // Beyond these limits a family stops multiplying. It loses no weight.
   std::uint32_t work_limit = 1 << 16;  ///< Steps of one source chain and its descendants.
   std::uint32_t stack_limit = 64;      ///< Chains that wait in one CUDA thread.
+
+  /// All seas share their windows, and so do a kernel's own quark and antiquark.
+  template <class Word>
+  [[nodiscard]] CCFM_INLINE Word group_of(const Word& species) const {
+    return select(species > own_quark - 1, 2U, select(species > 0U, 1U, 0U));
+  }
 };
 
 /// The tallies are [species][kt][x][p]. kt has a bin below and one above the grid, x has a last bin for

@@ -23,10 +23,13 @@ CCFM_INLINE Branching<Real> branch_by(const Physics& physics, const Chain<Real>&
   using Word = WordOf<Real>;
   const Recoil<Real> recoil(exp(chain.ln_k), exp(trial.ln_q), u.azimuth);
   const Proposal<Real> proposal = propose<On>(physics, chain, trial, recoil.q, u.z);
-  const Vertex<Real> v{proposal.fraction, physics, chain.ln_x, trial.ln_q, recoil, u.spare};
+  const typename List::template Seen<Real> v(
+      Vertex<Real>{proposal.fraction, physics, chain.ln_x, trial.ln_q, recoil, u.spare, chain.species()});
   CCFM_EXPECT_WHERE(chain.alive(),
                     v.z > 0.0F && v.y > 0.0F && v.ln_z < ln_z_max(physics, recoil.q * 1.001F) + 1e-6F);
-  CCFM_EXPECT_WHERE(chain.alive(), Word(std::uint32_t{List::kSpecies}) > chain.species());
+  CCFM_EXPECT_WHERE(chain.alive(), Word(physics.species) > chain.species());
+  constexpr std::uint32_t kLastKind = List::kSpecies - 1;
+  const Word kind = select(chain.species() > kLastKind, kLastKind, chain.species());
 
   Real rate = 0.0F;
   Real loss = 0.0F;
@@ -35,9 +38,8 @@ CCFM_INLINE Branching<Real> branch_by(const Physics& physics, const Chain<Real>&
       u.spare;  // Each rival channel takes its chance off it, and the last that finds some left wins.
   List::for_each([&]<class Own>(Own /*channel*/) CCFM_LAMBDA {
     const auto if_own = [&](const auto& yes, const auto& no) CCFM_LAMBDA {
-      return List::kSpecies == 1
-                 ? yes
-                 : select(chain.species() == std::uint32_t{List::template kIndex<Own::kFrom>}, yes, no);
+      return List::kSpecies == 1 ? yes
+                                 : select(kind == std::uint32_t{List::template kIndex<Own::kFrom>}, yes, no);
     };
     if constexpr (On == Clock::soft && requires { Own::loss(v); })
       loss = loss + if_own(Own::loss(v), Real(0.0F));
@@ -47,7 +49,11 @@ CCFM_INLINE Branching<Real> branch_by(const Physics& physics, const Chain<Real>&
         return if_own(kChance == 1 ? yes : select(ticket > 0.0F, yes, no), no);
       };
       rate = if_chosen(Own::rate(v) * (1 / kChance), rate);
-      species = if_chosen(Word(std::uint32_t{List::template kIndex<Own::kTo>}), species);
+      if constexpr (requires { Own::species(v); }) {
+        species = if_chosen(Own::species(v), species);
+      } else {
+        species = if_chosen(Word(std::uint32_t{List::template kIndex<Own::kTo>}), species);
+      }
       ticket = if_own(ticket - kChance, ticket);
     }
   });

@@ -14,7 +14,7 @@ template <class Real>
 CCFM_INLINE Chain<Real> start_chain(const Model& model, const Uniforms<Real>& u) {
   const Source& source = model.source;
   const auto scale = scale_cell(model.windows, Real(source.ln_scale));
-  const auto species = select(u.spare < source.second_share, SpeciesField::put(1U), 0U);
+  const auto species = select(u.spare < source.quark_share, SpeciesField::put(source.quark), 0U);
   const auto ln_k = source.ln_k(u.soft_clock);
   Chain<Real> chain{
       0.0F, ln_k.value,         source.ln_scale, kWeightScale * ln_k.weight, FrontField::put(scale) | species,

@@ -1,6 +1,7 @@
-// The kinematics of a branching, which both CCFM schemes share. Equations are those of docs/physics.md.
+// The kinematics of a branching, which all schemes share. Equations are those of docs/physics.md.
 #pragma once
 
+#include "kernels/dglap.hpp"
 #include "kernels/model.hpp"
 
 namespace ccfm::kernels {
@@ -50,7 +51,8 @@ struct Vertex : Fraction<Real> {
   const Physics& physics;
   Real ln_x, ln_q;  ///< Of the parent.
   Recoil<Real> recoil;
-  Real spare;  ///< A random number for a loss, which the trial has not used.
+  Real spare;            ///< A random number for a loss, which the trial has not used.
+  WordOf<Real> species;  ///< Of the parent.
   MaskOf<Real> allowed = is_allowed(physics, recoil, this->z, this->y);
 
   // Equation (2).
@@ -65,6 +67,36 @@ struct Vertex : Fraction<Real> {
     return physics.soft_scale == SoftScale::qt ? this->ln_qt : ln_q;
   }
   [[nodiscard]] CCFM_INLINE Real if_allowed(const Real& rate) const { return select(allowed, rate, 0.0F); }
+};
+
+/// A vertex of the pb scheme, with the rates of equation (18).
+template <class Real>
+struct DglapVertex : Vertex<Real> {
+  Real nf;
+  Splittings<Real> p;
+
+  explicit CCFM_INLINE DglapVertex(const Vertex<Real>& v) : Vertex<Real>(v) {
+    const Physics& own = v.physics;
+    nf = min(max(own.a.by_flavours(v.ln_q, 3, 4, 5, 6), own.first_flavours), own.last_flavours);
+    const Real a = own.a(own.soft_scale == SoftScale::qt ? max(v.ln_qt, own.ln_frozen) : v.ln_q);
+    p = one_loop(v.z, v.y, nf);
+    if (own.a.two_loops) {
+      const Splittings<Real> q = two_loops(v.z, v.y, v.ln_z, v.ln_qt - v.ln_q, nf);
+      p = {p.gg + a * q.gg, p.qg + a * q.qg, p.gq + a * q.gq, p.same + a * q.same, a * q.anti, a * q.singlet};
+    }
+    p = {a * p.gg, a * p.qg, a * p.gq, a * p.same, a * p.anti, a * p.singlet};
+  }
+
+  /// The species that is shared equally among the quarks and antiquarks which are active here.
+  [[nodiscard]] CCFM_INLINE WordOf<Real> new_sea() const {
+    return to_word(nf + (1.5F - this->physics.first_flavours));
+  }
+
+  /// A sea is its own.
+  [[nodiscard]] CCFM_INLINE WordOf<Real> antiquark() const {
+    const std::uint32_t own = this->physics.own_quark;
+    return select(this->species > own - 1, (2 * own + 1) - this->species, this->species);
+  }
 };
 
 /// The largest z of a branching at the scale q.

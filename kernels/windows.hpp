@@ -35,8 +35,9 @@ CCFM_INLINE Candidate<Real> candidate(const Windows& windows, Chain<Real> chain,
   const auto x = clamped_cell(chain.ln_x * windows.x_scale, Windows::kXCells);
   const auto kt = clamped_cell(mul_add(chain.ln_k, windows.kt_scale, windows.kt_offset), Windows::kKtCells);
   constexpr std::uint32_t kScales = Windows::kScaleCells;
-  const auto level = (chain.species() * kScales + FrontField::get(chain.tag)) * kScales + scale;
-  CCFM_EXPECT(WordOf<Real>(windows.species * kScales * kScales) > level);
+  const auto level =
+      (windows.group_of(chain.species()) * kScales + FrontField::get(chain.tag)) * kScales + scale;
+  CCFM_EXPECT(WordOf<Real>(windows.groups * kScales * kScales) > level);
   const auto cell = gather(
       windows.cells, (level * std::uint32_t{Windows::kKtCells} + kt) * std::uint32_t{Windows::kXCells} + x);
   chain.tag = chain.tag | (cell & (HardRateField::kMask | HardReachField::kMask));

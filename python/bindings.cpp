@@ -108,6 +108,12 @@ void bind_evolution(py::module_& module) {
       "merge",
       [](const std::vector<Result>& parts) { return warn_about(without_gil([&] { return merge(parts); })); },
       "parts"_a, "Adds up shards and independent seeds.");
+  module.def(
+      "fold_set",
+      [](const Result& kernels, const std::string& pdf) {
+        return warn_about(without_gil([&] { return fold_set(kernels, pdf); }));
+      },
+      "kernels"_a, "pdf"_a, "In the pb scheme, the 13 species for another collinear set or member.");
 }
 
 void bind_density(py::module_& module) {

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import h5py
 import numpy as np
+import pytest
 
 ROOT = Path(__file__).resolve().parent.parent
 DATA = ROOT / "tests" / "data"
@@ -41,6 +42,9 @@ def compiled(source):
 HAS_CUDA = compiled("cuda_launcher.cu")
 HAS_MPI = compiled("mpi_ranks.cpp")
 SANITIZED = build_setting("CCFM_SANITIZE") == "ON"
+
+# For a slow check whose ground a quicker one covers too.
+long = pytest.mark.skipif("CCFM_LONG_TESTS" not in os.environ, reason="scripts/test --long runs this")
 
 
 def command(*arguments, program="ccfm"):

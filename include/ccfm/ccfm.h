@@ -25,6 +25,8 @@ enum {
   CCFM_INTERNAL = 6 /* Anything else, such as a lack of memory. */
 };
 enum { CCFM_GLUON = 0, CCFM_SEA = 1, CCFM_U_VALENCE = 2, CCFM_D_VALENCE = 3 };
+enum { CCFM_D = 4, CCFM_U = 5, CCFM_S = 6, CCFM_C = 7, CCFM_B = 8, CCFM_T = 9 };
+enum { CCFM_DBAR = 10, CCFM_UBAR = 11, CCFM_SBAR = 12, CCFM_CBAR = 13, CCFM_BBAR = 14, CCFM_TBAR = 15 };
 enum { CCFM_OUTSIDE_ERROR = 0, CCFM_OUTSIDE_CLAMP = 1, CCFM_OUTSIDE_ZERO = 2 };
 enum { CCFM_KT_UP_TO_P = 0, CCFM_KT_ALL = 1 };
 enum { CCFM_FORMAT_UPDFEVOLV = 0, CCFM_FORMAT_TMDLIB = 1, CCFM_FORMAT_TMDLIB_DENSE = 2 };
@@ -71,6 +73,8 @@ CCFM_API void ccfm_config_free(ccfm_config* config);
 CCFM_API int ccfm_evolve(const ccfm_config* config, int threads, ccfm_progress progress, void* user,
                          ccfm_result** result);
 CCFM_API int ccfm_result_load(const char* path, ccfm_result** result);
+/* In the pb scheme, the 13 species for another collinear set. `pdf` is as start.pdf. */
+CCFM_API int ccfm_result_fold_set(const ccfm_result* kernels, const char* pdf, ccfm_result** result);
 CCFM_API int ccfm_result_save(const ccfm_result* result, const char* path);
 CCFM_API int ccfm_result_export(const ccfm_result* result, const char* path, int format);
 /* One warning a line, or an empty string. It lasts as long as the result. */

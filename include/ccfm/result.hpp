@@ -76,6 +76,15 @@ CCFM_API Result evolve(const Config& config, const EvolveOptions& options = {});
 CCFM_API void export_set(std::span<const Result> members, const std::filesystem::path& directory,
                          const SetInfo& info = {}, ExportFormat format = ExportFormat::tmdlib);
 
+/// The 13 species for another collinear set, from the kernels that every evolution in the pb scheme keeps.
+/// `pdf` is as start.pdf.
+CCFM_API Result fold_set(const Result& kernels, const std::string& pdf);
+
+/// Writes a TMDlib set with one such fold for each member of the LHAPDF set of that name.
+CCFM_API void export_folded_set(const Result& kernels, const std::string& set,
+                                const std::filesystem::path& directory, const SetInfo& info = {},
+                                ExportFormat format = ExportFormat::tmdlib);
+
 /// Adds up shards and independent seeds.
 CCFM_API Result merge(std::span<const Result> parts);
 

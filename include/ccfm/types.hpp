@@ -6,8 +6,15 @@
 
 namespace ccfm {
 
-/// The sea is the sum over all quarks and antiquarks that the gluon makes.
-enum class Parton { gluon = 0, sea = 1, u_valence = 2, d_valence = 3 };
+/// In the CCFM schemes, the sea is the sum over all quarks and antiquarks that the gluon makes. The pb scheme
+/// has the gluon and each flavour.
+// clang-format off
+enum class Parton {
+  gluon = 0, sea = 1, u_valence = 2, d_valence = 3,
+  d = 4, u = 5, s = 6, c = 7, b = 8, t = 9,
+  dbar = 10, ubar = 11, sbar = 12, cbar = 13, bbar = 14, tbar = 15
+};
+// clang-format on
 
 /// A momentum fraction, a squared transverse momentum (GeV²) and an evolution scale (GeV).
 struct Point {

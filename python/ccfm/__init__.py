@@ -17,6 +17,7 @@ from ccfm._core import (
     evolve,
     export_set,
     fit,
+    fold_set,
     merge,
 )
 
@@ -37,5 +38,6 @@ __all__ = [
     "evolve",
     "export_set",
     "fit",
+    "fold_set",
     "merge",
 ]

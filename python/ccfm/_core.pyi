@@ -7,7 +7,8 @@ from numpy.typing import ArrayLike, NDArray
 
 _Array: TypeAlias = NDArray[np.float64]
 _Path: TypeAlias = str | PathLike[str]
-_Parton: TypeAlias = Literal["gluon", "sea", "u_valence", "d_valence"]
+_Flavour: TypeAlias = Literal["d", "u", "s", "c", "b", "t", "dbar", "ubar", "sbar", "cbar", "bbar", "tbar"]
+_Parton: TypeAlias = Literal["gluon", "sea", "u_valence", "d_valence"] | _Flavour
 _KtRange: TypeAlias = Literal["p", "all"]
 _Observable: TypeAlias = Literal["F2", "FL", "F2c", "FLc", "F2b", "FLb", "sigma_r", "sigma_rc", "sigma_rb"]
 _Start: TypeAlias = ArrayLike | Callable[[float], float]
@@ -85,6 +86,7 @@ def export_set(
     reference: str = "",
     dense: bool = False,
 ) -> None: ...
+def fold_set(kernels: Result, pdf: str) -> Result: ...
 def merge(parts: Sequence[Result]) -> Result: ...
 
 class Density:

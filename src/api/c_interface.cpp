@@ -115,6 +115,10 @@ int ccfm_result_load(const char* path, ccfm_result** result) {
   return create(result, [&] { return ccfm::Result::load(given(path)); });
 }
 
+int ccfm_result_fold_set(const ccfm_result* kernels, const char* pdf, ccfm_result** result) {
+  return create(result, [&] { return ccfm::fold_set(given(kernels)->object, given(pdf)); });
+}
+
 int ccfm_result_save(const ccfm_result* result, const char* path) {
   return guarded([&] { given(result)->object.save(given(path)); });
 }

@@ -2,6 +2,7 @@
 #include "ccfm/ccfm.hpp"
 #include "config/toml_writer.hpp"
 #include "formats/config_file.hpp"
+#include "physics/collinear_set.hpp"
 #include "physics/start.hpp"
 #include "settings/grid.hpp"
 #include "util/build_info.hpp"
@@ -81,7 +82,7 @@ Config& Config::reset(const std::string& key) {
 
 std::string Config::to_toml() const {
   validate(data_->settings);
-  return ccfm::to_toml(data_->settings, Spelling::complete);
+  return ccfm::to_toml(with_keys_of_set(data_->settings), Spelling::complete);
 }
 
 }  // namespace ccfm

@@ -2,8 +2,8 @@
 #include "config/toml_writer.hpp"
 #include "config/validate.hpp"
 #include "formats/export.hpp"
+#include "formats/inputs.hpp"
 #include "formats/result_file.hpp"
-#include "formats/start_table_file.hpp"
 #include "results/dominance.hpp"
 #include "results/merge.hpp"
 #include "run/evolve.hpp"
@@ -67,8 +67,8 @@ std::span<const double> Result::errors(Parton parton) const { return data_->resu
 Result evolve(const Config& config, const EvolveOptions& options) {
   auto warnings = Access::of(config).warnings;
   validate(Access::of(config).settings);
-  const Settings settings = with_start_table(
-      Access::of(config).settings, [&](const std::string& warning) { warnings.push_back(warning); });
+  const Settings settings = with_inputs(Access::of(config).settings,
+                                        [&](const std::string& warning) { warnings.push_back(warning); });
   RunControl control;
   control.hardware = choose_hardware({settings.run.backend, options.threads, {}, "", {}});
   control.progress = options.progress;
@@ -83,6 +83,21 @@ void export_set(std::span<const Result> members, const std::filesystem::path& di
   SetMembers set;
   for (const Result& member : members) set.results.push_back(without_sums(Access::of(member)));
   export_members(set, format, directory, info);
+}
+
+Result fold_set(const Result& kernels, const std::string& pdf) {
+  StartSettings start = Access::of(kernels).settings.start;
+  start.pdf = pdf;
+  start.factor = 1;
+  ResultData folded = fold_set(Access::of(kernels), start, true, usable_cores());
+  const auto warnings = folded.warnings;
+  return with_warnings(std::move(folded), warnings, {});
+}
+
+void export_folded_set(const Result& kernels, const std::string& set, const std::filesystem::path& directory,
+                       const SetInfo& info, ExportFormat format) {
+  export_members(folded_members(Access::of(kernels), set, [](const std::string& /*warning*/) {}), format,
+                 directory, info);
 }
 
 Result merge(std::span<const Result> parts) {

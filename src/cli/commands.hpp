@@ -35,7 +35,7 @@ int config_command(const RunOptions& options);
 int fold_command(const Path& kernel, const Path& config, const Path& output);
 int merge_command(const std::vector<std::string>& inputs, const Path& output);
 int export_command(const std::vector<std::string>& inputs, ExportFormat format, const Path& output,
-                   const SetInfo& info);
+                   const SetInfo& info, const std::string& members_of);
 
 struct EvalOptions {
   std::string file;

@@ -7,6 +7,7 @@
 #include "formats/export.hpp"
 #include "plot/renderer.hpp"
 #include "results/dominance.hpp"
+#include "results/finalise.hpp"
 #include "results/merge.hpp"
 
 namespace ccfm::cli {
@@ -26,15 +27,19 @@ void warn_of_ignored_keys(const Settings& kernel, Settings config) {
 int fold_command(const Path& kernel_path, const Path& config, const Path& output) {
   check_not_an_input(output, {kernel_path, config});
   check_writable(output);
-  const ResultData kernel = load_input(kernel_path, true);
-  const bool foldable = std::any_of(kernel.species.begin(), kernel.species.end(),
-                                    [&](const Species& one) { return kernel.is_kernel(one.parton); });
-  if (!foldable)
+  ResultData kernel = load_input(kernel_path);
+  const bool pb = kernel.settings.evolution.pb();
+  const auto is_kernel = [&](const Species& one) { return kernel.is_kernel(one.parton); };
+  if (!pb && std::none_of(kernel.species.begin(), kernel.species.end(), is_kernel))
     reject(R"({} is a density, not a kernel, so it cannot be folded; evolve with form = "kernel")",
            kernel_path.string());
+  // Its densities are carried along, with their correlations.
+  if (!pb && kernel.has_sums() && !std::all_of(kernel.species.begin(), kernel.species.end(), is_kernel))
+    finalise(kernel, true);
   Settings base = kernel.settings;
   base.start = {};
-  base.start.partons = kernel.settings.start.partons;
+  base.start.by_flavour = pb;
+  base.start.partons = pb ? all_flavours() : kernel.settings.start.partons;
   const Settings settings = load_config(config, warn, base);
   ResultData folded = fold(kernel, settings.start);
   folded.settings.dis = settings.dis;
@@ -43,7 +48,7 @@ int fold_command(const Path& kernel_path, const Path& config, const Path& output
   if (kernel.provenance == Provenance::text_grid)
     warn("a text grid has bin averages only, so this fold is approximate and has no errors");
   for (const auto& warning : dominance_warnings(kernel)) warn(warning);
-  save_result(folded, output);
+  save_on_threads(folded, output, usable_cores());
   return kSuccess;
 }
 
@@ -53,16 +58,24 @@ int merge_command(const std::vector<std::string>& inputs, const Path& output) {
   for (const auto& input : inputs) merger.add(load_input(input), input);
   const ResultData total = merger.finish(warn, false);
   // An input may be replaced by the sum that contains it.
-  save_result(total, output);
+  save_on_threads(total, output, usable_cores());
   for (const auto& warning : dominance_warnings(total)) warn(warning);
   note(fmt::format("wrote {}: {} chains from {} file(s)", output.string(), total.chains(), inputs.size()));
   return kSuccess;
 }
 
 int export_command(const std::vector<std::string>& inputs, ExportFormat format, const Path& output,
-                   const SetInfo& info) {
+                   const SetInfo& info, const std::string& members_of) {
   check_not_an_input(output, {inputs.begin(), inputs.end()});
   if (format == ExportFormat::updfevolv) check_writable(output);
+  if (!members_of.empty()) {
+    if (inputs.size() > 1)
+      reject("--members-of folds the kernels of one result, and {} were given", inputs.size());
+    static_cast<void>(errors_of_set(members_of));
+    const ResultData kernels = load_input(inputs.front());
+    export_members(folded_members(kernels, members_of, warn), format, output, info);
+    return kSuccess;
+  }
   SetMembers members;
   for (const std::string& input : inputs) members.results.push_back(without_sums(load_input(input)));
   export_members(members, format, output, info);

@@ -2,7 +2,7 @@
 
 #include "cli/commands.hpp"
 #include "config/toml_reader.hpp"
-#include "formats/start_table_file.hpp"
+#include "formats/inputs.hpp"
 
 namespace ccfm::cli {
 
@@ -30,7 +30,7 @@ inline Settings with_overrides(Settings settings, const RunOptions& options) {
     if (value) apply(std::string("run.") + key, *value, std::string("--") + key);
   }
   validate(settings, origins);
-  return with_start_table(settings, warn);
+  return with_inputs(settings, warn);
 }
 
 }  // namespace ccfm::cli

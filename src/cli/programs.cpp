@@ -96,7 +96,8 @@ struct PlotRequest {
     add_number(app, "--x", options.x, "x of the curves [1e-3]");
     add_number(app, "--kt2", options.kt2, "kt^2 of the curves, in GeV^2 [25]");
     add_number(app, "--p", options.p, "p of the curves and the map, in GeV [100]");
-    app.add_option("--parton", partons, "Species, such as gluon,sea [all in the first file]")
+    app.add_option("--parton", partons,
+                   "Species, such as gluon,sea [all in the first file, or gluon and d to b]")
         ->type_name("LIST")
         ->delimiter(',')
         ->allow_extra_args(false);
@@ -183,13 +184,17 @@ class Commands {
     merge.add_option("-o,--output", output_, "The HDF5 result")->required();
 
     auto& convert = add("export", "Write a grid for CASCADE, xFitter or TMD libraries",
-                        [this] { return export_command(list_, format_, output_, set_info_); });
+                        [this] { return export_command(list_, format_, output_, set_info_, second_); });
     convert.add_option("FILE", list_, "A result, or the members of a set, the central one first")->required();
     add_choice<ExportFormat>(convert, "--format", format_,
                              "A text grid, a set in a directory, or one with more nodes than TMDlib holds")
         ->required();
     convert.add_option("-o,--output", output_, "The text grid (.gz packs it), or the directory of the set")
         ->required();
+    convert
+        .add_option("--members-of", second_,
+                    "Fold a result of the pb scheme with each member of this LHAPDF set")
+        ->type_name("SET");
     convert.add_option("--set-index", set_info_.index, "SetIndex of a TMDlib set [900000]");
     convert.add_option("--description", set_info_.description, "Its SetDesc");
     convert.add_option("--authors", set_info_.authors, "Its Authors");
@@ -205,7 +210,8 @@ class Commands {
     eval.add_option("--points", eval_.points,
                     "A file of lines 'x kt2 p', or - for standard input. Prints 'x kt2 p xA error'")
         ->type_name("FILE");
-    add_choice<Parton>(eval, "--parton", eval_.parton, "Species [the first in the file]");
+    add_choice<Parton>(eval, "--parton", eval_.parton, "Species, or its PDG id [the first in the file]")
+        ->type_name("NAME");
     add_choice<KtRange>(eval, "--integrate", eval_.integrate,
                         "Integrate over kt^2, up to p^2 or over all. Points are then 'x p'");
     add_choice<Outside>(eval, "--outside", eval_.outside, "What a point outside the grid gives [error]");
@@ -299,7 +305,9 @@ int run_program(CLI::App& app, int argc, const char* const* argv, const std::fun
 }  // namespace
 
 int ccfm_main(int argc, const char* const* argv) {
-  CLI::App app("Solves the CCFM equation for transverse-momentum-dependent parton densities.", "ccfm");
+  CLI::App app(
+      "Evolves transverse-momentum-dependent parton densities, by the CCFM equation or by parton branching.",
+      "ccfm");
   app.require_subcommand(0, 1);
   app.footer("ccfm COMMAND --help describes a command.");
   Commands commands(app);

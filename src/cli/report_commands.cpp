@@ -61,8 +61,10 @@ std::string raw_line(const ResultData& result, std::span<const Species> cascade)
   }
   items.push_back(fmt::format("{:.3g} at {:g} GeV", shares.back(), p.back()));
   const Parton parton = cascade.front().parton;
-  return fmt::format("raw {}, over that at the start: {}\n",
-                     is_valence(parton) ? name_of(parton) + " number" : "momentum", join(items));
+  std::string kept = is_valence(parton) ? name_of(parton) + " number" : "momentum";
+  if (result.settings.evolution.pb())
+    kept += cascade.back().parton == Parton::sea ? " from a gluon" : " from a quark";
+  return fmt::format("raw {}, over that at the start: {}\n", kept, join(items));
 }
 
 std::string run_lines(const ResultData& result) {
@@ -149,7 +151,7 @@ int compare_command(const Path& first, const Path& second, const Criteria& crite
     agree = agree && one.agree;
   }
   if (comparisons.size() < std::max(a.species.size(), b.species.size()))
-    note("the species that only one result has were left out");
+    note("the species that only one result has, or that have no measured bin, were left out");
   print(agree ? "the results agree\n" : "the results differ\n");
   return agree ? kSuccess : kCheckFailed;
 }

@@ -50,7 +50,8 @@ int evolve_command(const RunOptions& options) {
 
 int scan_command(const RunOptions& options, const std::string& parameter,
                  const std::vector<std::string>& values) {
-  const Names scannable = {"q0", "lambda_qcd", "coupling_scale_factor"};
+  const Names scannable = {"q0",      "lambda_qcd",    "coupling_scale_factor",
+                           "alpha_s", "intrinsic_kt2", "start_scale"};
   if (std::find(scannable.begin(), scannable.end(), parameter) == scannable.end())
     reject("--vary: '{}' is not allowed; use one of {}", excerpt(parameter), join(scannable));
   return with_ranks([&](Ranks& ranks) {

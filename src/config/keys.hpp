@@ -18,6 +18,16 @@ struct Key {
   [[nodiscard]] std::string path() const { return std::string(section) + "." + name; }
 };
 
+/// Whether a key means nothing in the pb scheme.
+inline bool is_for_ccfm_alone(const std::string& path) {
+  for (const char* name : {"lambda_qcd", "coupling_loops", "coupling_scale_factor", "ordering", "splitting",
+                           "hard_coupling_scale", "soft_coupling_scale", "non_sudakov", "constraint",
+                           "scale_rule", "kt_cut", "sea", "sea_flavours", "normalise"}) {
+    if (path == std::string("evolution.") + name) return true;
+  }
+  return path == "start.A" || path == "start.valence_form" || path.starts_with("start.table");
+}
+
 /// Calls visit(key, field) for each field of `settings`.
 template <class SettingsType, class Visitor>
 void for_each_key(SettingsType& settings, const Visitor& visit) {
@@ -44,6 +54,9 @@ void for_each_key(SettingsType& settings, const Visitor& visit) {
   visit(Key{"evolution", "sea_flavours", 1, 6}, evolution.sea_flavours);
   visit(Key{"evolution", "intrinsic_kt2", 1e-6, 1e6}, evolution.intrinsic_kt2);
   visit(Key{"evolution", "normalise"}, evolution.normalise);
+  visit(Key{"evolution", "order"}, evolution.order);
+  visit(Key{"evolution", "coupling_scale"}, evolution.coupling_scale);
+  visit(Key{"evolution", "masses", 0.1, HUGE_VAL}, evolution.masses);
 
   auto& start = settings.start;
   visit(Key{"start", "parton"}, start.partons);

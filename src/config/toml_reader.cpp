@@ -25,12 +25,23 @@ class ValueReader {
 
   template <NamedEnum Enum>
   void read(const toml::node& node, Enum& field) const {
+    if (std::is_same_v<Enum, Parton> && node.is_integer()) {
+      field = from_name<Enum>(std::to_string(node.as_integer()->get()), where_);
+      return;
+    }
     if (!node.is_string()) reject(R"({}: must be one of "{}")", where_, join(names(Enum{}), R"(", ")"));
     field = from_name<Enum>(node.as_string()->get(), where_);
   }
 
   void read(const toml::node& node, double& field) const {
-    if (!node.is_number()) reject("{}: must be a number from {} to {}", where_, key_.min, key_.max);
+    const bool z_max = key_.path() == "evolution.z_max";
+    if (z_max && node.value_or(std::string()) == "dynamic") {
+      field = kDynamicZMax;
+      return;
+    }
+    if (!node.is_number())
+      reject("{}: must be a number from {} to {}{}", where_, key_.min, key_.max,
+             z_max ? R"(, or "dynamic")" : "");
     field =
         node.is_integer() ? static_cast<double>(node.as_integer()->get()) : node.as_floating_point()->get();
     if (std::isnan(field) || field < key_.min || field > key_.max) {
@@ -94,8 +105,23 @@ class ValueReader {
     std::copy(values.begin(), values.end(), field.begin());
   }
 
+  void read(const toml::node& node, Masses& field) const {
+    std::vector<double> values;
+    read(node, values);
+    if (values.size() != field.size() || !std::is_sorted(values.begin(), values.end()))
+      reject("{}: needs the masses of charm, bottom and top, in rising order; inf leaves a quark out",
+             where_);
+    std::copy(values.begin(), values.end(), field.begin());
+  }
+
   template <NamedEnum Enum>
   void read(const toml::node& node, std::vector<Enum>& field) const {
+    if constexpr (std::is_same_v<Enum, Parton>) {
+      if (node.value_or(std::string()) == "all") {
+        field = all_flavours();
+        return;
+      }
+    }
     std::vector<Enum> chosen = items<Enum>(node);
     std::sort(chosen.begin(), chosen.end());
     if (chosen.empty() && std::is_same_v<Enum, Parton>)
@@ -168,6 +194,9 @@ void read_key(Settings& settings, const std::string& path, const toml::node& nod
     known = true;
   });
   if (!known) reject_unknown_key(path, where);
+  settings.evolution.q0_given |= path == "evolution.q0";
+  settings.start.partons_given |= path == "start.parton";
+  settings.set_scheme(settings.evolution.scheme);
 }
 
 /// toml++ recurses once for each part of a dotted key, without a limit of its own.
@@ -255,7 +284,8 @@ void set_key(Settings& settings, const std::string& path, std::string_view value
 
 void reset_key(Settings& settings, const std::string& path, const std::string& where) {
   const std::string wanted = canonical_path(path);
-  const Settings defaults;
+  Settings defaults;
+  if (wanted != "evolution.scheme") defaults.set_scheme(settings.evolution.scheme);
   const void* original = nullptr;
   for_each_key(defaults, [&](const Key& key, const auto& field) {
     if (key.path() == wanted) original = &field;
@@ -264,6 +294,9 @@ void reset_key(Settings& settings, const std::string& path, const std::string& w
   for_each_key(settings, [&]<class T>(const Key& key, T& field) {
     if (key.path() == wanted) field = *static_cast<const T*>(original);
   });
+  settings.evolution.q0_given &= wanted != "evolution.q0";
+  settings.start.partons_given &= wanted != "start.parton";
+  settings.set_scheme(settings.evolution.scheme);
 }
 
 }  // namespace ccfm

@@ -50,7 +50,9 @@ std::string spell(const std::map<Variable, Range>& bounds) {
   return items.empty() ? "" : "{ " + join(items) + " }";
 }
 std::string spell(const Parameters& values) { return spell_list(values); }
+std::string spell(const Masses& values) { return spell_list(values); }
 std::string spell(const std::vector<Parton>& partons) {
+  if (partons == all_flavours()) return spell(std::string("all"));
   return partons.size() == 1 ? spell(partons.front()) : spell_list(partons);
 }
 
@@ -63,6 +65,10 @@ std::string spell(const std::optional<T>& value) {
 std::vector<std::pair<Key, std::string>> spelled_keys(const Settings& settings) {
   std::vector<std::pair<Key, std::string>> keys;
   for_each_key(settings, [&](const Key& key, const auto& field) { keys.emplace_back(key, spell(field)); });
+  for (auto& [key, value] : keys) {
+    if (settings.evolution.pb() && is_for_ccfm_alone(key.path())) value.clear();
+    if (key.path() == "evolution.z_max" && settings.evolution.z_max == kDynamicZMax) value = R"("dynamic")";
+  }
   return keys;
 }
 
@@ -71,7 +77,17 @@ std::vector<std::pair<Key, std::string>> spelled_keys(const Settings& settings) 
 Settings with_defaults(Settings settings) {
   auto& evolution = settings.evolution;
   evolution.start_scale = evolution.input_scale();
-  evolution.kt_cut = evolution.min_kt();
+  if (!evolution.pb()) evolution.kt_cut = evolution.min_kt();
+  if (evolution.pb()) {
+    evolution.alpha_s = evolution.alpha_s.value_or(kDefaultAlphaS);
+    evolution.z_max = evolution.fixed_z_max().value_or(kDynamicZMax);
+    evolution.intrinsic_kt2 = evolution.pb_intrinsic_kt2();
+    evolution.order = evolution.order.value_or(Order::nlo);
+    evolution.coupling_scale = evolution.coupling_scale.value_or(SoftScale::q);
+    evolution.masses = evolution.quark_masses();
+  } else if (!evolution.fixed_z_max()) {
+    evolution.z_max.reset();
+  }
   if (evolution.alpha_s) {
     evolution.alpha_s_scale = evolution.alpha_s_scale.value_or(kZMass);
   } else {

@@ -3,7 +3,8 @@
 #include <functional>
 #include <initializer_list>
 
-#include "physics/coupling.hpp"
+#include "config/keys.hpp"
+#include "physics/exact_coupling.hpp"
 #include "physics/start.hpp"
 #include "settings/grid.hpp"
 #include "settings/names.hpp"
@@ -15,8 +16,46 @@ class Validator {
  public:
   Validator(const Settings& settings, const Origins& origins) : settings_(settings), origins_(origins) {}
 
+  void check_parton_branching() const {
+    const Settings defaults;
+    std::map<std::string, const void*> usual;
+    for_each_key(defaults, [&](const Key& key, const auto& field) { usual[key.path()] = &field; });
+    const auto& evolution = settings_.evolution;
+    for_each_key(settings_, [&]<class T>(const Key& key, const T& field) {
+      const std::string path = key.path();
+      const bool used = path == "evolution.normalise" ? evolution.normalise && origins_.keys.contains(path)
+                                                      : !(field == *static_cast<const T*>(usual[path]));
+      require(!used || !is_for_ccfm_alone(path), {path.c_str()},
+              R"(this is for the CCFM schemes, and not for scheme = "pb")");
+    });
+    const auto& start = settings_.start;
+    for (const Parton parton : start.partons) {
+      require(parton == Parton::gluon || is_flavour(parton), {"start.parton"},
+              R"(scheme = "pb" takes "all", or any of the gluon and the flavours "d" to "tbar")");
+    }
+    const Form form = start.form_of(Parton::gluon);
+    require(form == Form::collinear || form == Form::kernel, {"start.form"},
+            R"(scheme = "pb" takes "collinear" or "kernel")");
+    require(evolution.alpha_s || !evolution.alpha_s_scale, {"evolution.alpha_s_scale"}, "this needs alpha_s");
+    if (awaits_its_set()) return;
+    const double lowest = evolution.coupling_scale == SoftScale::qt ? evolution.q0 : evolution.first_scale();
+    require(
+        ExactCoupling(evolution).alpha_s(lowest) <= 1.5,
+        {evolution.coupling_scale == SoftScale::qt ? "evolution.q0" : "evolution.start_scale",
+         "evolution.alpha_s"},
+        fmt::format("alpha_s is above 1.5 at {:.4g} GeV, the lowest scale at which it is needed", lowest));
+  }
+
   void check_scheme() const {
     const auto& evolution = settings_.evolution;
+    require(!evolution.order, {"evolution.order"}, R"(this needs scheme = "pb"; here, set coupling_loops)");
+    require(!evolution.coupling_scale, {"evolution.coupling_scale"},
+            R"(this needs scheme = "pb"; here, set soft_coupling_scale or hard_coupling_scale)");
+    require(!evolution.masses, {"evolution.masses"}, R"(this needs scheme = "pb")");
+    require(evolution.z_max != kDynamicZMax, {"evolution.z_max"},
+            R"("dynamic" needs scheme = "pb"; here, leave the key out)");
+    require(!is_flavour(settings_.start.partons.back()), {"start.parton"},
+            R"(single flavours need scheme = "pb")");
     const auto standard_only = [&](bool used, const char* key, const char* otherwise) {
       require(!used || evolution.scheme == Scheme::standard, {key},
               fmt::format(R"(this needs scheme = "standard"; with scheme = "updfevolv", {})", otherwise));
@@ -103,8 +142,12 @@ class Validator {
     check_axis(axes.x_edges, "grid.x_edges", 2);
     check_axis(axes.kt2_edges, "grid.kt2_edges", 2);
     check_axis(axes.p, "grid.p", 1);
-    require(axes.p.front() >= settings_.evolution.q0, {"grid.p"},
-            fmt::format("the scales must be at least q0 = {}", settings_.evolution.q0));
+    const auto& evolution = settings_.evolution;
+    // A set's lowest knot is rounded.
+    require(awaits_its_set() || axes.p.front() >= evolution.lowest_p() * (evolution.pb() ? 1 - 1e-6 : 1),
+            {"grid.p"},
+            fmt::format("the scales must be at least {} = {}", evolution.pb() ? "start_scale" : "q0",
+                        evolution.lowest_p()));
     require(axes.x_edges.front() <= 0.9, {"grid.x_edges"}, "the first edge must be at most 0.9");
     const std::size_t cells = tally_cells(settings_);
     require(cells <= kMaxTallyCells, {"grid.x_edges", "grid.kt2_edges", "grid.p"},
@@ -120,6 +163,13 @@ class Validator {
   }
 
  private:
+  /// Whether some keys have yet to get their values from an LHAPDF set.
+  [[nodiscard]] bool awaits_its_set() const {
+    const auto& evolution = settings_.evolution;
+    return evolution.pb() && settings_.start.pdf != "builtin" &&
+           !(evolution.start_scale && evolution.alpha_s && evolution.masses && evolution.order);
+  }
+
   /// Blames the first of `keys` that the user gave.
   void require(bool holds, std::initializer_list<const char*> keys, const std::string& message) const {
     if (holds) return;
@@ -148,9 +198,13 @@ class Validator {
 
 void validate(const Settings& settings, const Origins& origins) {
   const Validator validator(settings, origins);
-  validator.check_scheme();
-  validator.check_coupling();
-  validator.check_start();
+  if (settings.evolution.pb()) {
+    validator.check_parton_branching();
+  } else {
+    validator.check_scheme();
+    validator.check_coupling();
+    validator.check_start();
+  }
   validator.check_grid();
   validator.check_table();
   validator.check_run();

@@ -4,6 +4,10 @@ namespace ccfm {
 
 namespace {
 
+// Among a few wide bins, the interpolation is far from linear in their logarithms, and a stencil misses half
+// of the error. Such a field is interpolated again for each batch.
+constexpr std::size_t kMostPerturbed = 2000;
+
 /// Zero far from negative data. Near them it is several times the size of the data around, and varies slowly.
 std::vector<double> floor_under(const std::vector<double>& data, const std::array<Dimension, 3>& dimensions) {
   constexpr double kFall = 0.5;  // From one node to the next.
@@ -40,13 +44,39 @@ Field::Field(std::array<Dimension, 3> dimensions, std::vector<double> data, std:
       data[i] += floor[i];
     }
   }
+  if (width == kBatches && data.size() <= kMostPerturbed) perturb(dimensions, data);
   raised_.emplace(std::move(dimensions), data);
+}
+
+void Field::perturb(const std::array<Dimension, 3>& dimensions, const std::vector<double>& data) {
+  constexpr double kLeastChange = 1e-3;  // Well above the rounding of the interpolant's floats.
+  std::vector<float> sizes;
+  for (const float deviation : deviations_) {
+    if (deviation != 0) sizes.push_back(std::abs(deviation));
+  }
+  if (sizes.empty()) return;
+  const auto low = sizes.begin() + std::ssize(sizes) / 4;
+  std::nth_element(sizes.begin(), low, sizes.end());
+  magnification_ = std::max(1.0, kLeastChange / *low);
+  std::vector<double> changed(data.size());
+  for (std::size_t batch = 0; batch < kBatches; ++batch) {
+    for (std::size_t i = 0; i < data.size(); ++i) {
+      const double change = magnification_ * deviations_[i * kBatches + batch];
+      changed[i] = data[i] * std::exp(std::clamp(change, -3.0, 3.0));
+    }
+    perturbed_.emplace_back(dimensions, changed);
+  }
 }
 
 void Field::add_deviations(const Position& position, double factor, PerBatch& total) const {
   const Interpolant& interpolant = *raised_;
   const double weight = deviations_.empty() ? 0 : factor * interpolant(position);
   if (weight == 0) return;
+  for (std::size_t batch = 0; batch < perturbed_.size(); ++batch) {
+    const double ratio = factor * perturbed_[batch](position) / weight;
+    total[batch] += ratio > 0 ? weight * std::log(ratio) / magnification_ : 0;
+  }
+  if (!perturbed_.empty()) return;
   std::array<std::vector<double>, 3> weights;
   std::array<std::size_t, 3> first{};
   for (std::size_t axis = 0; axis < 3; ++axis)

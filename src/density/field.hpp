@@ -34,6 +34,10 @@ class Field {
   }
 
  private:
+  void perturb(const std::array<Dimension, 3>& dimensions, const std::vector<double>& data);
+
+  std::vector<Interpolant> perturbed_;  ///< By each batch's deviations, times `magnification_`. Or empty.
+  double magnification_ = 1;
   /// An Interpolant works on logarithms. So negative data are raised by a floor, which is taken off again.
   std::optional<Interpolant> raised_, floor_;
   std::vector<float> deviations_;  ///< Relative to the raised data.

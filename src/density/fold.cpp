@@ -2,96 +2,20 @@
 
 #include <map>
 
+#include "results/flavour_fold.hpp"
+#include "results/fold_weights.hpp"
 #include "results/inner_bins.hpp"
 #include "results/known_faults.hpp"
 #include "settings/names.hpp"
+#include "util/parallel.hpp"
+#include "util/upper_integral.hpp"
 
 namespace ccfm {
 namespace {
 
-/// The integral of x^power xA0(x) over ln x, from a given ln x up to 0.
-class UpperIntegral {
- public:
-  static constexpr std::size_t kIntervals = 2048;
-
-  /// `samples` are xA0 at the 2 kIntervals + 1 points of `root`.
-  UpperIntegral(const std::vector<double>& samples, double step, int power) : step_(step) {
-    const auto integrand = [&](std::size_t i) {
-      return 2 * root(i, step) * std::exp(-power * std::pow(root(i, step), 2)) * samples[i];
-    };
-    nodes_.push_back({0, 0});
-    for (std::size_t i = 2; i < samples.size(); i += 2) {
-      const double slope = step * integrand(i);
-      nodes_.push_back(
-          {nodes_.back().sum + (nodes_.back().slope + 4 * step * integrand(i - 1) + slope) / 6, slope});
-    }
-  }
-
-  /// The variable is sqrt(-ln x), in which a power of 1 - x is smooth.
-  static double root(std::size_t half_steps, double step) {
-    return step * static_cast<double>(half_steps) / 2;
-  }
-
-  double operator()(double ln_x) const {
-    const double position = std::min(std::sqrt(std::max(-ln_x, 0.0)) / step_, kIntervals - 1e-9);
-    const auto i = static_cast<std::size_t>(position);
-    const double t = position - static_cast<double>(i);
-    const double rise = nodes_[i + 1].sum - nodes_[i].sum;
-    return nodes_[i].sum +
-           t * (t * (3 - 2 * t) * rise + (1 - t) * ((1 - t) * nodes_[i].slope - t * nodes_[i + 1].slope));
-  }
-
- private:
-  struct Node {
-    double sum, slope;
-  };
-  double step_;
-  std::vector<Node> nodes_;
-};
-
-/// What each term of the kernel adds to one x bin of the result, relative to `scale`.
-struct Response {
-  std::size_t first = 0;  ///< Terms before this lie below the bin.
-  double scale = 0;
-  std::vector<float> weights;
-};
-
-Response response_of(const KernelMoments& kernel, const UpperIntegral& number, std::size_t ix) {
-  const double low = std::log(kernel.axes.x_edges[ix]);
-  const double high = std::log(kernel.axes.x_edges[ix + 1]);
-  const auto lines =
-      fit_lines(kernel.ln_x_edges, [&](double ln_xi) { return number(low - ln_xi) - number(high - ln_xi); });
-  Response response;
-  for (const Line& line : lines)
-    response.scale = std::max({response.scale, std::abs(line.a), std::abs(line.b)});
-  for (const Line& line : lines) {
-    for (const double weight : {line.a, line.b}) {
-      response.weights.push_back(
-          std::abs(weight) > 1e-18 * response.scale ? static_cast<float>(weight / response.scale) : 0);
-    }
-  }
-  while (response.first < kernel.terms() && response.weights[response.first] == 0) ++response.first;
-  return response;
-}
-
-PerBatch apply(const Response& response, const KernelMoments::Row& row) {
-  std::array<float, kBatches> sums{};
-  for (std::size_t term = std::max(response.first, row.first); term < response.weights.size(); ++term) {
-    const float* batches = &row.sums[(term - row.first) * kBatches];
-    for (std::size_t batch = 0; batch < kBatches; ++batch)
-      sums[batch] += response.weights[term] * batches[batch];
-  }
-  PerBatch result{};
-  for (std::size_t batch = 0; batch < kBatches; ++batch) result[batch] = response.scale * sums[batch];
-  return result;
-}
-
 UpperIntegral upper_integral(const KernelMoments& kernel, const XFunction& input, int power) {
-  const double step = std::sqrt(-std::log(kernel.axes.x_edges.front())) / UpperIntegral::kIntervals;
-  std::vector<double> samples = {0};  // The sample at x = 1 has no weight, so the input may diverge there.
-  for (std::size_t i = 1; i <= 2 * UpperIntegral::kIntervals; ++i)
-    samples.push_back(checked_input(input, std::exp(-std::pow(UpperIntegral::root(i, step), 2))));
-  return {samples, step, power};
+  const double x_min = kernel.axes.x_edges.front();
+  return {UpperIntegral::samples_of([&](double x) { return checked_input(input, x); }, x_min), x_min, power};
 }
 
 void check_start_fits(const ResultData& kernel, const StartSettings& start, Parton parton) {
@@ -149,9 +73,11 @@ std::vector<Species> fold(const KernelMoments& kernel, const XFunction& input,
   divisors.reserve(axes.np());
   for (const PerBatch& parts : normalisation.parts)
     divisors.emplace_back(parts, normalisation.target, kernel.chains);
-  std::vector<Response> responses;
+  std::vector<FoldWeights> responses;
   responses.reserve(axes.nx());
-  for (std::size_t ix = 0; ix < axes.nx(); ++ix) responses.push_back(response_of(kernel, number, ix));
+  for (std::size_t ix = 0; ix < axes.nx(); ++ix)
+    responses.emplace_back(kernel.ln_x_edges, number, std::log(axes.x_edges[ix]),
+                           std::log(axes.x_edges[ix + 1]));
 
   const bool with_errors = kernel.chains[1] > 0;
   std::vector<Species> folded;
@@ -160,7 +86,8 @@ std::vector<Species> fold(const KernelMoments& kernel, const XFunction& input,
     for (std::size_t i = 0; i < source.rows.size(); ++i) {
       const std::size_t ip = i / kernel.axes.rows();
       for (std::size_t ix = 0; ix < axes.nx() && !source.rows[i].sums.empty(); ++ix) {
-        const PerBatch sums = apply(responses[ix], source.rows[i]);
+        PerBatch sums{};
+        add_fold(responses[ix], source.rows[i].first, source.rows[i].sums.data(), sums);
         // Where the density ends, the lines of a response can give a little less than zero.
         if (kernel.has_negative_sums || total_of(sums) > 0)
           divisors[ip].fill(fine, axes, ip, i % kernel.axes.rows(), ix, sums);
@@ -176,12 +103,31 @@ ResultData folded_header(const ResultData& kernel) {
   ResultData header{kernel, {}};
   header.provenance = Provenance::folded;
   header.target = 0;
+  header.input.reset();
   header.program_version = version_after(kernel);
   header.warnings.clear();
   return header;
 }
 
+ResultData fold_set(const ResultData& kernels, const StartSettings& start, bool with_deviations,
+                    std::size_t threads) {
+  if (!kernels.settings.evolution.pb()) reject(R"(a fold with a whole set needs a result of scheme = "pb")");
+  if (!kernels.has_sums() || kernels.chains() == 0)
+    reject("this result is itself a fold, and has no kernels; fold the result of evolve or merge");
+  if (!start.by_flavour)
+    reject(R"(the kernels of scheme = "pb" are folded with a collinear set; give pdf in [start])");
+  ResultData result = folded_header(kernels);
+  result.settings.start = start;
+  result.settings.start.form = Form::collinear;
+  const FlavourInput input =
+      load_flavours(result.settings, [&](const std::string& warning) { result.warnings.push_back(warning); });
+  result.species = fold_flavours(kernels, &input, start.factor, with_deviations, threads);
+  result.settings.start.factor *= kernels.settings.start.factor;
+  return result;
+}
+
 ResultData fold(const ResultData& kernel, const StartSettings& start) {
+  if (kernel.settings.evolution.pb()) return fold_set(kernel, start, true, usable_cores());
   Settings settings = kernel.settings;
   settings.start = start;
   ResultData result = folded_header(kernel);

@@ -23,6 +23,10 @@ std::vector<Species> fold(const KernelMoments& kernel, const XFunction& input,
 /// A result that says that it was folded from `kernel`, and has no species yet.
 ResultData folded_header(const ResultData& kernel);
 
+/// Folds the two kernels that every evolution in the pb scheme keeps.
+ResultData fold_set(const ResultData& kernels, const StartSettings& start, bool with_deviations,
+                    std::size_t threads);
+
 /// Folds the partons that `start` names. Valence densities that `kernel` already holds are carried along.
 ResultData fold(const ResultData& kernel, const StartSettings& start);
 

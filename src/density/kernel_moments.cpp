@@ -127,6 +127,8 @@ void sum_slices(KernelMoments& kernel) {
 }  // namespace
 
 KernelMoments kernel_moments(const ResultData& result, Parton parton) {
+  if (result.settings.evolution.pb())
+    reject(R"(the kernels of scheme = "pb" are folded with all flavours of a set at once; use fold_set)");
   const Species& wanted = result.at(parton);
   if (!result.is_kernel(parton)) {
     reject(
@@ -156,7 +158,7 @@ KernelMoments kernel_moments(const ResultData& result, Parton parton) {
     kernel.ln_x_edges = wanted.sums.value().tally.shape().ln_x_edges;
     kernel.chains = chains_per_batch(result.streams);
     for (const PerBatch& sums : conserved_sums(cascade)) {
-      kernel.scales.push_back(total_of(sums) > 0 ? total_of(sums) / total_of(kernel.chains) : 1);
+      kernel.scales.push_back(total_of(sums) != 0 ? std::abs(total_of(sums)) / total_of(kernel.chains) : 1);
     }
     kernel.normalise = result.settings.evolution.normalise;
     kernel.factor = is_valence(parton) ? 1 : result.settings.start.factor;

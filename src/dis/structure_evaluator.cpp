@@ -15,6 +15,9 @@ constexpr double kReachInP = 1.15;      // The first slice of the updfevolv pres
 
 /// Rows are not interpolated, so the integral over kt is kept exactly, also across the step at kt_cut.
 Field row_field(const ResultData& result) {
+  if (result.settings.evolution.pb())
+    reject(
+        R"(structure functions by kt-factorisation are for the CCFM schemes, and this result has scheme = "pb")");
   for (const Species& one : result.species) {
     if (result.is_kernel(one.parton))
       reject("the {} in this result is a kernel, and structure functions need a density; fold it first",

@@ -70,6 +70,8 @@ void keep_q0_from_lambda(const Settings& settings, const Values& first, Bounds& 
 }  // namespace
 
 Settings prepared_for_fit(Settings settings) {
+  if (settings.evolution.pb())
+    reject(R"(evolution.scheme: a fit is for the CCFM schemes, and not for scheme = "pb")");
   validate(settings);
   StartSettings& start = settings.start;
   const Form form = start.form_of(start.partons.front());

@@ -8,7 +8,7 @@ namespace ccfm {
 
 constexpr std::int64_t kFormatVersion = 2;
 
-/// The lowest that can hold the result. Version 2 adds inner bins and negative values.
+/// The lowest that can hold the result. Version 2 adds inner bins, negative values and the pb scheme.
 std::int64_t format_version_of(const ResultData& result);
 
 void save_result(const ResultData& result, const Path& path);

@@ -7,6 +7,8 @@
 #include "results/finalise.hpp"
 #include "results/known_faults.hpp"
 #include "settings/names.hpp"
+#include "util/parallel.hpp"
+#include "util/upper_integral.hpp"
 
 namespace ccfm {
 namespace {
@@ -28,7 +30,8 @@ class ResultReader {
       if (file_.has("/" + name_of(parton))) result_.species.push_back(read_species(parton, with_deviations));
     }
     if (result_.species.empty()) file_.refuse("it holds no species, such as /gluon");
-    if (std::any_of(result_.species.begin(), result_.species.end(),
+    if (result_.settings.evolution.pb()) read_kernels();
+    if (std::any_of(result_.tallied().begin(), result_.tallied().end(),
                     [](const Species& one) { return one.sums.has_value(); })) {
       check_sums_are_complete();
       if (with_deviations) derive_deviations();
@@ -134,8 +137,28 @@ class ResultReader {
       species.inner_value = amounts(group + "/inner/value", inner_shape(result_), true);
       read_deviations(group + "/inner/deviations", inner_deviation_shape(result_), species.inner_deviations);
     }
-    if (file_.has(group + "/sums")) species.sums = read_sums(group + "/sums", parton);
+    if (!result_.settings.evolution.pb() && file_.has(group + "/sums"))
+      species.sums = read_sums(group + "/sums", parton);
     return species;
+  }
+
+  void read_kernels() {
+    if (result_.species.size() != all_flavours().size() || !is_flavour(result_.species[1].parton))
+      file_.refuse("it does not have the 13 species of the pb scheme");
+    if (!file_.has("/kernels")) return;
+    const auto groups = line_groups(result_.settings);
+    for (const auto& cascade : cascade_species(result_.settings)) {
+      for (const Parton parton : cascade) {
+        Species& line = result_.lines.emplace_back();
+        line.parton = parton;
+        line.sums = read_sums(groups[result_.lines.size() - 1] + "/sums", parton);
+      }
+    }
+    if (result_.settings.start.form_of(Parton::gluon) == Form::kernel) return;
+    FlavourInput input;
+    for (const Parton parton : all_flavours())
+      input.samples[parton] = amounts("/input/" + name_of(parton), {UpperIntegral::kSamples}, true);
+    result_.input = std::make_shared<const FlavourInput>(std::move(input));
   }
 
   [[nodiscard]] Sums read_sums(const std::string& group, Parton parton) const {
@@ -171,7 +194,7 @@ class ResultReader {
     for (const auto& cascade : cascade_species(result_.settings))
       expected.insert(expected.end(), cascade.begin(), cascade.end());
     const bool complete =
-        std::equal(expected.begin(), expected.end(), result_.species.begin(), result_.species.end(),
+        std::equal(expected.begin(), expected.end(), result_.tallied().begin(), result_.tallied().end(),
                    [](Parton parton, const Species& one) { return one.parton == parton && one.sums; });
     if (!complete || result_.streams.empty())
       file_.refuse("some of the species, sums or streams that its config calls for are missing");
@@ -192,7 +215,7 @@ class ResultReader {
                         std::move(species.inner_value),
                         {}});
     }
-    finalise(result_, true);
+    finalise(result_, true, usable_cores());
     for (std::size_t i = 0; i < stored.size(); ++i) {
       stored[i].deviations = std::move(result_.species[i].deviations);
       stored[i].inner_deviations = std::move(result_.species[i].inner_deviations);

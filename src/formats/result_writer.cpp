@@ -8,6 +8,18 @@
 namespace ccfm {
 namespace {
 
+void write_sums(hdf5::Writer& file, const std::string& sums, const Sums& own) {
+  const Tally& tally = own.tally;
+  file.number(sums, "start_weight", own.start_weight);
+  file.number(sums, "conserved", own.conserved);
+  file.dataset(sums + "/ln_x_edges", {tally.shape().nx()}, tally.shape().ln_x_edges);
+  file.dataset(sums + "/exponent", {tally.shape().nk, tally.shape().nx(), tally.shape().np}, tally.units());
+  file.dataset(sums + "/low", sums_shape(tally.shape()), tally.low(), 2);
+  if (std::any_of(tally.high().begin(), tally.high().end(), [](std::int64_t word) { return word != 0; })) {
+    file.dataset(sums + "/high", sums_shape(tally.shape()), tally.high(), 2);
+  }
+}
+
 void write_species(hdf5::Writer& file, const Species& species, const ResultData& result) {
   const Axes& axes = result.axes;
   const std::string group = "/" + name_of(species.parton);
@@ -19,20 +31,11 @@ void write_species(hdf5::Writer& file, const Species& species, const ResultData&
   if (!species.sums) {
     if (!species.inner_deviations.empty())
       file.dataset(group + "/inner/deviations", inner_deviation_shape(result), species.inner_deviations, 2);
-    if (!species.deviations.empty())
+    if (!species.deviations.empty() && result.lines.empty())
       file.dataset(group + "/deviations", deviation_shape(axes), species.deviations, 2);
     return;
   }
-  const std::string sums = group + "/sums";
-  const Tally& tally = species.sums->tally;
-  file.number(sums, "start_weight", species.sums->start_weight);
-  file.number(sums, "conserved", species.sums->conserved);
-  file.dataset(sums + "/ln_x_edges", {tally.shape().nx()}, tally.shape().ln_x_edges);
-  file.dataset(sums + "/exponent", {tally.shape().nk, tally.shape().nx(), axes.np()}, tally.units());
-  file.dataset(sums + "/low", sums_shape(tally.shape()), tally.low(), 2);
-  if (std::any_of(tally.high().begin(), tally.high().end(), [](std::int64_t word) { return word != 0; })) {
-    file.dataset(sums + "/high", sums_shape(tally.shape()), tally.high(), 2);
-  }
+  write_sums(file, group + "/sums", *species.sums);
 }
 
 }  // namespace
@@ -45,7 +48,10 @@ std::int64_t format_version_of(const ResultData& result) {
     return !one.inner_value.empty() || negative(one.value) || negative(one.beyond) ||
            (one.sums && negative(one.sums->tally.high()));
   };
-  return std::any_of(result.species.begin(), result.species.end(), needs_second) ? 2 : 1;
+  return result.settings.evolution.pb() ||
+                 std::any_of(result.species.begin(), result.species.end(), needs_second)
+             ? 2
+             : 1;
 }
 
 void save_result(const ResultData& result, const Path& path) { save_on_threads(result, path, 1); }
@@ -81,6 +87,12 @@ void save_on_threads(const ResultData& result, const Path& path, std::size_t thr
     file.dataset("/axes/inner_kt2_edges", {edges.size()}, edges);
   file.dataset("/axes/p", {axes.p.size()}, axes.p);
   for (const Species& species : result.species) write_species(file, species, result);
+  for (std::size_t i = 0; i < result.lines.size(); ++i)
+    write_sums(file, line_groups(result.settings)[i] + "/sums", result.lines[i].sums.value());
+  if (result.input && result.has_sums()) {
+    for (const auto& [parton, samples] : result.input->samples)
+      file.dataset("/input/" + name_of(parton), {samples.size()}, samples);
+  }
   if (result.fit) write_fit(file, result);
   write_file(path, file.finish());
 }

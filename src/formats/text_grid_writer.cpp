@@ -36,6 +36,8 @@ std::vector<double> at_labels(const ResultData& result, const Species& species, 
 
 std::string format_text_grid(const ResultData& result) {
   const auto& evolution = result.settings.evolution;
+  if (evolution.pb())
+    reject(R"(a text grid has no room for the flavours of scheme = "pb"; export a TMDlib set)");
   const Axes axes = preset_axes(Preset::updfevolv, evolution.q0);
   const bool points = evolution.scheme == Scheme::standard;
   if (!points && !same_axes(result.axes, axes)) {

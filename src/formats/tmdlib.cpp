@@ -4,7 +4,7 @@
 
 #include "density/evaluator.hpp"
 #include "formats/tmdlib_nodes.hpp"
-#include "physics/coupling.hpp"
+#include "physics/exact_coupling.hpp"
 #include "physics/start.hpp"
 #include "settings/names.hpp"
 #include "util/build_info.hpp"
@@ -23,12 +23,17 @@ std::string yaml_real(double value) { return fmt::format("{:.9e}", value); }
 std::string info_text(const ResultData& result, const SetNodes& nodes, const SetInfo& info,
                       const SetMembers& members) {
   const auto& evolution = result.settings.evolution;
-  const Coupling coupling(evolution);
+  const bool pb = evolution.pb();
+  const auto alpha_s = [&](double mu) {
+    return pb ? ExactCoupling(evolution).alpha_s(mu) : Coupling(evolution).alpha_s(mu);
+  };
+  const int order = pb && evolution.order != Order::lo ? 1 : 0;
+  const Masses masses = pb ? evolution.quark_masses() : Masses{kCharmMass, kBottomMass, kTopMass};
   Names scales;
   Names couplings;
   for (const double ln_p : nodes[2]) {
     scales.push_back(yaml_real(std::exp(ln_p)));
-    couplings.push_back(yaml_real(coupling.alpha_s(std::exp(ln_p))));
+    couplings.push_back(yaml_real(alpha_s(std::exp(ln_p))));
   }
   YAML::Emitter out;
   out.SetDoublePrecision(10);
@@ -45,33 +50,38 @@ std::string info_text(const ResultData& result, const SetNodes& nodes, const Set
     put(name + "Max", yaml_real(std::exp(power * labels.back() - 2e-9)));
   };
   out << YAML::BeginMap;
-  put_text("SetDesc", info.description,
-           fmt::format("CCFM evolution in the {} scheme, by ccfm {}", name_of(evolution.scheme), kVersion));
+  put_text(
+      "SetDesc", info.description,
+      pb ? fmt::format("Parton branching from {}, by ccfm {}", result.settings.start.pdf, kVersion)
+         : fmt::format("CCFM evolution in the {} scheme, by ccfm {}", name_of(evolution.scheme), kVersion));
   put("SetIndex", info.index);
   put_text("Authors", info.authors, "not stated");
   put_text("Reference", info.reference, "not stated");
   put("Particle", result.settings.start.hadron == Hadron::proton ? 2212 : -2212);
   put("Format", "allflavorUpdf");
   put("TMDScheme", "PB TMD");
-  put("NumMembers", members.results.size());
-  put("NumFlavors", evolution.fixed_flavours.value_or(5));
+  put("NumMembers", members.size());
+  put("NumFlavors", pb ? evolution.flavours_at(result.axes.p.back()) : evolution.fixed_flavours.value_or(5));
   put("FlavorScheme", evolution.fixed_flavours ? "fixed" : "variable");
   put("Flavors", std::vector{-6, -5, -4, -3, -2, -1, 1, 2, 3, 4, 5, 6, 21});
-  put("OrderQCD", 0);
-  put("ErrorType", members.results.size() > 1 ? members.error_type : "unknown");
-  if (members.error_type == "hessian") put("ErrorConfLevel", 68.268949);
+  put("OrderQCD", order);
+  put("ErrorType", members.size() > 1 ? members.error_type : "unknown");
+  if (members.confidence) put("ErrorConfLevel", *members.confidence);
   put_range("X", nodes[0], 1);
   put_range("Kt", nodes[1], 0.5);
   put_range("Q", nodes[2], 1);
   for (const char* key : {"Extrapolation_x", "Extrapolation_kt", "Extrapolation_Q2"}) put(key, "constant");
   put("MZ", kZMass);
   for (const char* key : {"MUp", "MDown", "MStrange"}) put(key, 0);
-  put("MCharm", kCharmMass);
-  put("MBottom", kBottomMass);
-  put("MTop", kTopMass);
-  put("AlphaS_MZ", coupling.alpha_s(kZMass));
-  put("AlphaS_QCDlam", lambda_of(evolution).value());
-  put("AlphaS_OrderQCD", evolution.coupling_loops - 1);
+  std::size_t quark = 0;
+  for (const char* key : {"MCharm", "MBottom", "MTop"}) put(key, std::min(masses.at(quark++), 1e10));
+  put("AlphaS_MZ", alpha_s(kZMass));
+  // TMDlib asks for a Lambda. For the pb scheme it is the one that gives the same coupling at the Z mass.
+  EvolutionSettings same_at_z;
+  same_at_z.alpha_s = alpha_s(kZMass);
+  same_at_z.coupling_loops = order + 1;
+  put("AlphaS_QCDlam", lambda_of(pb ? same_at_z : evolution).value_or(0));
+  put("AlphaS_OrderQCD", pb ? order : evolution.coupling_loops - 1);
   put("AlphaS_Type", "ipol");
   put("AlphaS_Qs", scales);
   put("AlphaS_Vals", couplings);
@@ -83,6 +93,7 @@ std::string info_text(const ResultData& result, const SetNodes& nodes, const Set
 void add_to_flavours(const Settings& settings, Parton parton, double value,
                      std::array<double, 14>& flavours) {
   if (parton == Parton::gluon) flavours[kGluonColumn] = value;
+  if (is_flavour(parton)) flavours[kGluonColumn + pdg_id(parton)] = value;
   for (int flavour = 1; parton == Parton::sea && flavour <= settings.evolution.sea_flavours; ++flavour) {
     for (const int sign : {-1, 1})
       flavours[kGluonColumn + sign * flavour] += value / (2 * settings.evolution.sea_flavours);
@@ -92,7 +103,7 @@ void add_to_flavours(const Settings& settings, Parton parton, double value,
                                 (parton == Parton::u_valence ? 2 : 1)] += value;
 }
 
-std::string data_text(const ResultData& result, const SetNodes& nodes, bool central) {
+std::string data_text(const ResultData& result, const SetNodes& nodes, const char* type) {
   std::vector<Evaluator> evaluators;
   evaluators.reserve(result.species.size());
   for (const Species& species : result.species) evaluators.emplace_back(result, species.parton);
@@ -100,7 +111,7 @@ std::string data_text(const ResultData& result, const SetNodes& nodes, bool cent
       "PdfType: {}\nFormat: allflavorUpdf\n---\nln(x) ln(kt2) ln(p) tbar bbar cbar sbar ubar dbar g d u s c "
       "b t "
       "photon\n",
-      central ? "central" : "error");
+      type);
   for (const double ln_kt2 : nodes[1]) {
     for (const double ln_x : nodes[0]) {
       for (const double ln_p : nodes[2]) {
@@ -153,7 +164,7 @@ Domain shared_range(const std::vector<ResultData>& members) {
 
 void write_tmdlib_set(const SetMembers& members, const Path& directory, const SetInfo& info, bool dense) {
   check_not_dash(directory);
-  if (members.results.size() > kMaxMembers) reject("a TMDlib set has at most {} members", kMaxMembers);
+  if (members.size() > kMaxMembers) reject("a TMDlib set has at most {} members", kMaxMembers);
   if (info.index < 1) reject("the SetIndex must be above 0");
   const std::vector<ResultData>& results = members.results;
   const Domain range = shared_range(results);
@@ -166,8 +177,13 @@ void write_tmdlib_set(const SetMembers& members, const Path& directory, const Se
   check_writable(set / (name + ".info"));
   const SetNodes nodes =
       dense ? dense_nodes(results.front().axes, range) : adapted_nodes(results.front(), range);
-  for (std::size_t i = 0; i < results.size(); ++i)
-    write_file(set / fmt::format("{}_{:04}.dat", name, i), data_text(results[i], nodes, i == 0));
+  for (std::size_t i = 0; i < members.size(); ++i) {
+    const char* type =
+        i == 0 ? "central" : (members.error_type.starts_with("replicas") ? "replica" : "error");
+    write_file(set / fmt::format("{}_{:04}.dat", name, i),
+               i < results.size() ? data_text(results[i], nodes, type)
+                                  : data_text(members.make_further(i), nodes, type));
+  }
   write_file(set / (name + ".info"), info_text(results.front(), nodes, info, members));
 }
 

@@ -88,7 +88,7 @@ double error_weight(const Evaluator& density, const Point& point, double value, 
   const double over_kt = density.integrated(point.x, point.p, KtRange::all, Outside::clamp).value;
   const double at_medium_x = density.integrated(0.05, point.p, KtRange::all, Outside::clamp).value;
   const double share = (point.p > p_max ? 0.1 : 1) * (point.kt2 > 4 * point.p * point.p ? 0.3 : 1);
-  return share / (value + 3e-3 * over_kt + 1e-4 * at_medium_x + 1e-300);
+  return share / (std::abs(value) + 3e-3 * std::abs(over_kt) + 1e-4 * std::abs(at_medium_x) + 1e-300);
 }
 
 }  // namespace
@@ -100,6 +100,7 @@ SetNodes adapted_nodes(const ResultData& result, const Domain& range) {
   std::vector<double> values(NodeChooser::kCandidates);
   std::vector<double> weights(values.size());
   for (const Species& species : result.species) {
+    if (is_flavour(species.parton) && species.parton != Parton::u) continue;  // The others are much like it.
     const Evaluator density(result, species.parton);
     for (int line = 0; line < 3 * kLines; ++line) {
       constexpr std::array kTurns = {0.8191725134, 0.6710436067, 0.5497004779};  // A Kronecker sequence.

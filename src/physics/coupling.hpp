@@ -9,10 +9,11 @@ namespace ccfm {
 
 constexpr double kCa = 3;
 constexpr double kCf = 4.0 / 3;
-constexpr double kCharmMass = 1.35;     // GeV
-constexpr double kBottomMass = 4.8;     // GeV
-constexpr double kZMass = 91.1876;      // GeV
-constexpr double kDefaultLambda = 0.2;  // GeV
+constexpr double kCharmMass = 1.35;       // GeV
+constexpr double kBottomMass = 4.8;       // GeV
+constexpr double kZMass = 91.1876;        // GeV
+constexpr double kDefaultLambda = 0.2;    // GeV
+constexpr double kDefaultAlphaS = 0.118;  // At the Z mass, in the pb scheme.
 
 /// `lambda_qcd`, or the Lambda that gives `alpha_s` at its scale, if there is one.
 std::optional<double> lambda_of(const EvolutionSettings& settings);

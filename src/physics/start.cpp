@@ -92,6 +92,12 @@ double kt_density(KtShape shape, double r) {
 
 std::vector<std::vector<Parton>> cascade_species(const Settings& settings) {
   std::vector<std::vector<Parton>> cascades;
+  if (settings.evolution.pb()) {
+    cascades.assign(2, std::vector(1 + sea_lines(settings), Parton::sea));
+    cascades[0].front() = cascades[1].front() = Parton::gluon;
+    cascades[1].insert(cascades[1].end(), {Parton::u, Parton::ubar});
+    return cascades;
+  }
   if (!settings.start.valence_only()) {
     cascades.push_back({Parton::gluon});
     if (settings.evolution.sea != Sea::off) cascades.back().push_back(Parton::sea);
@@ -108,6 +114,12 @@ Cascade make_cascade(const Settings& settings, const std::vector<Parton>& specie
   const Parton first = species.front();
   Cascade cascade;
   cascade.species = species;
+  if (evolution.pb()) {
+    cascade.quark_share = cascade.has_own_quark() ? 1 : 0;
+    cascade.kt_width = std::sqrt(evolution.pb_intrinsic_kt2());
+    cascade.number = cascade.conserved = 1;
+    return cascade;
+  }
   cascade.quark_share =
       cascade.valence() || !start.has(Parton::gluon) ? 1 : (start.has(Parton::sea) ? 0.5 : 0);
   cascade.kt_shape = evolution.scheme == Scheme::updfevolv ? KtShape::sum_of_12 : KtShape::gaussian;

@@ -51,6 +51,8 @@ enum class KtShape {
 double kt_density(KtShape shape, double r);
 
 /// Partons that evolve together, and what they start from: the gluon with its sea, or one valence quark.
+/// In the pb scheme they are the lines of one of its two kernels: the gluon, a sea for each number of
+/// flavours, and from a quark also that quark and its antiquark, which go by the names u and ubar.
 struct Cascade {
   std::vector<Parton> species;
   double quark_share = 0;  ///< The share of the chains that start as quarks.
@@ -76,6 +78,15 @@ struct Cascade {
 
   [[nodiscard]] bool is_kernel() const { return !x_density; }
   [[nodiscard]] bool valence() const { return is_valence(species.front()); }
+  [[nodiscard]] bool has_own_quark() const { return species.back() == Parton::ubar; }
+
+  /// The place among the species of the quark that chains start as.
+  [[nodiscard]] std::size_t first_quark() const { return species.size() - (has_own_quark() ? 2 : 1); }
+
+  /// Keeps the random numbers of the cascades of one run apart.
+  [[nodiscard]] std::uint32_t id() const {
+    return static_cast<std::uint32_t>(has_own_quark() ? Parton::u : species.front());
+  }
 };
 
 /// The species of each cascade of a run.

@@ -101,7 +101,10 @@ void Figure::add(const ResultData& result, const std::string& label) {
     reject("{} is not the result of a fit, so it has no data to draw", label);
   if (options_.partons.empty() && fit_) options_.partons = {Parton::gluon};
   if (options_.partons.empty()) {
-    for (const Species& species : result.species) options_.partons.push_back(species.parton);
+    for (const Species& species : result.species) {
+      if (!is_flavour(species.parton) || (pdg_id(species.parton) > 0 && pdg_id(species.parton) < 6))
+        options_.partons.push_back(species.parton);
+    }
   }
   const std::size_t before = sources_.size();
   for (const Parton parton : options_.partons) {

@@ -25,6 +25,7 @@ Comparison compare_species(const Species& a, const Species& b, const Axes& axes,
     outcome.largest_at = {std::sqrt(axes.x_edges[ix] * axes.x_edges[ix + 1]),
                           std::sqrt(axes.kt2_edges[ik] * axes.kt2_edges[ik + 1]), axes.p[ip]};
   }
+  if (outcome.bins == 0 && is_flavour(a.parton)) return outcome;
   if (outcome.bins == 0) {
     reject("no bin of the {} is measured to {}% in both results; run more chains", name_of(a.parton),
            100 * criteria.max_relative_error);
@@ -50,6 +51,8 @@ std::vector<Comparison> compare(const ResultData& a, const ResultData& b, const 
     if (const Species* other = b.find(species.parton))
       comparisons.push_back(compare_species(species, *other, a.axes, criteria));
   }
+  std::erase_if(comparisons,
+                [](const Comparison& one) { return one.bins == 0; });  // A heavy quark may be zero.
   if (comparisons.empty()) reject("the results have no species in common");
   return comparisons;
 }

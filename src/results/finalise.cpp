@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "results/flavour_fold.hpp"
 #include "results/inner_bins.hpp"
 #include "util/parallel.hpp"
 
@@ -73,6 +74,11 @@ std::vector<double> raw_shares(std::span<const Species> cascade, std::uint64_t c
 }
 
 void finalise(ResultData& result, bool with_deviations, std::size_t threads) {
+  if (result.settings.evolution.pb()) {
+    result.species.clear();
+    result.species = fold_flavours(result, result.input.get(), 1, with_deviations, threads);
+    return;
+  }
   const PerBatch chains = chains_per_batch(result.streams);
   const Axes inner = result.inner();
   for (const auto cascade : cascades_of(result)) {

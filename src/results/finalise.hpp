@@ -7,14 +7,16 @@
 
 namespace ccfm {
 
-/// The species of a result, grouped as they evolve and are normalised: gluon with sea, and each valence
-/// quark.
+/// What a result tallies, grouped as it evolves and is normalised: each gluon with its quarks, and each
+/// valence quark.
 template <class ResultType>
 auto cascades_of(ResultType& result) {
-  std::vector<decltype(std::span(result.species))> groups;
-  for (auto rest = std::span(result.species); !rest.empty(); rest = rest.subspan(groups.back().size())) {
-    groups.push_back(rest.first(rest.size() > 1 && rest[1].parton == Parton::sea ? 2 : 1));
-  }
+  const auto begins_one = [](const Species& one) {
+    return one.parton == Parton::gluon || is_valence(one.parton);
+  };
+  std::vector<decltype(std::span(result.tallied()))> groups;
+  for (auto rest = std::span(result.tallied()); !rest.empty(); rest = rest.subspan(groups.back().size()))
+    groups.emplace_back(rest.begin(), std::find_if(rest.begin() + 1, rest.end(), begins_one));
   return groups;
 }
 

@@ -8,6 +8,7 @@
 #include "results/finalise.hpp"
 #include "results/known_faults.hpp"
 #include "settings/names.hpp"
+#include "util/parallel.hpp"
 
 namespace ccfm {
 namespace {
@@ -82,11 +83,13 @@ void Merger::add(ResultData part, const std::string& name) {
   ResultData& total = *total_;
   auto differences = physics_differences(total.settings, part.settings);
   // The same name may stand for two different LHAPDF sets on two machines.
-  for (std::size_t i = 0; differences.empty() && i < total.species.size(); ++i) {
+  for (std::size_t i = 0; differences.empty() && i < total.tallied().size(); ++i) {
     const double ratio =
-        total.species[i].sums.value().start_weight / part.species[i].sums.value().start_weight;
+        total.tallied()[i].sums.value().start_weight / part.tallied()[i].sums.value().start_weight;
     if (std::abs(ratio - 1) > 1e-9) differences.emplace_back("the starting distribution");
   }
+  if (differences.empty() && total.input && !total.input->matches(*part.input))
+    differences.emplace_back("the starting distribution");
   if (!differences.empty())
     reject("{} and {} cannot be merged: their physics or grids differ in {}", names_.front(), name,
            join(differences));
@@ -105,12 +108,12 @@ void Merger::add(ResultData part, const std::string& name) {
     drop_inner_bins(part);
     pooled_ = true;
   }
-  for (std::size_t i = 0; i < total.species.size(); ++i) {
-    Sums& sums = total.species[i].sums.value();
-    const Sums& more = part.species[i].sums.value();
+  for (std::size_t i = 0; i < total.tallied().size(); ++i) {
+    Sums& sums = total.tallied()[i].sums.value();
+    const Sums& more = part.tallied()[i].sums.value();
     sums.tally.add(more.tally);
     // Release 1.0.0 took every LHAPDF set for a proton.
-    if (is_valence(part.species[i].parton) && more.conserved == more.start_weight)
+    if (is_valence(part.tallied()[i].parton) && more.conserved == more.start_weight)
       sums.conserved = more.conserved;
   }
   if (!known_fault(part).empty()) total.program_version = part.program_version;
@@ -137,7 +140,7 @@ ResultData Merger::finish(const Warn& warn, bool with_deviations) {
   total.program_version = version_after(total);
   total.warnings.clear();
   if (const std::string fault = known_fault(total); !fault.empty()) warn("the merged result: " + fault);
-  finalise(total, with_deviations);
+  finalise(total, with_deviations, usable_cores());
   return total;
 }
 

@@ -43,6 +43,7 @@ std::vector<std::size_t> region_bins(const Settings& settings, const Axes& axes)
 Precision precision_of(const ResultData& result, const std::vector<std::size_t>& bins) {
   Precision worst;
   for (const Species& species : result.species) {
+    if (flavour_number(species.parton) > 3) continue;  // A heavy quark is zero below its mass.
     std::vector<double> errors;
     double empty = 0;
     for (const std::size_t bin : bins) {

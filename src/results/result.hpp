@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "ccfm/fit_report.hpp"
+#include "physics/collinear_set.hpp"
 #include "results/tally.hpp"
 
 namespace ccfm {
@@ -76,12 +77,24 @@ struct ResultHeader {
   std::vector<std::string> warnings;  ///< From reading it or its inputs. They are not stored.
   TextHeader text_header;
   std::shared_ptr<const FitRecord> fit;  ///< If a fit made it.
+  std::shared_ptr<const FlavourInput>
+      input;  ///< What the kernels of the pb scheme are folded with, if anything.
 
   [[nodiscard]] Axes inner() const { return inner_axes(settings, axes); }
 };
 
 struct ResultData : ResultHeader {
   std::vector<Species> species;  ///< In the order of Parton.
+
+  /// In the pb scheme, the sums of its two kernels, in the order of cascade_species. The species follow from
+  /// them.
+  std::vector<Species> lines{};
+
+  /// What has the sums.
+  [[nodiscard]] std::vector<Species>& tallied() { return settings.evolution.pb() ? lines : species; }
+  [[nodiscard]] const std::vector<Species>& tallied() const {
+    return settings.evolution.pb() ? lines : species;
+  }
 
   [[nodiscard]] const Species* find(Parton parton) const;
 
@@ -93,7 +106,7 @@ struct ResultData : ResultHeader {
     const auto& error = species.front().error;
     return std::any_of(error.begin(), error.end(), [](double value) { return value > 0; });
   }
-  [[nodiscard]] bool has_sums() const { return species.front().sums.has_value(); }
+  [[nodiscard]] bool has_sums() const { return !tallied().empty() && tallied().front().sums.has_value(); }
 
   /// Whether a species is a kernel, and not a density.
   [[nodiscard]] bool is_kernel(Parton parton) const {

@@ -25,7 +25,7 @@ struct TallyShape {
   std::size_t np = 0;
 
   TallyShape(const Axes& axes, double top_x)
-      : ln_x_edges(tally_ln_x_edges(axes.x_edges, top_x)), nk(axes.rows()), np(axes.np()) {}
+      : ln_x_edges(tally_ln_x_edges(axes, top_x)), nk(axes.rows()), np(axes.np()) {}
 
   [[nodiscard]] std::size_t nx() const { return ln_x_edges.size(); }
   [[nodiscard]] std::size_t columns() const { return nk * nx(); }

@@ -20,6 +20,8 @@ namespace {
 constexpr std::uint64_t kFirstCheck = 1 << 14;    // Chains before the precision is first looked at.
 constexpr std::uint64_t kEmptyForGood = 1 << 22;  // Chains after which an empty region will stay so.
 constexpr double kLongestHold = 10;  // Seconds of work that a fault of a device can take with it.
+constexpr const char* kStartChanged =
+    "the run cannot be continued: the file behind its starting distribution has changed";
 
 /// What the root knows and the other ranks must.
 struct Position {
@@ -44,6 +46,7 @@ class Run {
     limit_ = run_.chains.value_or(run_.precision ? kMaxChains : kDefaultChains);
     at_.target = run_.precision ? std::min(kFirstCheck, limit_) : limit_;
     if (earlier) adopt(*earlier);
+    if (settings.evolution.pb() && !result_.is_kernel(Parton::gluon) && ranks_.is_root()) read_input(earlier);
     share(at_);
     collected_at_ = at_.done;
     share(result_.settings.grid.inner_bins);
@@ -100,6 +103,12 @@ class Run {
     result_.backend = earlier.backend;
   }
 
+  void read_input(const std::optional<ResultData>& earlier) {
+    result_.input = std::make_shared<const FlavourInput>(load_flavours(
+        result_.settings, [&](const std::string& warning) { result_.warnings.push_back(warning); }));
+    if (earlier && !earlier->input->matches(*result_.input)) reject("{}", kStartChanged);
+  }
+
   void add_cascade(const Cascade& cascade, std::optional<ResultData>& earlier) {
     // Clearing the memory of the sums takes about as long as the pilot, so a second core does that meanwhile.
     const TallyShape shape(result_.inner(), cascade.top_x);
@@ -114,10 +123,9 @@ class Run {
     if (!cascade.warning.empty()) result_.warnings.push_back(cascade.warning);
     for (std::size_t i = 0; i < cascade.species.size(); ++i) {
       std::optional<Sums> sums;
-      if (earlier) sums = std::move(earlier->species[result_.species.size()].sums);
+      if (earlier) sums = std::move(earlier->tallied()[result_.tallied().size()].sums);
       if (sums) {
-        if (std::abs(sums->start_weight / (factor * cascade.number) - 1) > 1e-9)
-          reject("the run cannot be continued: the file behind its starting distribution has changed");
+        if (std::abs(sums->start_weight / (factor * cascade.number) - 1) > 1e-9) reject("{}", kStartChanged);
         units[i] = sums->tally.units();
         if (cascade.valence()) sums->conserved = cascade.conserved;  // Release 1.0.0 knew only protons.
       }
@@ -125,8 +133,8 @@ class Run {
       if (!sums)
         sums = Sums{Tally(shape, units[i], std::move(words[i]), {}), factor * cascade.number,
                     factor * cascade.conserved};
-      result_.species.emplace_back().parton = cascade.species[i];
-      result_.species.back().sums = std::move(sums);
+      result_.tallied().emplace_back().parton = cascade.species[i];
+      result_.tallied().back().sums = std::move(sums);
     }
   }
 

@@ -1,24 +1,19 @@
 #include "run/hardware.hpp"
 
-#include <sched.h>
-
 #include <map>
 #include <thread>
 
 #include "kernels/cpu_launcher.hpp"
 #include "settings/names.hpp"
 #include "util/build_info.hpp"
+#include "util/parallel.hpp"
 
 namespace ccfm {
 namespace {
 
 /// The cores that this process may use, but no more than its share of the node.
 std::size_t default_threads(const NodeShare& share) {
-  std::size_t cores = std::thread::hardware_concurrency() / share.ranks;
-  cpu_set_t allowed;
-  if (sched_getaffinity(0, sizeof allowed, &allowed) == 0)
-    cores = std::min<std::size_t>(cores, CPU_COUNT(&allowed));
-  return std::max<std::size_t>(cores, 1);
+  return std::clamp<std::size_t>(std::thread::hardware_concurrency() / share.ranks, 1, usable_cores());
 }
 
 std::string choose_simd(const std::string& wanted) {

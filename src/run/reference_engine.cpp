@@ -1,6 +1,6 @@
 #include <algorithm>
 
-#include "host/reference.hpp"
+#include "host/reference_branching.hpp"
 #include "run/batch_tasks.hpp"
 #include "run/engine.hpp"
 #include "util/fail.hpp"
@@ -15,6 +15,7 @@ std::size_t count_up_to(const std::vector<double>& edges, double value) {
   return static_cast<std::size_t>(std::upper_bound(edges.begin(), edges.end(), value) - edges.begin());
 }
 
+template <class Evolution>
 class ReferenceEngine final : public Engine {
  public:
   ReferenceEngine(const Settings& settings, const Cascade& cascade, const Hardware& hardware)
@@ -37,11 +38,10 @@ class ReferenceEngine final : public Engine {
           double sum = 0;
           for (std::uint64_t i = 0; i < rows.count; ++i) {
             const std::uint64_t chain = (rows.first + i * rows.stride) * kBatches + batch;
-            reference::Random random(tasks.range.seed, chain,
-                                     static_cast<std::uint64_t>(cascade_.species.front()));
+            reference::Random random(tasks.range.seed, chain, cascade_.id());
             effort.steps +=
                 evolution_.evolve_family(random, [&](const reference::State& state, double from, double to) {
-                  sum += state.weight;
+                  sum += std::abs(state.weight);
                   if (sum > std::ldexp(1.0, 120 + kUnit)) fail_overflow();
                   deposit(state, from, to, random(), cells);
                 });
@@ -58,12 +58,12 @@ class ReferenceEngine final : public Engine {
     const double ln_x = std::log(state.x);
     const std::size_t ix = std::max<std::size_t>(count_up_to(edges, ln_x), 1) - 1;
     const double position = ix + 1 < edges.size() ? (ln_x - edges[ix]) / (edges[ix + 1] - edges[ix]) : 0;
-    const std::size_t species = state.parton == Parton::sea ? 1 : 0;
+    const std::size_t species = state.parton == Parton::sea ? 1 : state.line;
     const std::size_t column = count_up_to(axes_.kt2_edges, std::pow(state.k(), 2)) * shape_.nx() + ix;
 
     const double units = std::ldexp(state.weight, -kUnit);
-    const WideCell amount{static_cast<Int128>(units + dither),
-                          static_cast<Int128>(units * position + dither)};
+    const WideCell amount{static_cast<Int128>(std::floor(units + dither)),
+                          static_cast<Int128>(std::floor(units * position + dither))};
     WideCell* slices = cells + species * shape_.cells() + column * (shape_.np + 1);
 
     slices[first] = {slices[first].weight + amount.weight, slices[first].moment + amount.moment};
@@ -73,7 +73,7 @@ class ReferenceEngine final : public Engine {
   Cascade cascade_;
   Axes axes_;
   TallyShape shape_;
-  reference::Evolution evolution_;
+  Evolution evolution_;
   BatchTasks<WideCell> threads_;
 };
 
@@ -81,7 +81,9 @@ class ReferenceEngine final : public Engine {
 
 std::unique_ptr<Engine> make_reference_engine(const Settings& settings, const Cascade& cascade,
                                               const Hardware& hardware) {
-  return std::make_unique<ReferenceEngine>(settings, cascade, hardware);
+  if (settings.evolution.pb())
+    return std::make_unique<ReferenceEngine<reference::PartonBranching>>(settings, cascade, hardware);
+  return std::make_unique<ReferenceEngine<reference::Evolution>>(settings, cascade, hardware);
 }
 
 }  // namespace ccfm

@@ -107,7 +107,7 @@ void Workers::deliver() {
 }
 
 void Workers::gather() {
-  for (Species& species : result_.species) ranks_.move_to_root(species.sums.value().tally);
+  for (Species& species : result_.tallied()) ranks_.move_to_root(species.sums.value().tally);
   const auto all = ranks_.all_gather({unshared_effort_.steps, unshared_effort_.frozen_steps});
   for (std::size_t i = 0; i < all.size(); i += 2) result_.effort += {all[i], all[i + 1]};
   unshared_effort_ = {};

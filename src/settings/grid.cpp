@@ -18,8 +18,8 @@ std::vector<double> logarithmic(double first, double last, int intervals, int co
 }  // namespace
 
 Preset preset_of(const Settings& settings) {
-  return settings.grid.preset.value_or(settings.evolution.scheme == Scheme::standard ? Preset::standard
-                                                                                     : Preset::updfevolv);
+  return settings.grid.preset.value_or(settings.evolution.scheme == Scheme::updfevolv ? Preset::updfevolv
+                                                                                      : Preset::standard);
 }
 
 double updfevolv_scale(double q0, std::size_t i) {
@@ -41,7 +41,7 @@ Axes preset_axes(Preset preset, double q0) {
 }
 
 Axes make_axes(const Settings& settings) {
-  const Axes preset = preset_axes(preset_of(settings), settings.evolution.q0);
+  const Axes preset = preset_axes(preset_of(settings), settings.evolution.lowest_p());
   const auto& grid = settings.grid;
   return {grid.x_edges.value_or(preset.x_edges), grid.kt2_edges.value_or(preset.kt2_edges),
           grid.p.value_or(preset.p)};
@@ -55,27 +55,26 @@ bool same_axes(const Axes& a, const Axes& b) {
   return same(a.x_edges, b.x_edges) && same(a.kt2_edges, b.kt2_edges) && same(a.p, b.p);
 }
 
-std::vector<double> tally_ln_x_edges(const std::vector<double>& x_edges, double top) {
+std::vector<double> tally_ln_x_edges(const Axes& axes, double top) {
   const double ln_top = std::log(top);
   std::vector<double> coarse;
-  for (const double edge : x_edges) {
+  for (const double edge : axes.x_edges) {
     if (edge < top * (1 - 1e-5)) coarse.push_back(std::log(edge));
   }
   coarse.push_back(ln_top);
 
   // A fold weighs the kernel with a function that varies fastest near the top, so the bins narrow there:
-  // they are even in a measure whose unit is a width of kFinest + kGrowth * depth, at most kWidest.
-  constexpr double kFinest = 0.04;
+  // they are even in a measure whose unit is a width of finest + kGrowth * depth, at most kWidest.
+  const double finest = axes.finest_tally_bin;
   constexpr double kGrowth = 0.25;
   constexpr double kWidest = 0.35;
-  constexpr double kKnee = (kWidest - kFinest) / kGrowth;
-  const double at_knee = std::log(kWidest / kFinest) / kGrowth;
+  const double knee = (kWidest - finest) / kGrowth;
+  const double at_knee = std::log(kWidest / finest) / kGrowth;
   const auto measure = [&](double depth) {
-    return depth < kKnee ? std::log1p(kGrowth * depth / kFinest) / kGrowth
-                         : at_knee + (depth - kKnee) / kWidest;
+    return depth < knee ? std::log1p(kGrowth * depth / finest) / kGrowth : at_knee + (depth - knee) / kWidest;
   };
   const auto depth_at = [&](double m) {
-    return m < at_knee ? std::expm1(kGrowth * m) * kFinest / kGrowth : kKnee + (m - at_knee) * kWidest;
+    return m < at_knee ? std::expm1(kGrowth * m) * finest / kGrowth : knee + (m - at_knee) * kWidest;
   };
   std::vector<double> edges = {coarse.front()};
   for (std::size_t i = 1; i < coarse.size(); ++i) {
@@ -94,6 +93,10 @@ Axes inner_axes(const Settings& settings, Axes axes) {
   constexpr double kWidestOuter = 0.75;
   constexpr double kMostParts = 3;
   const EvolutionSettings& evolution = settings.evolution;
+  if (evolution.pb()) {  // With z_max near 1, its kernels crowd against x = 1, and every result is a fold.
+    axes.finest_tally_bin = 0.005;
+    return axes;
+  }
   const double width2 = evolution.intrinsic_kt2.value_or(std::pow(evolution.input_scale(), 2) / 2);
   const double q02 = evolution.q0 * evolution.q0;
   const double low = std::max(0.7 * std::pow(evolution.min_kt(), 2), std::min(width2, q02));
@@ -113,8 +116,7 @@ Axes inner_axes(const Settings& settings, Axes axes) {
       inner.kt2_edges.push_back(axes.kt2_edges[ik] * std::exp(axes.ln_kt2_width(ik) * part / parts));
     inner.kt2_edges.push_back(axes.kt2_edges[ik + 1]);
   }
-  const bool fits =
-      4 * tally_ln_x_edges(axes.x_edges, 1).size() * inner.rows() * (axes.np() + 1) <= kMaxTallyCells;
+  const bool fits = 4 * tally_ln_x_edges(axes, 1).size() * inner.rows() * (axes.np() + 1) <= kMaxTallyCells;
   return settings.grid.inner_bins && fits ? inner : axes;
 }
 
@@ -128,13 +130,22 @@ std::vector<std::size_t> outer_rows(const Axes& inner, const Axes& outer) {
   return rows;
 }
 
+std::size_t sea_lines(const Settings& settings) {
+  const EvolutionSettings& evolution = settings.evolution;
+  const double first = evolution.input_scale();
+  const int added =
+      evolution.flavours_at(std::max(make_axes(settings).p.back(), first)) - evolution.flavours_at(first);
+  return static_cast<std::size_t>(added) + 1;
+}
+
 std::size_t tally_cells(const Settings& settings) {
   const Axes axes = make_axes(settings);
   const auto& start = settings.start;
   auto species =
       static_cast<std::size_t>(std::count_if(start.partons.begin(), start.partons.end(), is_valence));
   if (!start.valence_only()) species += settings.evolution.sea == Sea::off ? 1 : 2;
-  return species * tally_ln_x_edges(axes.x_edges, 1).size() * axes.rows() * (axes.np() + 1);
+  if (settings.evolution.pb()) species = 2 * sea_lines(settings) + 4;
+  return species * tally_ln_x_edges(inner_axes(settings), 1).size() * axes.rows() * (axes.np() + 1);
 }
 
 }  // namespace ccfm

@@ -18,6 +18,7 @@ struct Axes {
   std::vector<double> x_edges;
   std::vector<double> kt2_edges;
   std::vector<double> p;
+  double finest_tally_bin = 0.04;  ///< In ln x, next to the top.
 
   [[nodiscard]] std::size_t nx() const { return x_edges.size() - 1; }
   [[nodiscard]] std::size_t nkt() const { return kt2_edges.size() - 1; }
@@ -70,7 +71,7 @@ double updfevolv_scale(double q0, std::size_t i);
 
 /// The edges in ln x of the tallies: the grid's edges, continued up to `top` and subdivided for folding. They
 /// are part of the file format: stored sums are read, merged and continued on these edges.
-std::vector<double> tally_ln_x_edges(const std::vector<double>& x_edges, double top);
+std::vector<double> tally_ln_x_edges(const Axes& axes, double top);
 
 /// `axes` with finer bins in kt, from the step at kt_cut to past the knee where the starting distribution
 /// gives way to the emissions. Tallies and interpolation use these. Like the above, they are part of the file
@@ -80,6 +81,9 @@ inline Axes inner_axes(const Settings& settings) { return inner_axes(settings, m
 
 /// For each row of `inner`, the row of `outer` that it lies in.
 std::vector<std::size_t> outer_rows(const Axes& inner, const Axes& outer);
+
+/// In the pb scheme, how many values the number of flavours takes between the start and the last slice.
+std::size_t sea_lines(const Settings& settings);
 
 /// The number of tally cells that one batch of a run needs, over all species and without the inner bins.
 std::size_t tally_cells(const Settings& settings);

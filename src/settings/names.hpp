@@ -13,7 +13,8 @@ namespace ccfm {
 
 using Names = std::vector<std::string>;
 
-inline Names names(Scheme /*tag*/) { return {"standard", "updfevolv"}; }
+inline Names names(Scheme /*tag*/) { return {"standard", "updfevolv", "pb"}; }
+inline Names names(Order /*tag*/) { return {"lo", "nlo"}; }
 inline Names names(Ordering /*tag*/) { return {"angular", "one-loop"}; }
 inline Names names(Splitting /*tag*/) { return {"singular", "full"}; }
 inline Names names(HardScale /*tag*/) { return {"kt", "q"}; }
@@ -22,7 +23,10 @@ inline Names names(NonSudakovForm /*tag*/) { return {"singular", "full", "runnin
 inline Names names(Constraint /*tag*/) { return {"none", "ldc", "kms", "bfkl"}; }
 inline Names names(ScaleRule /*tag*/) { return {"first-crossing", "last-emission"}; }
 inline Names names(Sea /*tag*/) { return {"off", "collinear", "tmd"}; }
-inline Names names(Parton /*tag*/) { return {"gluon", "sea", "u_valence", "d_valence"}; }
+inline Names names(Parton /*tag*/) {
+  return {"gluon", "sea", "u_valence", "d_valence", "d",    "u",    "s",    "c",
+          "b",     "t",   "dbar",      "ubar",      "sbar", "cbar", "bbar", "tbar"};
+}
 inline Names names(Form /*tag*/) { return {"kernel", "standard", "saturation", "collinear", "table"}; }
 inline Names names(ValenceForm /*tag*/) { return {"collinear", "kernel"}; }
 inline Names names(Hadron /*tag*/) { return {"proton", "antiproton"}; }
@@ -47,9 +51,15 @@ std::string name_of(Enum value) {
   return names(value).at(static_cast<std::size_t>(value));
 }
 
-/// The enumerator called `word`. `what` begins the message if there is none.
+/// The enumerator called `word`, which for a parton may be its PDG id. `what` begins the message if there is
+/// none.
 template <NamedEnum Enum>
 Enum from_name(std::string_view word, std::string_view what) {
+  if constexpr (std::is_same_v<Enum, Parton>) {
+    for (const Parton parton : all_flavours()) {
+      if (word == std::to_string(pdg_id(parton)) || (parton == Parton::gluon && word == "0")) return parton;
+    }
+  }
   const Names known = names(Enum{});
   const auto found = std::find(known.begin(), known.end(), word);
   if (found == known.end()) {

@@ -4,11 +4,13 @@
 #include <algorithm>
 #include <cstdint>
 #include <map>
+#include <numbers>
 #include <optional>
 #include <string>
 #include <vector>
 
 #include "ccfm/types.hpp"
+#include "settings/flavours.hpp"
 #include "settings/options.hpp"
 
 namespace ccfm {
@@ -23,6 +25,9 @@ constexpr std::uint64_t kMaxChains = 1'000'000'000'000'000;
 constexpr double kMaxQ2 = 1000;  ///< GeV². Above it, Z exchange matters.
 constexpr std::size_t kMaxTableValues = 250'000;
 constexpr std::uint64_t kMaxShards = 1'000'000;
+
+constexpr double kDynamicZMax = 0;     ///< Stands for z_max = "dynamic".
+using Masses = std::array<double, 3>;  ///< Charm, bottom and top, in GeV.
 
 struct EvolutionSettings {
   Scheme scheme = Scheme::standard;
@@ -48,9 +53,37 @@ struct EvolutionSettings {
   std::optional<double> intrinsic_kt2;
   bool normalise = true;
 
-  [[nodiscard]] double input_scale() const { return start_scale.value_or(q0); }
-  [[nodiscard]] double first_scale() const { return std::max(input_scale(), q0); }
+  // For pb alone.
+  std::optional<Order> order;
+  std::optional<SoftScale> coupling_scale;
+  std::optional<Masses> masses;
+
+  bool q0_given = false;  ///< Otherwise it follows the scheme.
+
+  [[nodiscard]] bool pb() const { return scheme == Scheme::pb; }
+  [[nodiscard]] double input_scale() const { return start_scale.value_or(pb() ? std::numbers::sqrt2 : q0); }
   [[nodiscard]] double min_kt() const { return kt_cut.value_or(q0); }
+
+  /// Empty for 1 - q0/q.
+  [[nodiscard]] std::optional<double> fixed_z_max() const {
+    if (z_max == kDynamicZMax) return std::nullopt;
+    return pb() ? z_max.value_or(0.99999) : z_max;
+  }
+
+  /// Nothing branches below this scale, and the step measures momenta in it.
+  [[nodiscard]] double unit() const { return pb() && fixed_z_max() ? input_scale() : q0; }
+  [[nodiscard]] double first_scale() const { return std::max(input_scale(), unit()); }
+  [[nodiscard]] double lowest_p() const { return pb() ? input_scale() : q0; }
+
+  [[nodiscard]] Masses quark_masses() const { return masses.value_or(Masses{1.47, 4.5, 173}); }
+  [[nodiscard]] double pb_intrinsic_kt2() const { return intrinsic_kt2.value_or(0.125); }
+
+  /// In the pb scheme. A quark is active from its mass on, apart from rounding in a set's keys.
+  [[nodiscard]] int flavours_at(double mu) const {
+    int active = 3;
+    for (const double mass : quark_masses()) active += mass <= mu * (1 + 1e-6) ? 1 : 0;
+    return fixed_flavours.value_or(active);
+  }
 };
 
 constexpr bool is_valence(Parton parton) {
@@ -71,6 +104,9 @@ struct StartSettings {
   std::optional<std::vector<double>> table_x, table_kt2;
   std::optional<std::vector<double>> table_values;  ///< [x][kt2]
 
+  bool partons_given = false;  ///< Otherwise they follow the scheme.
+  bool by_flavour = false;     ///< Whether the scheme is pb.
+
   [[nodiscard]] bool has(Parton parton) const {
     return std::find(partons.begin(), partons.end(), parton) != partons.end();
   }
@@ -78,7 +114,7 @@ struct StartSettings {
 
   /// The form that `parton` starts from, with the defaults applied.
   [[nodiscard]] Form form_of(Parton parton) const {
-    if (!is_valence(parton)) return form.value_or(Form::kernel);
+    if (!is_valence(parton)) return form.value_or(by_flavour ? Form::collinear : Form::kernel);
     if (valence_form) return *valence_form == ValenceForm::kernel ? Form::kernel : Form::collinear;
     return valence_only() ? form.value_or(Form::collinear) : Form::collinear;
   }
@@ -163,6 +199,15 @@ struct Settings {
   RunSettings run;
   QuarkMasses dis;
   FitSettings fit;
+
+  /// Changes the scheme, and with it the defaults of q0 and of the start.
+  void set_scheme(Scheme scheme) {
+    evolution.scheme = scheme;
+    if (start.by_flavour == evolution.pb()) return;
+    start.by_flavour = evolution.pb();
+    if (!evolution.q0_given) evolution.q0 = evolution.pb() ? 1 : EvolutionSettings{}.q0;
+    if (!start.partons_given) start.partons = evolution.pb() ? all_flavours() : StartSettings{}.partons;
+  }
 };
 
 }  // namespace ccfm

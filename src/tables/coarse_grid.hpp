@@ -16,7 +16,7 @@ struct CoarseGrid {
   static constexpr int kIntervals = kernels::Windows::kScaleCells;
 
   kernels::Windows view;  ///< Its scales and offsets define the cells.
-  int species = 1;
+  int species = 1;        ///< Each group of the windows counts as one.
 
   /// States are the pairs of a species and a kt cell. Rows are the pairs of a node and a state.
   [[nodiscard]] int states() const { return species * kKt; }

@@ -16,7 +16,7 @@ std::vector<double> logarithms(const std::vector<double>& values, double power, 
   return result;
 }
 
-kernels::TallyGrid tabulate_grid(const Axes& axes, const TallyShape& shape, double q0, TableStore& store) {
+kernels::TallyGrid tabulate_grid(const Axes& axes, const TallyShape& shape, double unit, TableStore& store) {
   const double ln_top = shape.ln_x_edges.back();
   std::vector<double> upper_edges;
   std::vector<float> offsets(shape.nx());
@@ -29,8 +29,8 @@ kernels::TallyGrid tabulate_grid(const Axes& axes, const TallyShape& shape, doub
   }
   kernels::TallyGrid grid;
   grid.ln_x = store.axis(upper_edges);
-  grid.ln_k = store.axis(logarithms(axes.kt2_edges, 0.5, q0));
-  grid.ln_p = store.axis(logarithms(axes.p, 1, q0));
+  grid.ln_k = store.axis(logarithms(axes.kt2_edges, 0.5, unit));
+  grid.ln_p = store.axis(logarithms(axes.p, 1, unit));
   grid.x_offsets = store.row(std::move(offsets));
   grid.x_slopes = store.row(std::move(slopes));
   grid.nx = static_cast<std::uint32_t>(shape.nx());
@@ -44,10 +44,10 @@ kernels::TallyGrid tabulate_grid(const Axes& axes, const TallyShape& shape, doub
 ModelTables::ModelTables(const Settings& settings, const Cascade& cascade) {
   const Axes axes = inner_axes(settings);
   const TallyShape shape(axes, cascade.top_x);
-  const double q0 = settings.evolution.q0;
-  model_.cascade = static_cast<std::uint32_t>(cascade.species.front());
+  const double unit = settings.evolution.unit();
+  model_.cascade = cascade.id();
   model_.physics = tabulate_physics(settings, cascade, store_);
-  model_.grid = tabulate_grid(axes, shape, q0, store_);
+  model_.grid = tabulate_grid(axes, shape, unit, store_);
 
   const Pilot pilot(settings, cascade, model_.physics);
   model_.source = tabulate_source(settings, cascade, pilot, store_);
@@ -57,7 +57,8 @@ ModelTables::ModelTables(const Settings& settings, const Cascade& cascade) {
     model_.windows.large_x_boost = store_.table(
         Samples::of([&](double ln_x) { return pilot.large_x_boost(ln_x); }, pilot.grid().ln_x(1.01), 0, 128));
   }
-  units_ = choose_units(pilot, logarithms(axes.kt2_edges, 0.5, q0), logarithms(axes.p, 1, q0), shape);
+  units_ = choose_units(pilot, model_.physics.species, logarithms(axes.kt2_edges, 0.5, unit),
+                        logarithms(axes.p, 1, unit), shape);
 }
 
 kernels::Model ModelTables::model_for(Tallies tallies) {

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "kernels/sampler.hpp"
+#include "physics/exact_coupling.hpp"
 #include "physics/non_sudakov.hpp"
 #include "physics/sudakov.hpp"
 #include "settings/grid.hpp"
@@ -18,7 +19,7 @@ kernels::ChannelSet channels_of(const EvolutionSettings& evolution, const Cascad
   return evolution.sea == Sea::off ? kernels::ChannelSet::gluons : kernels::ChannelSet::gluons_and_sea;
 }
 
-kernels::Physics options(const Settings& settings, const Cascade& cascade, const Coupling& coupling) {
+kernels::Physics ccfm_options(const Settings& settings, const Cascade& cascade, const Coupling& coupling) {
   const auto& evolution = settings.evolution;
   kernels::Physics physics;
   physics.channels = channels_of(evolution, cascade);
@@ -36,10 +37,7 @@ kernels::Physics options(const Settings& settings, const Cascade& cascade, const
   physics.constraint = evolution.constraint;
   physics.scale_rule = evolution.scale_rule;
   physics.sea = evolution.sea;
-  physics.ln_x_min = static_cast<float>(std::log(make_axes(settings).x_edges.front() / cascade.top_x));
   physics.kt_cut2 = static_cast<float>(std::pow(evolution.min_kt() / evolution.q0, 2));
-  physics.fixed_range = static_cast<float>(-std::log1p(-evolution.z_max.value_or(0)));
-  physics.ln_fixed_z_max = static_cast<float>(std::log(evolution.z_max.value_or(1)));
   physics.ln_pole = static_cast<float>(std::log(coupling.pole() / evolution.q0));
   physics.ln_cutoff = static_cast<float>(std::log(kNonSudakovCutoff / evolution.q0));
   physics.sea_factor = static_cast<float>(2 * evolution.sea_flavours / (4 * kCa));
@@ -74,16 +72,65 @@ void tabulate_updfevolv(const EvolutionSettings& evolution, const Coupling& coup
 }
 
 /// The distance at which 1/(distance + ln mu) falls as the coupling does.
-float matching_distance(const kernels::RunningCoupling& alpha_bar) {
+template <class CouplingType>
+float matching_distance(const CouplingType& coupling) {
   constexpr float kRange = 3;
-  return kRange * alpha_bar(kRange) / (alpha_bar(0.0F) - alpha_bar(kRange));
+  return kRange * coupling(kRange) / (coupling(0.0F) - coupling(kRange));
+}
+
+kernels::Physics ccfm_physics(const Settings& settings, const Cascade& cascade, TableStore& store) {
+  const Coupling coupling(settings.evolution);
+  kernels::Physics physics = ccfm_options(settings, cascade, coupling);
+  physics.alpha_bar = running_coupling(settings.evolution, coupling);
+  const bool updfevolv = physics.channels == kernels::ChannelSet::updfevolv;
+  physics.soft.distance = updfevolv ? -physics.ln_pole : matching_distance(physics.alpha_bar);
+  if (updfevolv) tabulate_updfevolv(settings.evolution, coupling, ln_top_scale(settings), physics, store);
+  return physics;
+}
+
+kernels::MatchedCoupling matched_coupling(const EvolutionSettings& evolution) {
+  const ExactCoupling coupling(evolution);
+  const bool two_loops = evolution.order != Order::lo;
+  const auto flavours = [&](int active) {
+    const auto [b0, c, constant] = coupling.between_masses(active);
+    const double at_unit = 2 * b0 * std::log(evolution.unit()) + constant;
+    return kernels::MatchedCoupling::Flavours{
+        static_cast<float>(two_loops ? at_unit / c + 1 + std::log(c) : at_unit),
+        static_cast<float>(two_loops ? 2 * b0 / c : 2 * b0), static_cast<float>(c)};
+  };
+  const auto threshold = [&](std::size_t i) {
+    return static_cast<float>(std::min(std::log(evolution.quark_masses()[i] / evolution.unit()), 100.0));
+  };
+  return {flavours(3),  flavours(4),  flavours(5),  flavours(6),
+          threshold(0), threshold(1), threshold(2), two_loops};
+}
+
+/// Its kinematics are those of the standard scheme with one-loop ordering and no cuts.
+kernels::Physics parton_branching_physics(const Settings& settings, const Cascade& cascade) {
+  const auto& evolution = settings.evolution;
+  kernels::Physics physics;
+  physics.channels = kernels::ChannelSet::parton_branching;
+  physics.species = static_cast<std::uint32_t>(cascade.species.size());
+  physics.ordering = Ordering::one_loop;
+  physics.constraint = Constraint::none;
+  physics.kt_cut2 = -1;
+  physics.soft_scale = evolution.coupling_scale.value_or(SoftScale::q);
+  physics.a = matched_coupling(evolution);
+  physics.first_flavours = static_cast<float>(evolution.flavours_at(evolution.input_scale()));
+  physics.last_flavours = physics.first_flavours + static_cast<float>(sea_lines(settings) - 1);
+  physics.ln_frozen = static_cast<float>(std::log(evolution.q0 / evolution.unit()));
+  if (cascade.has_own_quark()) physics.own_quark = static_cast<std::uint32_t>(cascade.first_quark());
+  // With a fixed z_max, the softest emissions have the coupling of q0 up to high scales.
+  const bool flat = physics.soft_scale == SoftScale::qt && evolution.fixed_z_max();
+  physics.soft.distance = flat ? 1000 : matching_distance(physics.a);
+  return physics;
 }
 
 }  // namespace
 
 double ln_top_scale(const Settings& settings) {
   const auto& evolution = settings.evolution;
-  return std::log(std::max(make_axes(settings).p.back(), evolution.first_scale()) / evolution.q0) + 0.1;
+  return std::log(std::max(make_axes(settings).p.back(), evolution.first_scale()) / evolution.unit()) + 0.1;
 }
 
 float largest_loss_share(kernels::Physics physics, std::uint32_t species, double ln_top) {
@@ -93,7 +140,8 @@ float largest_loss_share(kernels::Physics physics, std::uint32_t species, double
   const auto fraction = [](int i) { return std::clamp(static_cast<float>(i) / kSteps, 1e-4F, 1 - 1e-4F); };
   float largest = 0;
   for (int i = 0; i <= kSteps; ++i) {
-    const float ln_q = std::max(fraction(i) * fraction(i) * static_cast<float>(ln_top), 0.01F);
+    const float ln_q =
+        std::max(fraction(i) * fraction(i) * static_cast<float>(ln_top), physics.fixed_range > 0 ? 0 : 0.01F);
     const kernels::Chain<float> chain{0, ln_q + 2, ln_q, 1, kernels::SpeciesField::put(species), 0, 0};
     const auto trial = kernels::next_soft_trial(physics, chain, 1.0F);  // It has the clock's lowest rate.
     for (int j = 0; j <= kSteps; ++j) {
@@ -107,13 +155,13 @@ float largest_loss_share(kernels::Physics physics, std::uint32_t species, double
 
 kernels::Physics tabulate_physics(const Settings& settings, const Cascade& cascade, TableStore& store) {
   constexpr float kMargin = 1.02F;  // For what lies between the points at which the loss is looked at.
-  const Coupling coupling(settings.evolution);
   const double top = ln_top_scale(settings);
-  kernels::Physics physics = options(settings, cascade, coupling);
-  physics.alpha_bar = running_coupling(settings.evolution, coupling);
-  const bool updfevolv = physics.channels == kernels::ChannelSet::updfevolv;
-  physics.soft.distance = updfevolv ? -physics.ln_pole : matching_distance(physics.alpha_bar);
-  if (updfevolv) tabulate_updfevolv(settings.evolution, coupling, top, physics, store);
+  kernels::Physics physics = settings.evolution.pb() ? parton_branching_physics(settings, cascade)
+                                                     : ccfm_physics(settings, cascade, store);
+  const auto z_max = settings.evolution.fixed_z_max();
+  physics.ln_x_min = static_cast<float>(std::log(make_axes(settings).x_edges.front() / cascade.top_x));
+  physics.fixed_range = static_cast<float>(-std::log1p(-z_max.value_or(0)));
+  physics.ln_fixed_z_max = static_cast<float>(std::log(z_max.value_or(1)));
 
   for (std::uint32_t species = 0; species < physics.species; ++species) {
     physics.soft.strength[species] = 100;  // Far above any loss.

@@ -26,13 +26,14 @@ constexpr double kLookAhead = 0.7;    // In ln q: about the length of a flight.
 
 CoarseGrid make_grid(const Settings& settings, const Cascade& cascade, const kernels::Physics& physics) {
   const double top = ln_top_scale(settings);
-  const double ln_width = std::log(cascade.kt_width / settings.evolution.q0);
+  const double ln_width = std::log(cascade.kt_width / settings.evolution.unit());
   const double low_kt = std::clamp(ln_width - 2.5, -5.0, -1.0);
   const double high_kt = std::max(top - 0.5, std::max(ln_width, 0.0) + 2);
   const double shift = kernels::Windows::kScaleShift;
   CoarseGrid grid;
-  grid.species = static_cast<int>(cascade.species.size());
-  grid.view.species = physics.species;
+  grid.view.own_quark = physics.own_quark;
+  grid.view.groups = grid.view.group_of(physics.species - 1) + 1;
+  grid.species = static_cast<int>(grid.view.groups);
   grid.view.x_scale = kX / physics.ln_x_min;
   grid.view.kt_scale = static_cast<float>(kKt / (high_kt - low_kt));
   grid.view.kt_offset = std::round(static_cast<float>(-low_kt) * grid.view.kt_scale);  // An edge at q0.
@@ -58,9 +59,9 @@ float spread_discount(int front, int x) {
 
 Pilot::Pilot(const Settings& settings, const Cascade& cascade, const kernels::Physics& physics)
     : cascade_(cascade),
-      q0_(settings.evolution.q0),
+      unit_(settings.evolution.unit()),
       grid_(make_grid(settings, cascade, physics)),
-      start_interval_(grid_.interval(std::log(settings.evolution.first_scale() / q0_))),
+      start_interval_(grid_.interval(std::log(settings.evolution.first_scale() / unit_))),
       start_(grid_.states()),
       made_at_front_(grid_.states()),
       depth_at_front_(grid_.states()),
@@ -96,12 +97,12 @@ double Pilot::start_importance(int state, int x) const {
 }
 
 void Pilot::place_source() {
-  const double quark_share = grid_.species == 2 ? cascade_.quark_share : 0;
+  const double quark_share = grid_.species > 1 ? cascade_.quark_share : 0;
   for (int x = 0; x < (cascade_.is_kernel() ? 1 : kX); ++x) {
     const auto per_ln_x = [&](double ln_x) { return cascade_.x_density(std::exp(ln_x)) / cascade_.number; };
     start_x_[x] =
         cascade_.is_kernel() ? 1 : static_cast<float>(integrate(per_ln_x, grid_.ln_x(x + 1), grid_.ln_x(x)));
-    const double ln_width = std::log(cascade_.kt_width / q0_) + cascade_.kt_power * grid_.ln_x(x + 0.5);
+    const double ln_width = std::log(cascade_.kt_width / unit_) + cascade_.kt_power * grid_.ln_x(x + 0.5);
     constexpr double kStep = 0.05;
     for (int i = -160; (i + 0.5) * kStep < cascade_.ln_r_range().high; ++i) {
       const double ln_r = (i + 0.5) * kStep;
@@ -187,7 +188,7 @@ double Pilot::importance_of_start_x(double ln_x) const {
 }
 
 double Pilot::importance_of_start_kt(double ln_k) const {
-  const int species = grid_.species == 2 && cascade_.quark_share == 1 ? 1 : 0;
+  const int species = cascade_.quark_share == 1 ? grid_.species - 1 : 0;
   double sum = 0;
   for (int x = 0; x < (cascade_.is_kernel() ? 1 : kX); ++x) {
     sum += start_x_[x] *
@@ -203,6 +204,7 @@ double Pilot::large_x_boost(double ln_x) const {
 }
 
 double Pilot::weight(int species, double ln_x, double ln_k, int front) const {
+  species = static_cast<int>(grid_.view.group_of(static_cast<std::uint32_t>(species)));
   const int reached = std::max(front, start_interval_);
   const double importance =
       windows_[index(reached, reached, species * kKt + grid_.kt_cell(ln_k), grid_.x_cell(ln_x))].importance;

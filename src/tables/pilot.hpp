@@ -41,7 +41,7 @@ class Pilot {
   void set_windows(int front, const CoarseField& expected, const std::vector<Link>& hard);
 
   Cascade cascade_;
-  double q0_;
+  double unit_;
   CoarseGrid grid_;
   int start_interval_;
   CoarseField start_;  ///< The source's weight, for each state.

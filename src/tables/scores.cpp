@@ -25,7 +25,7 @@ class Scorer {
  public:
   Scorer(const Settings& settings, const Cascade& cascade, const CoarseGrid& grid, const CoarseField& density)
       : region_(settings.region),
-        q0_(settings.evolution.q0),
+        unit_(settings.evolution.unit()),
         kt_min_(region_.lowest_kt(settings.evolution)),
         cascade_(cascade),
         grid_(grid),
@@ -83,8 +83,8 @@ class Scorer {
   }
 
   [[nodiscard]] double x_at(double position) const { return cascade_.top_x * std::exp(grid_.ln_x(position)); }
-  [[nodiscard]] double kt_at(double position) const { return q0_ * std::exp(grid_.ln_k(position)); }
-  [[nodiscard]] double p_at(int node) const { return q0_ * std::exp(grid_.ln_q(node)); }
+  [[nodiscard]] double kt_at(double position) const { return unit_ * std::exp(grid_.ln_k(position)); }
+  [[nodiscard]] double p_at(int node) const { return unit_ * std::exp(grid_.ln_q(node)); }
 
   /// The range of ln p that a node stands for.
   [[nodiscard]] double length(int node) const {
@@ -101,29 +101,70 @@ class Scorer {
   }
 
   const RegionSettings& region_;
-  double q0_;
+  double unit_;
   double kt_min_;
   const Cascade& cascade_;
   const CoarseGrid& grid_;
   const CoarseField& density_;
 };
 
-}  // namespace
-
-CoarseField scores(const Settings& settings, const Cascade& cascade, const CoarseGrid& grid,
-                   const CoarseField& density) {
+CoarseField plain_scores(const Settings& settings, const Cascade& cascade, const CoarseGrid& grid,
+                         const CoarseField& density) {
   const Scorer scorer(settings, cascade, grid, density);
   const bool counts_again = settings.evolution.scale_rule == ScaleRule::last_emission;
-  const int start_node = grid.interval(std::log(settings.evolution.first_scale() / settings.evolution.q0));
+  const int start_node =
+      grid.interval(std::log(settings.evolution.first_scale() / settings.evolution.unit()));
   CoarseField score(grid.rows());
   // Up to the start, a first crossing sees only the source, which needs no help.
   for (int node = counts_again ? 0 : start_node + 1; node <= CoarseGrid::kIntervals; ++node) {
     for (int species = 0; species < grid.species; ++species) {
       scorer.score_bins(node, node * grid.states() + species * CoarseGrid::kKt, score);
     }
-    scorer.score_normalisation(node, score);
+    if (!settings.evolution.pb()) scorer.score_normalisation(node, score);
   }
   return score;
+}
+
+/// The kernels of the pb scheme are there to be folded. So the scores are those of a fold with a usual start,
+/// in which all quarks count together, and a cell of the kernel gets those of the cells that it reaches.
+CoarseField scores_for_a_fold(const Settings& settings, const Cascade& cascade, const CoarseGrid& grid,
+                              const CoarseField& density) {
+  Profile start{};
+  for (int shift = 0; shift < CoarseGrid::kX; ++shift) {
+    const double x = std::exp(grid.ln_x(shift + 0.5));
+    const double valence = cascade.has_own_quark() ? 10 * std::pow(x, 0.8) * std::pow(1 - x, 3) : 0;
+    start[shift] = static_cast<float>(valence + std::pow(x, -0.1) * std::pow(1 - x, 5));
+  }
+  // A flavour has a tenth of a sea, and much of that from the other kernel.
+  const auto share = [&](int row) { return row % grid.states() < 2 * CoarseGrid::kKt ? 1.0F : 0.5F; };
+  const auto counted_in = [&](int row) {
+    return row % grid.states() < 2 * CoarseGrid::kKt ? row : row - CoarseGrid::kKt;
+  };
+  CoarseField folded(density.size());
+  for (int row = 0; row < grid.rows(); ++row) {
+    for (int x = 0; x < CoarseGrid::kX; ++x) {
+      for (int from = 0; from <= x; ++from)
+        folded[counted_in(row)][x] += share(row) * start[x - from] * density[row][from];
+    }
+  }
+  const CoarseField of_fold = plain_scores(settings, cascade, grid, folded);
+  CoarseField score(density.size());
+  for (int row = 0; row < grid.rows(); ++row) {
+    for (int from = 0; from < CoarseGrid::kX; ++from) {
+      double squares = 0;
+      for (int x = from; x < CoarseGrid::kX; ++x)
+        squares += std::pow(start[x - from] * of_fold[counted_in(row)][x], 2);
+      score[row][from] = share(row) * static_cast<float>(std::sqrt(squares));
+    }
+  }
+  return score;
+}
+
+}  // namespace
+
+CoarseField scores(const Settings& settings, const Cascade& cascade, const CoarseGrid& grid,
+                   const CoarseField& density) {
+  return (settings.evolution.pb() ? scores_for_a_fold : plain_scores)(settings, cascade, grid, density);
 }
 
 }  // namespace ccfm

@@ -48,14 +48,15 @@ kernels::Surface tabulate_kt_at_x(const StartTable& table, double last_root, dou
 
 kernels::Source tabulate_source(const Settings& settings, const Cascade& cascade, const Pilot& pilot,
                                 TableStore& store) {
-  const double q0 = settings.evolution.q0;
+  const double unit = settings.evolution.unit();
   kernels::Source source;
   source.kernel = cascade.is_kernel();
-  source.ln_scale = static_cast<float>(std::log(settings.evolution.first_scale() / q0));
-  source.second_share = cascade.valence() ? 0 : static_cast<float>(cascade.quark_share);
+  source.ln_scale = static_cast<float>(std::log(settings.evolution.first_scale() / unit));
+  source.quark_share = static_cast<float>(cascade.quark_share);
+  source.quark = static_cast<std::uint32_t>(cascade.first_quark());
   source.kt_power = static_cast<float>(cascade.kt_power);
 
-  const double ln_width = std::log(cascade.kt_width / q0);
+  const double ln_width = std::log(cascade.kt_width / unit);
   source.ln_k = tabulate([&](double ln_k) { return cascade.kt_probability(ln_k - ln_width); },
                          [&](double ln_k) { return pilot.importance_of_start_kt(ln_k); },
                          ln_width + cascade.ln_r_range().low, ln_width + cascade.ln_r_range().high, store);

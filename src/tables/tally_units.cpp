@@ -27,11 +27,11 @@ struct WeightRanges {
 };
 
 /// A slice sees chains whose last window was in its own interval of the scale, or in the one before.
-WeightRanges ranges_in(const Pilot& pilot, int interval, const std::vector<double>& ln_k,
+WeightRanges ranges_in(const Pilot& pilot, int count, int interval, const std::vector<double>& ln_k,
                        const TallyShape& shape) {
   const auto& edges = shape.ln_x_edges;
   WeightRanges ranges;
-  for (int species = 0; species < pilot.grid().species; ++species) {
+  for (int species = 0; species < count; ++species) {
     for (std::size_t ik = 0; ik < shape.nk; ++ik) {
       const double k = (ln_k[std::max<std::size_t>(ik, 1) - 1] + ln_k[std::min(ik, ln_k.size() - 1)]) / 2;
       for (std::size_t ix = 0; ix < shape.nx(); ++ix) {
@@ -48,19 +48,20 @@ WeightRanges ranges_in(const Pilot& pilot, int interval, const std::vector<doubl
 
 }  // namespace
 
-std::vector<TallyUnits> choose_units(const Pilot& pilot, const std::vector<double>& ln_k,
-                                     const std::vector<double>& ln_p, const TallyShape& shape) {
+std::vector<TallyUnits> choose_units(const Pilot& pilot, std::uint32_t species,
+                                     const std::vector<double>& ln_k, const std::vector<double>& ln_p,
+                                     const TallyShape& shape) {
   std::vector<WeightRanges> stretches;
   std::vector<std::size_t> stretch_of;
   for (std::size_t ip = 0; ip < shape.np; ++ip) {
     const int interval = pilot.grid().interval(ln_p[ip]);
     if (ip == 0 || interval != pilot.grid().interval(ln_p[ip - 1])) {
-      WeightRanges ranges = ranges_in(pilot, interval, ln_k, shape);
+      WeightRanges ranges = ranges_in(pilot, static_cast<int>(species), interval, ln_k, shape);
       if (ip == 0 || !stretches.back().absorb(ranges)) stretches.push_back(std::move(ranges));
     }
     stretch_of.push_back(stretches.size() - 1);
   }
-  std::vector<TallyUnits> units(pilot.grid().species);
+  std::vector<TallyUnits> units(species);
   for (std::size_t i = 0; i < units.size() * shape.columns(); ++i) {
     for (const std::size_t stretch : stretch_of) {
       const WeightRanges& ranges = stretches[stretch];

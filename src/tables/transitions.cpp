@@ -31,7 +31,8 @@ class Fan {
         std::clamp((branching.ln_s - grid_.ln_q(node)) / (grid_.ln_q(node + 1) - grid_.ln_q(node)), 0.0, 1.0);
     const double shift = branching.ln_z * grid_.view.x_scale;
     const int whole = static_cast<int>(shift);
-    const int state = static_cast<int>(branching.species) * CoarseGrid::kKt + grid_.kt_cell(branching.ln_k);
+    const int state = static_cast<int>(grid_.view.group_of(branching.species)) * CoarseGrid::kKt +
+                      grid_.kt_cell(branching.ln_k);
     for (const int dn : {0, 1}) {
       for (const int dx : {0, 1}) {
         const double share = (dn == 1 ? later : 1 - later) * (dx == 1 ? shift - whole : 1 - shift + whole);
@@ -74,7 +75,8 @@ kernels::Branching<float> sample(const kernels::Physics& physics, const CoarseGr
       static_cast<float>(grid.ln_k(static_cast<float>(state % CoarseGrid::kKt) + coordinate(0.414213562)));
   const auto ln_q =
       static_cast<float>(std::lerp(grid.ln_q(node), grid.ln_q(node + 1), coordinate(0.732050808)));
-  const auto species = static_cast<std::uint32_t>(state / CoarseGrid::kKt);
+  const auto group = static_cast<std::uint32_t>(state / CoarseGrid::kKt);
+  const std::uint32_t species = group == 2 ? physics.own_quark : group;
   const kernels::Chain<float> chain{0, ln_k, ln_q, 1, kGuide | kernels::SpeciesField::put(species), 0, 0};
   const float u_z = (static_cast<float>(i) + coordinate(0.316624790)) / static_cast<float>(n);
   const kernels::Uniforms<float> u{0, 0, u_z, 0, coordinate(0.618033989), coordinate(0.645751311)};

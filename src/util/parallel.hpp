@@ -1,12 +1,22 @@
 #pragma once
 
+#include <sched.h>
+
 #include <algorithm>
 #include <atomic>
 #include <cstddef>
 #include <future>
+#include <thread>
 #include <vector>
 
 namespace ccfm {
+
+/// The cores that this process may use.
+inline std::size_t usable_cores() {
+  cpu_set_t allowed;
+  const bool known = sched_getaffinity(0, sizeof allowed, &allowed) == 0;
+  return std::max<std::size_t>(known ? CPU_COUNT(&allowed) : std::thread::hardware_concurrency(), 1);
+}
 
 /// Calls work(task, worker) once for each task, on up to `workers` threads. The first exception ends the
 /// loop and is thrown to the caller.

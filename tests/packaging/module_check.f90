@@ -53,6 +53,8 @@ program module_check
 
   call ccfm_free(density)
   call ccfm_free(folded)
+  call ccfm_result_fold_set(loaded, 'builtin', folded, status)
+  if (status /= ccfm_invalid_input .or. index(ccfm_last_error(), 'pb') == 0) error stop 'fold_set'
   call ccfm_free(kernel)
   call ccfm_free(loaded)
   call ccfm_free(cancelled)

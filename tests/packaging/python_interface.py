@@ -164,3 +164,17 @@ def test_the_stubs_name_what_the_module_has():
                 vars(getattr(ccfm, node.name))
             )
     assert ccfm.__version__ == importlib.metadata.version("ccfm")
+
+
+def test_parton_branching_has_every_flavour_and_folds_again():
+    config = (
+        ccfm.Config()
+        .set("evolution.scheme", "pb")
+        .set("grid.p", [10])
+        .set("grid.x_edges", [0.01, 0.1, 0.3, 1])
+    )
+    result = ccfm.evolve(config, chains=20_000)
+    assert len(result.partons) == 13 and result.values("u")[0, 12, 1] > result.values("ubar")[0, 12, 1] > 0
+    assert np.array_equal(ccfm.fold_set(result, "builtin").values("c"), result.values("c"))
+    with pytest.raises(ccfm.Error, match="fold_set"):
+        ccfm.Kernel(result)

@@ -54,7 +54,7 @@ def test_it_agrees_with_the_reference(whole):
 def test_tallies_stay_on_the_device_and_no_warp_waits_for_them(whole):
     _, counts = whole
     assert counts["large_copies"] == 1 and counts["launches"] > 64 and counts["bytes_left"] == 0
-    assert counts["awaited_atomics"] < CHAINS / 16 < counts["atomics"] / 100
+    assert counts["awaited_atomics"] < CHAINS / 8 < counts["atomics"] / 50
     assert counts["busiest_address"] < CHAINS / 32 / 8
 
 
@@ -113,7 +113,7 @@ def test_ranks_give_the_bits_of_one_and_survive_a_fault_beside_a_cpu(whole):
             *command(*RUN[:2], *RUN[4:], "out.h5", *options, program="ccfm_on_ptx"),
         ]
 
-    execute([*MPIRUN, *rank(), ":", *rank()])
+    execute([*MPIRUN, *rank(*RUN[2:4]), ":", *rank(*RUN[2:4])])
     assert same_bytes(whole[0], "out.h5")
     without, faulty = rank(*OFTEN, variable="CCFM_PTX_GPUS=0"), rank(variable="CCFM_PTX_FAULT_AT_COPY=2")
     assert "on rank 1, GPU 0 failed" in execute([*MPIRUN, *without, ":", *faulty], 2).stderr

@@ -184,11 +184,14 @@ Action transfer(bool load, const std::string& space, const Type type, std::size_
   return [=](Warp& warp, const Instruction& instruction, Lanes lanes) {
     const std::size_t size = type.bits / 8;
     const Register addresses = warp.registers[instruction.operands[load ? width : 0]];
-    U last = ~U{0};
-    std::byte* bytes = nullptr;
+    const std::uint32_t leader = std::countr_zero(lanes);
     for_lanes(lanes, [&](std::uint32_t lane) {
-      if (std::exchange(last, addresses[lane]) != addresses[lane] || bytes == nullptr)
-        bytes = locate(warp.block, space, last + instruction.offset, size * width);
+      if (load && lane != leader && addresses[lane] == addresses[leader]) {  // As with most parameters.
+        for (std::size_t i = 0; i < width; ++i)
+          warp.registers[instruction.operands[i]][lane] = warp.registers[instruction.operands[i]][leader];
+        return;
+      }
+      std::byte* bytes = locate(warp.block, space, addresses[lane] + instruction.offset, size * width);
       for (std::size_t i = 0; i < width; ++i) {
         U& value = warp.registers[instruction.operands[load ? i : i + 1]][lane];
         if (load) value = 0;
@@ -216,7 +219,7 @@ Action atomic_addition(bool awaited, const Type type) {
       if (awaited) at(0) = old;
       ++counts.atomics;
       counts.awaited_atomics += awaited ? 1 : 0;
-      if (counts.by_address) ++counts.atomics_at[address];
+      if (counts.detailed) ++counts.atomics_at[address];
     });
   };
 }

@@ -42,7 +42,7 @@ void run_turn(Warp& warp, const Kernel& kernel) {
     }
     const Instruction& instruction = kernel.code[path.at++];
     ++warp.block.counts.warp_instructions;
-    warp.block.counts.lane_instructions += std::popcount(path.lanes);
+    if (warp.block.counts.detailed) warp.block.counts.lane_instructions += std::popcount(path.lanes);
     const Lanes lanes = passing(warp, instruction, path.lanes);
     if (lanes == 0) continue;
     if (instruction.flow == Flow::exit) warp.living &= ~lanes;

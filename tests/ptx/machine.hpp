@@ -41,9 +41,9 @@ class Memory {
 
 struct Counts {
   std::uint64_t warp_instructions = 0, lane_instructions = 0;
-  std::uint64_t atomics = 0, awaited_atomics = 0;               ///< Of single lanes.
-  std::unordered_map<std::uint64_t, std::uint64_t> atomics_at;  ///< Only filled if `by_address`.
-  bool by_address = false;
+  std::uint64_t atomics = 0, awaited_atomics = 0;  ///< Of single lanes.
+  std::unordered_map<std::uint64_t, std::uint64_t> atomics_at;
+  bool detailed = false;  ///< Whether lanes and addresses are counted.
 };
 
 /// What the warps of a block share.

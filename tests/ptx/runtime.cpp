@@ -56,14 +56,14 @@ struct Machine {
 
   Machine() {
     for (int i = 0; i < whole_setting("GPUS", 1); ++i)
-      devices.emplace_back(i).chain_counts.by_address = whole_setting("COUNTS", 0) != 0;
+      devices.emplace_back(i).chain_counts.detailed = whole_setting("COUNTS", 0) != 0;
   }
   ~Machine() {
     for (const Device& device : devices) {
       const Counts& counts = device.chain_counts;
       std::uint64_t busiest = 0;
       for (const auto& [address, count] : counts.atomics_at) busiest = std::max(busiest, count);
-      if (!counts.by_address) continue;
+      if (!counts.detailed) continue;
       std::fprintf(
           stderr,
           "counts: launches=%d large_copies=%d warp_instructions=%lu lane_instructions=%lu atomics=%lu "
@@ -239,7 +239,7 @@ cudaError_t cudaFuncGetAttributes(cudaFuncAttributes* attributes, const void* /*
 cudaError_t cudaOccupancyMaxActiveBlocksPerMultiprocessorWithFlags(int* blocks, const void* /*stub*/,
                                                                    int /*size*/, std::size_t /*shared*/,
                                                                    unsigned /*flags*/) {
-  return *blocks = 2, driver_status();
+  return *blocks = 1, driver_status();
 }
 
 cudaError_t cudaStreamCreateWithFlags(cudaStream_t* stream, unsigned flags) {

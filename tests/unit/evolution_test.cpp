@@ -45,6 +45,9 @@ class OtherSettings : public testing::TestWithParam<Keys> {};
 
 TEST_P(OtherSettings, CpuAgreesWithTheReference) {
   const Settings settings = settings_with(GetParam(), coarse({}));
+  if (settings.start.partons == StartSettings{}.partons && !settings.start.form) {
+    SKIP_UNLESS_LONG();  // OptionPairs has every option for this start.
+  }
   expect_agreement(run(settings, 1'500'000), run(settings, 200'000, BackendKind::reference), 50);
 }
 
@@ -83,6 +86,7 @@ class EachScheme : public testing::TestWithParam<const char*> {
 };
 
 TEST_P(EachScheme, SmallXAgreesWithTheReference) {
+  SKIP_UNLESS_LONG();  // The tables reach these x too.
   Settings small_x = settings();
   small_x.grid.x_edges = {{1e-7, 1e-6, 1e-5, 1e-4, 1e-3}};
   small_x.grid.kt2_edges = {{4.84, 15, 50, 200, 1000, 1e4}};

@@ -61,7 +61,7 @@ TEST(ResultFile, FormatVersion1OpensWhole) {
 
 TEST(ResultFile, FormatVersion1ResumesAndMergesWithVersion2) {
   const Scratch scratch;
-  const ResultData old = load_result(data_path("format-1/kernel.h5"));
+  const ResultData old = load_result(data_path("format-1/at-the-knee.h5"));
   Settings settings = with_defaults(old.settings);
   const ResultData fresh = run(settings, 100'000, BackendKind::cpu, old.settings.run.seed + 1);
   EXPECT_EQ(format_version_of(fresh), 2);

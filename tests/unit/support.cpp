@@ -125,7 +125,8 @@ void expect_same_bits(const ResultData& a, const ResultData& b) {
   ASSERT_EQ(a.species.size(), b.species.size());
   EXPECT_EQ(a.effort.steps, b.effort.steps);
   for (std::size_t i = 0; i < a.species.size(); ++i) {
-    EXPECT_GT(*std::max_element(a.species[i].value.begin(), a.species[i].value.end()), 0);
+    EXPECT_TRUE(*std::max_element(a.species[i].value.begin(), a.species[i].value.end()) > 0 ||
+                flavour_number(a.species[i].parton) == 6);
     EXPECT_TRUE(a.species[i].value == b.species[i].value);
     EXPECT_TRUE(a.species[i].error == b.species[i].error);
   }

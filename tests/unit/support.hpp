@@ -76,5 +76,9 @@ inline std::string identifier(std::string name) {
 
 }  // namespace ccfm::test
 
+/// For a slow check whose ground a quicker one covers too.
+#define SKIP_UNLESS_LONG() \
+  if (std::getenv("CCFM_LONG_TESTS") == nullptr) GTEST_SKIP() << "scripts/test --long runs this"
+
 #define SKIP_WITHOUT(backend) \
   if (const std::string why = ccfm::test::why_unavailable(backend); !why.empty()) GTEST_SKIP() << why

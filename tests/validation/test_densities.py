@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 from neopdf.pdf import PDF
-from support import Grid, ccfm, evaluate, evolve
+from support import Grid, ccfm, evaluate, evolve, long
 
 FIGURES = {
     "sum_rules": ("Sum rules, by integrating the output of ccfm eval", "$p$ [GeV]"),
@@ -66,6 +66,7 @@ def folded_and_direct(settings, chains):
         yield Grid("folded.h5"), Grid(direct)
 
 
+@long
 def test_folding(check):
     for scheme in ("standard", "updfevolv"):
         settings = f"""

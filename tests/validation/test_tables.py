@@ -1,11 +1,12 @@
 """The reference tables, from the command line. GoogleTest checks their pulls on every back end."""
 
 import numpy as np
-from support import DATA, Grid, evolve
+from support import DATA, Grid, evolve, long
 
 FIGURES = {"tables": ("Blocks of the reference tables, with both errors", "weight of the block")}
 
 
+@long
 def test_tables(check):
     for name, allowed in (
         ("standard-manual", 0.003),

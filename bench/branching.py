@@ -1,0 +1,40 @@
+"""The cost of the pb scheme."""
+
+import re
+import subprocess
+import tempfile
+from pathlib import Path
+
+from programs import BIN, ROOT, timed
+
+
+def branching() -> None:
+    """Parton branching at NLO on the preset grid, on one core: the gluon and the light quarks to 1%."""
+    print("coupling  back end      T/s        E  T for 1%/s  peak MB  file MB")
+    runs = (
+        ("q", "cpu", "--precision=0.01"),
+        ("qt", "cpu", "--precision=0.01"),
+        ("q", "reference", "--chains=3e5"),
+    )
+    with tempfile.TemporaryDirectory() as directory:
+        output = Path(directory) / "out.h5"
+        for scale, backend, length in runs:
+            options = (
+                "--set",
+                f"evolution.coupling_scale={scale}",
+                "--backend",
+                backend,
+                "--threads",
+                "1",
+                length,
+            )
+            cost = timed(
+                BIN / "ccfm", "evolve", ROOT / "examples/branching.toml", "-o", output, "-q", *options
+            )
+            info = subprocess.check_output([BIN / "ccfm", "info", output], text=True)
+            error = float(re.findall(r"precision: +([\d.e-]+)", info)[0])
+            print(
+                f"{scale:9} {backend:9} {cost.seconds:7.1f} {error:8.4f} {cost.seconds * (error / 0.01) ** 2:11.0f}"
+                f" {cost.megabytes:8.0f} {output.stat().st_size / 1e6:8.0f}",
+                flush=True,
+            )

@@ -1,0 +1,36 @@
+// What the pb scheme takes from start.pdf: its keys, and its 13 densities.
+#pragma once
+
+#include <map>
+#include <string>
+#include <vector>
+
+#include "settings/settings.hpp"
+#include "util/fail.hpp"
+
+namespace ccfm {
+
+/// Gives start_scale, order, the coupling and the masses the set's values, where they have none.
+Settings with_keys_of_set(Settings settings);
+
+/// x f(x) of each flavour at start_scale, as UpperIntegral::samples_of takes it down to the grid's lowest x.
+struct FlavourInput {
+  std::map<Parton, std::vector<double>> samples;
+
+  /// Whether the two are the same, apart from rounding.
+  [[nodiscard]] bool matches(const FlavourInput& other) const;
+};
+
+/// Warns where the settings are not those that the set was made with.
+FlavourInput load_flavours(const Settings& settings, const Warn& warn);
+
+struct SetErrors {
+  std::size_t members = 1;
+  std::string type = "unknown";
+  std::optional<double> confidence;
+};
+
+/// Of the set that has this name.
+SetErrors errors_of_set(const std::string& name);
+
+}  // namespace ccfm

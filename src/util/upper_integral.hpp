@@ -1,0 +1,61 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <functional>
+#include <span>
+#include <vector>
+
+namespace ccfm {
+
+/// The integral of x^power f(x) over ln x, from a given ln x up to 0. Its variable is sqrt(-ln x), in which a
+/// power of 1 - x is smooth.
+class UpperIntegral {
+ public:
+  static constexpr std::size_t kIntervals = 2048;
+  static constexpr std::size_t kSamples = 2 * kIntervals + 1;
+
+  /// Of f, from x = 1 down to `x_min`. The first has no weight and is 0, so f may diverge there.
+  static std::vector<double> samples_of(const std::function<double(double)>& f, double x_min) {
+    std::vector<double> samples = {0};
+    for (std::size_t i = 1; i < kSamples; ++i)
+      samples.push_back(f(std::exp(-std::pow(root(i, step_to(x_min)), 2))));
+    return samples;
+  }
+
+  UpperIntegral(std::span<const double> samples, double x_min, int power) : step_(step_to(x_min)) {
+    const auto integrand = [&](std::size_t i) {
+      return 2 * root(i, step_) * std::exp(-power * std::pow(root(i, step_), 2)) * samples[i];
+    };
+    nodes_.push_back({0, 0});
+    for (std::size_t i = 2; i < samples.size(); i += 2) {
+      const double slope = step_ * integrand(i);
+      nodes_.push_back(
+          {nodes_.back().sum + (nodes_.back().slope + 4 * step_ * integrand(i - 1) + slope) / 6, slope});
+    }
+  }
+
+  double operator()(double ln_x) const {
+    const double position = std::min(std::sqrt(std::max(-ln_x, 0.0)) / step_, kIntervals - 1e-9);
+    const auto i = static_cast<std::size_t>(position);
+    const double t = position - static_cast<double>(i);
+    const double rise = nodes_[i + 1].sum - nodes_[i].sum;
+    return nodes_[i].sum +
+           t * (t * (3 - 2 * t) * rise + (1 - t) * ((1 - t) * nodes_[i].slope - t * nodes_[i + 1].slope));
+  }
+
+ private:
+  struct Node {
+    double sum, slope;
+  };
+
+  static double step_to(double x_min) { return std::sqrt(-std::log(x_min)) / kIntervals; }
+  static double root(std::size_t half_steps, double step) {
+    return step * static_cast<double>(half_steps) / 2;
+  }
+
+  double step_;
+  std::vector<Node> nodes_;
+};
+
+}  // namespace ccfm
