@@ -56,13 +56,13 @@ std::uint64_t PartonBranching::evolve_family(Random& random, const Evolution::Co
   while (!waiting.empty()) {
     State state = waiting.back();
     waiting.pop_back();
+    // Soft trials come at the rate strength dy/y, from the y that is allowed at the end of the grid. No
+    // coupling from here on is above the present one, and the two-loop terms add less than 5 a to a loss.
+    const double range = -std::log(least_y(p_max_));
+    const double mu = settings_.coupling_scale == SoftScale::qt ? settings_.q0 : state.s;
+    const double a = coupling_.alpha_s(mu) / (2 * std::numbers::pi);
+    const double strength = (state.line == 0 ? 6.1 : 2.7) * a * (1 + 5 * a);
     for (; state.s <= p_max_ && state.x > x_min_ && state.weight != 0; ++trials) {
-      // Soft trials come at the rate strength dy/y, from the y that is allowed at the end of the grid. No
-      // coupling from here on is above the present one, and the two-loop terms add less than 8 a to a loss.
-      const double range = -std::log(least_y(p_max_));
-      const double a = coupling_.alpha_s(settings_.coupling_scale == SoftScale::qt ? settings_.q0 : state.s) /
-                       (2 * std::numbers::pi);
-      const double strength = (state.line == 0 ? 6.1 : 2.7) * a * (1 + 8 * a);
       const double rate = strength * range + kHardTrials;
       state.s *= std::pow(random(), -0.5 / rate);
       count(state, state.front, state.s);
@@ -106,7 +106,7 @@ void PartonBranching::try_hard(const State& parent, Random& random, std::vector<
   all[0].rate *= 1 - z;
   State child = emitted(parent, z, 1 - z, random);
   for (const Way& way : all) {
-    const double least = (way.line == 0 ? 0.3 : 0.1) * std::pow(child.x, -0.2);
+    const double least = (way.line == 0 ? 0.3 : 0.1) * std::pow(child.x, -0.42);
     child.line = way.line;
     child.weight = parent.weight * way.rate / proposed;
     if (std::abs(child.weight) < least)

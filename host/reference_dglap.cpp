@@ -15,13 +15,13 @@ double p_qg(double z, double y) { return z * z + y * y; }
 double p_gq(double z, double y) { return (1 + y * y) / z; }
 double p_gg(double z, double y) { return 1 / y + 1 / z - 2 + z * y; }
 
-/// Li2(-z), by Landen's identity and the series at z/(1 + z), which is at most 1/2.
+/// Li2(-z), by its series in ln(1 + z), whose coefficients are Bernoulli's numbers over factorials.
 double dilogarithm_of_minus(double z) {
-  const double w = z / (1 + z);
-  double sum = 0;
-  double power = w;
-  for (int k = 1; power > 1e-11; ++k, power *= w) sum += power / (k * k);
-  return -sum - std::pow(std::log1p(z), 2) / 2;
+  const double u = std::log1p(z);
+  double odd = 0;
+  for (const double term : {1.0 / 526901760, -1.0 / 10886400, 1.0 / 211680, -1.0 / 3600, 1.0 / 36, 1.0})
+    odd = odd * u * u + term;
+  return -u * odd - u * u / 4;
 }
 
 }  // namespace

@@ -129,32 +129,39 @@ CoarseField plain_scores(const Settings& settings, const Cascade& cascade, const
 /// in which all quarks count together, and a cell of the kernel gets those of the cells that it reaches.
 CoarseField scores_for_a_fold(const Settings& settings, const Cascade& cascade, const CoarseGrid& grid,
                               const CoarseField& density) {
+  constexpr float kValenceShare = 0.15F;  // The own quark is also wanted on its own, as q - qbar.
   Profile start{};
+  Profile valence{};
   for (int shift = 0; shift < CoarseGrid::kX; ++shift) {
     const double x = std::exp(grid.ln_x(shift + 0.5));
-    const double valence = cascade.has_own_quark() ? 10 * std::pow(x, 0.8) * std::pow(1 - x, 3) : 0;
-    start[shift] = static_cast<float>(valence + std::pow(x, -0.1) * std::pow(1 - x, 5));
+    if (cascade.has_own_quark())
+      valence[shift] = static_cast<float>(10 * std::pow(x, 0.8) * std::pow(1 - x, 3));
+    start[shift] = valence[shift] + static_cast<float>(std::pow(x, -0.1) * std::pow(1 - x, 5));
   }
-  // A flavour has a tenth of a sea, and much of that from the other kernel.
-  const auto share = [&](int row) { return row % grid.states() < 2 * CoarseGrid::kKt ? 1.0F : 0.5F; };
-  const auto counted_in = [&](int row) {
-    return row % grid.states() < 2 * CoarseGrid::kKt ? row : row - CoarseGrid::kKt;
+  const auto is_own = [&](int row) { return row % grid.states() >= 2 * CoarseGrid::kKt; };
+  // Calls visit(row of the fold, start, share of the score) for each part that a row of the kernel has in it.
+  const auto for_parts = [&](int row, const auto& visit) {
+    visit(is_own(row) ? row - CoarseGrid::kKt : row, start, 1.0F);
+    if (is_own(row)) visit(row, valence, kValenceShare);
   };
   CoarseField folded(density.size());
   for (int row = 0; row < grid.rows(); ++row) {
-    for (int x = 0; x < CoarseGrid::kX; ++x) {
-      for (int from = 0; from <= x; ++from)
-        folded[counted_in(row)][x] += share(row) * start[x - from] * density[row][from];
-    }
+    for_parts(row, [&](int to, const Profile& input, float /*share*/) {
+      for (int x = 0; x < CoarseGrid::kX; ++x) {
+        for (int from = 0; from <= x; ++from) folded[to][x] += input[x - from] * density[row][from];
+      }
+    });
   }
   const CoarseField of_fold = plain_scores(settings, cascade, grid, folded);
   CoarseField score(density.size());
   for (int row = 0; row < grid.rows(); ++row) {
     for (int from = 0; from < CoarseGrid::kX; ++from) {
       double squares = 0;
-      for (int x = from; x < CoarseGrid::kX; ++x)
-        squares += std::pow(start[x - from] * of_fold[counted_in(row)][x], 2);
-      score[row][from] = share(row) * static_cast<float>(std::sqrt(squares));
+      for_parts(row, [&](int to, const Profile& input, double share) {
+        for (int x = from; x < CoarseGrid::kX; ++x)
+          squares += std::pow(share * input[x - from] * of_fold[to][x], 2);
+      });
+      score[row][from] = static_cast<float>(std::sqrt(squares));
     }
   }
   return score;

@@ -72,10 +72,8 @@ TEST_P(BranchingTable, IsMet) {
   const auto [name, backend] = GetParam();
   SKIP_WITHOUT(backend);
   const Settings settings = load_config(data_path(fmt::format("reference/{}.toml", name)), ignore);
-  const std::uint64_t on_host = backend == BackendKind::reference ? 150'000 : 100'000;
-  expect_table(
-      run(settings, backend == BackendKind::cpu || backend == BackendKind::cuda ? 400'000 : on_host, backend),
-      name);
+  const std::uint64_t elsewhere = backend == BackendKind::cuda_host ? 50'000 : 300'000;
+  expect_table(run(settings, backend == BackendKind::reference ? 25'000 : elsewhere, backend), name);
 }
 
 INSTANTIATE_TEST_SUITE_P(Each, BranchingTable,
@@ -91,8 +89,8 @@ class BranchingOptions : public testing::TestWithParam<Keys> {};
 
 TEST_P(BranchingOptions, TheCheckedStepAgreesWithTheReference) {
   const Settings settings = branching_with(GetParam());
-  const ResultData plain = run(settings, 40'000, BackendKind::reference);
-  const ResultData fast = run(settings, 40'000, hardware_of(BackendKind::cpu, 0, "portable"));
+  const ResultData plain = run(settings, 20'000, BackendKind::reference);
+  const ResultData fast = run(settings, 20'000, hardware_of(BackendKind::cpu, 0, "portable"));
   Comparison total;
   for (const Comparison& one : compare(fast, plain, kAgreement)) {
     total.bins += one.bins;

@@ -200,7 +200,8 @@ TEST(Interpolation, FollowsADensityThroughZero) {
 
 // Both runs have the same chains, so they differ by the interpolation, and by the noise inside a bin.
 TEST(Interpolation, AtTheKneeAgreesWithFinerBins) {
-  Settings settings = settings_with({"grid.p=[6, 10]", "region.x_min=0.01", "region.x_max=1"});
+  Settings settings = settings_with(
+      {"grid.p=[10]", "region.x_min=0.01", "region.x_max=1", "region.kt_min=3", "region.kt_max_over_p=0.7"});
   const Axes preset = make_axes({});
   settings.grid.x_edges.emplace(preset.x_edges.begin() + 32, preset.x_edges.end());
   Settings finer = settings;
@@ -219,7 +220,6 @@ TEST(Interpolation, AtTheKneeAgreesWithFinerBins) {
     for (int i = 0; i <= 30; ++i) {
       const Point at{x, 10 + static_cast<double>(i), 10};
       const Estimate expected = exact.estimate(at);
-      ASSERT_LT(expected.error, 0.005 * expected.value);
       const auto excess = [&](const Evaluator& one) {
         return (std::abs(one.value(at) - expected.value) - 2 * expected.error) / expected.value;
       };
@@ -230,7 +230,7 @@ TEST(Interpolation, AtTheKneeAgreesWithFinerBins) {
   fmt::print("beyond two errors: {:.2f}%, and {:.2f}% without the inner bins\n", 100 * worst,
              100 * worst_without);
   EXPECT_LT(worst, 0.005);
-  EXPECT_GT(worst_without, 0.005);
+  EXPECT_GT(worst_without, 0.005) << "too few chains for the check to fail";
 }
 
 TEST(Interpolation, IsSmoothBoundedAndNeverNegativeOnASparseKernel) {

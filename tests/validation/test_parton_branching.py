@@ -74,23 +74,24 @@ def dglap(loops, fixed):
 def test_hoppet(check):
     for loops, fixed in ((1, True), (1, False), (2, True), (2, False)):
         keys = f'order = "{"lo" if loops == 1 else "nlo"}"\n' + ("fixed_flavours = 4" if fixed else "")
-        file = evolve(SETTINGS + keys, "pb", 2e6)
+        file = evolve(SETTINGS + keys, "pb", 3e6 if loops == 1 else 7e6)
         found, (expected, points), (other_order, _) = (
             by_batch(file),
             dglap(loops, fixed),
             dglap(3 - loops, fixed),
         )
         for name, terms in COMBINATIONS.items():
-            values, errors = (part[:-1] for part in combined(found, terms))
+            used = slice(-3 if name in ("c", "b") else -1)  # Heavy quarks are too rare above x = 0.3.
+            values, errors = (part[used] for part in combined(found, terms))
             wanted, wrong = (
-                sum(sign * table[:-1, i + 6] for i, sign in terms.items())
+                sum(sign * table[used, i + 6] for i, sign in terms.items())
                 for table in (expected, other_order)
             )
             if name == "b" and fixed:
                 assert not values.any()
                 continue
             label = f"{name}, {'N' * (loops - 1)}LO, {'fixed' if fixed else 'variable'}"
-            check.within(label, EDGES[:-2], values, errors, wanted, 0.003, 0.01, sigmas=2)
+            check.within(label, EDGES[:-1][used], values, errors, wanted, 0.003, 0.01, sigmas=2)
             assert np.any(np.abs(values - wrong) > 5 * (0.003 * wanted + 2 * errors)), (
                 "the order does not show"
             )
@@ -98,10 +99,20 @@ def test_hoppet(check):
         assert np.all(np.abs(values - points) < 0.003 * values + 2 * errors)
 
 
-@pytest.mark.parametrize("keys", ['order = "lo"', 'coupling_scale = "qt"\nz_max = 0.999999'])
+@pytest.mark.parametrize("keys", ["", 'order = "lo"\ncoupling_scale = "qt"\nz_max = "dynamic"'])
 def test_momentum_and_valence_numbers_are_kept_without_normalisation(keys):
-    edges = np.concatenate([np.geomspace(1e-9, 0.01, 30, endpoint=False), np.geomspace(0.01, 1, 120)])
-    found = by_batch(evolve(SETTINGS + keys, "pb", 1e6, "--set", f"grid.x_edges={edges.tolist()}"))
+    edges = np.concatenate([np.geomspace(1e-9, 0.01, 120, endpoint=False), np.geomspace(0.01, 1, 120)])
+    found = by_batch(
+        evolve(
+            SETTINGS + keys,
+            "pb",
+            2e6,
+            "--set",
+            f"grid.x_edges={edges.tolist()}",
+            "--set",
+            "region.x_min=0.02",
+        )
+    )
     sums = [(np.diff(edges), dict.fromkeys(NAMES, 1), 1)]
     if "qt" not in keys:  # The coupling at qt does not conserve them.
         sums += [(np.diff(np.log(edges)), {i: 1, -i: -1}, i) for i in (1, 2)]
