@@ -79,7 +79,8 @@ def fit_settings() -> None:
             continue
         values = ", ".join(f"{name} = {found[name]:.5g}" for name in free)
         print(
-            f"{' '.join(evolution) or 'defaults'}: {found['chi2']:.1f} +- {found['chi2_noise']:.1f}, {values};",
+            f"{' '.join(evolution) or 'defaults'}: {found['chi2']:.1f} +- {found['chi2_noise']:.1f},",
+            f"{values};",
             found["message"].decode(),
             flush=True,
         )

@@ -109,13 +109,14 @@ def release() -> None:
             costs[name] = run.seconds * run.error**2
             pulls = (first.values - second.values) / np.hypot(first.errors, second.errors + 1e-300)
             print(
-                f"{scheme:10} {name:8} {run.seconds:6.2f} {costs[name]:9.5f} {run.steps * run.error**2:10.0f} {rms(pulls):11.3f}"
+                f"{scheme:10} {name:8} {run.seconds:6.2f} {costs[name]:9.5f}"
+                f" {run.steps * run.error**2:10.0f} {rms(pulls):11.3f}"
             )
         print(f"{scheme:10} ratio {costs['this'] / costs['release']:19.3f}", flush=True)
 
 
 def fixed() -> None:
-    """The fixed cost of a run, in turns with the last release: the time of 100,000 chains, less the chains' own."""
+    """The fixed cost of a run of 100,000 chains, in turns with the last release."""
     builds = {"release": release_bin(), "this": BIN}
     print("threads  release/s  this/s  ratio")
     for threads in "12":

@@ -39,8 +39,8 @@ void CpuLauncher::Buffer::reset(std::size_t chains) {
     // Columns start 9 cache lines apart in a page, so that they do not evict each other.
     queue.stride = ((2 * chains + Queue::kSlack) / 1024 + 1) * 1024 + 144;
     words.assign(queue.stride * Queue::kColumns + 16, 0);
-    queue.words = words.data() + -reinterpret_cast<std::uintptr_t>(words.data()) % 64 /
-                                     sizeof(std::uint32_t);  // On a cache line.
+    const std::size_t to_cache_line = -reinterpret_cast<std::uintptr_t>(words.data()) % 64 / 4;
+    queue.words = &words[to_cache_line];
   }
   queue.size = 0;
 }

@@ -50,7 +50,9 @@ struct CudaSetup {
 };
 
 /// Thrown where a launcher does not fit on its device.
-struct TooLittleMemory {
+struct TooLittleMemory : std::exception {
+  TooLittleMemory(std::size_t bytes_needed, std::size_t bytes_free)
+      : needed(bytes_needed), free(bytes_free) {}
   std::size_t needed, free;
 };
 

@@ -88,14 +88,15 @@ class MpiRanks final : public Ranks {
     deals_ = (deals_ + 1) % kDealTags;
     if (!is_root()) return ask_root(work, tag);
     TicketRoll roll(per_batch);
-    const auto server =
-        std::async(std::launch::async, serve, std::ref(roll), size() - 1, tag);  // Is waited for.
+    auto server = std::async(std::launch::async, serve, std::ref(roll), size() - 1, tag);
     try {
       work([&](std::uint64_t count) { return roll.take(count); });
     } catch (...) {
       roll.cancel();
+      server.get();
       throw;
     }
+    server.get();
   }
 
   /// Along a binary tree. Only the low words travel, unless there are high ones.

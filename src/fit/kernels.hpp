@@ -7,7 +7,7 @@
 namespace ccfm {
 
 /// Thrown when the user has stopped a fit.
-struct FitInterrupted {};
+struct FitInterrupted : std::exception {};
 
 class KernelSource {
  public:
@@ -22,7 +22,7 @@ class KernelSource {
     start.partons = settings.start.partons;
     std::erase_if(start.partons, is_valence);
     if (valence) start.partons = {Parton::u_valence};
-    settings.start = start;
+    settings.start = std::move(start);
     RunControl control;
     control.hardware = hardware_;
     control.progress = [this](const Progress& /*progress*/) { return !(stopped_ = stopped_ || !go_on_()); };

@@ -24,7 +24,7 @@ std::vector<PackagedSet> packaged_sets(const std::string& name);
 Path find_commondata(const Path& hint);
 
 /// Only the points that are `wanted` are read, which spares most of the time.
-DataSet load_packaged(const PackagedSet& set, const Path& commondata,
+DataSet load_packaged(const PackagedSet& source, const Path& commondata,
                       const std::function<bool(const DisPoint&)>& wanted);
 
 }  // namespace ccfm

@@ -17,8 +17,11 @@ double inverse_coupling(const ExactCoupling::Flavours& flavours, double mu) {
   if (!(wanted > left_side(flavours, 0))) return 0;
   // The left side is convex, so Newton's method comes down to the root.
   double inverse = std::max(wanted, 0.0) + flavours.c * std::log(2 * std::abs(wanted) + 50);
-  for (double step = 1; step > 1e-7 * inverse; inverse -= step)
-    step = (left_side(flavours, inverse) - wanted) * (1 + flavours.c / inverse);
+  for (int iteration = 0; iteration < 100; ++iteration) {
+    const double step = (left_side(flavours, inverse) - wanted) * (1 + flavours.c / inverse);
+    inverse -= step;
+    if (step < 1e-7 * inverse) break;
+  }
   return inverse;
 }
 

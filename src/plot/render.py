@@ -155,7 +155,8 @@ def draw_data(figure: Any, panel: Json) -> None:
     status = "" if panel["status"] == "converged" else f" ({panel['status']})"
     main.set(
         ylabel=observable_label(panel["observable"]),
-        title=rf"Shifted data, and the fit in black: $\chi^2$ = {panel['chi2']:.0f} for {panel['total']} points{status}",
+        title=rf"Shifted data, and the fit in black: $\chi^2$ = {panel['chi2']:.0f}"
+        f" for {panel['total']} points{status}",
     )
     main.legend(fontsize="small", ncol=2)
     pulls.axhspan(-1, 1, color="0.9")

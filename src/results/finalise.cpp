@@ -85,6 +85,7 @@ void finalise(ResultData& result, bool with_deviations, std::size_t threads) {
     Sums& first = cascade.front().sums.value();
     first.conserved_by_batch = conserved_sums(cascade, threads);
     std::vector<Divisor> divisors;
+    divisors.reserve(result.axes.np());
     for (const PerBatch& parts : first.conserved_by_batch) {
       divisors.push_back(result.settings.evolution.normalise ? Divisor(parts, first.conserved, chains)
                                                              : Divisor(chains, first.start_weight, chains));

@@ -16,6 +16,7 @@ class HoldingEngine final : public Engine {
     while (held_.size() < tallies.size())
       held_.emplace_back(tallies[held_.size()]->shape(), tallies[held_.size()]->units());
     std::vector<Tally*> own;
+    own.reserve(held_.size());
     for (Tally& tally : held_) own.push_back(&tally);
     const Effort effort = inner_->work(tasks, own);
     effort_ += effort;

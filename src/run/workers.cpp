@@ -45,6 +45,7 @@ std::vector<Tally*> Workers::tallies_of(std::size_t cascade) const {
 RoundCost Workers::run_round(std::uint64_t end, const std::function<void()>& meanwhile) {
   const ChainRange range{result_.settings.run.seed, result_.settings.run.shard, started_, end};
   std::vector<std::vector<Tally*>> tallies;
+  tallies.reserve(engines_.size());
   for (std::size_t i = 0; i < engines_.size(); ++i) tallies.push_back(tallies_of(i));
   Effort effort;
   RoundCost cost;

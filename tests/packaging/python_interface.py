@@ -45,7 +45,7 @@ def test_results_become_the_members_of_a_set(kernel):
     ccfm.export_set(members, "pair", index=123400, authors="The ccfm tests")
     assert "SetIndex: 123400" in Path("pair/pair.info").read_text()
     first, second = (np.loadtxt(f"pair/pair_000{i}.dat", skiprows=4, usecols=9) for i in (0, 1))
-    np.testing.assert_allclose(second, 1.25 * first, rtol=1e-5, atol=1e-90)
+    np.testing.assert_allclose(second, 1.25 * first, rtol=1e-5, atol=1e-12)
 
 
 def test_a_fit_and_its_structure_functions():

@@ -81,7 +81,8 @@ def toy_set(in_an_empty_directory, monkeypatch):
 
 
 def test_a_set_brings_its_keys_and_its_signs():
-    grid = f"grid = {{ x_edges = {np.geomspace(1e-5, 1, 41).tolist()}, kt2_edges = [0.01, 1, 1e4], p = [1.65, 10] }}"
+    edges = np.geomspace(1e-5, 1, 41).tolist()
+    grid = f"grid = {{ x_edges = {edges}, kt2_edges = [0.01, 1, 1e4], p = [1.65, 10] }}"
     file = evolve(FROM_SET + grid, "toy", 1e5)
     config = ccfm("info", file).stdout
     for line in (

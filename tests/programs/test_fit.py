@@ -4,12 +4,12 @@ import os
 import re
 import signal
 import subprocess
-import tomllib
 from pathlib import Path
 
 import h5py
 import numpy as np
 import pytest
+import tomllib
 import yaml
 from support import DATA, EXAMPLES, ROOT, SMALL_GRID, ccfm, command, evaluate, evolve, same_bytes
 

@@ -8,9 +8,9 @@ import pytest
 import yaml
 from support import EXAMPLES, ccfm, evaluate, evolve
 
-KEYS = """SetDesc SetIndex Authors Reference Particle Format TMDScheme NumMembers NumFlavors FlavorScheme Flavors
-OrderQCD ErrorType XMin XMax KtMin KtMax QMin QMax Extrapolation_x Extrapolation_kt Extrapolation_Q2 MUp MDown
-MStrange MCharm MBottom MTop AlphaS_MZ AlphaS_OrderQCD AlphaS_Type AlphaS_QCDlam"""
+KEYS = """SetDesc SetIndex Authors Reference Particle Format TMDScheme NumMembers NumFlavors FlavorScheme
+Flavors OrderQCD ErrorType XMin XMax KtMin KtMax QMin QMax Extrapolation_x Extrapolation_kt Extrapolation_Q2
+MUp MDown MStrange MCharm MBottom MTop AlphaS_MZ AlphaS_OrderQCD AlphaS_Type AlphaS_QCDlam"""
 
 
 def reader(name, points, member=0):

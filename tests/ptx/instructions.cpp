@@ -323,9 +323,10 @@ void decode(Instruction& instruction) {
       {"bra", Flow::branch}, {"ret", Flow::exit}, {"bar", Flow::barrier}};
   if (flows.contains(opcode.name)) {
     instruction.flow = flows.at(opcode.name);
-  } else if (!(instruction.action = action_of(opcode, instruction))) {
-    give_up("unknown instruction " + instruction.opcode);
+    return;
   }
+  instruction.action = action_of(opcode, instruction);
+  if (!instruction.action) give_up("unknown instruction " + instruction.opcode);
 }
 
 }  // namespace ptx

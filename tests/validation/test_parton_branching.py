@@ -11,7 +11,9 @@ from support import ccfm, evaluate, evolve
 FIGURES = {"hoppet": ("Parton branching over HOPPET, at $Q$ = 100 GeV", "$x$")}
 
 START = 2**0.5
-NAMES = dict(zip(range(-5, 6), "bbar cbar sbar ubar dbar gluon d u s c b".split(), strict=True))
+NAMES = dict(
+    zip(range(-5, 6), ["bbar", "cbar", "sbar", "ubar", "dbar", "gluon", "d", "u", "s", "c", "b"], strict=True)
+)
 COMBINATIONS = {
     "gluon": {0: 1},
     "u valence": {2: 1, -2: -1},
