@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "density/coordinates.hpp"
-#include "density/steady_bins.hpp"
+#include "results/inner_bins.hpp"
 
 namespace ccfm {
 namespace {
@@ -62,7 +62,7 @@ Field Evaluator::point_field(const ResultData& result, const Species& species) {
   if (!species.points.empty()) return {label_dimensions(result.axes, label_scales(result)), species.points};
   if (species.inner_value.empty()) return bin_field(result.axes, species);
   const Axes inner = result.inner();
-  return bin_field(inner, steady_inner_bins(species, inner, result.axes));
+  return bin_field(inner, refined(species, inner, result.axes));
 }
 
 Field Evaluator::integral_field(const Axes& axes, const Species& species, KtRange range) {

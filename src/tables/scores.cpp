@@ -9,7 +9,8 @@ namespace {
 // The number of chains that a cell gets, relative to one in the region. These were tuned for the fewest steps
 // to the precision that docs/performance.md defines.
 constexpr double kOutsideShare = 0.1;
-constexpr double kLargeXShare = 0.3;        // Every fold rests on these cells.
+constexpr double kLargeXShare = 0.3;  // Every fold rests on these cells.
+constexpr double kSteepXShare = 1.5;  // The same cells of a density, which falls a hundredfold inside one.
 constexpr double kNormalisationShare = 15;  // One number a slice, which enters all of its bins.
 constexpr double kLowestKtShare = 2;        // The density falls steeply inside the cell next to the cut.
 constexpr double kEdgeKtShare = 1.5;        // The cell after that, and those at kt near p.
@@ -51,8 +52,9 @@ class Scorer {
                 ? share * std::pow(top / (value + kRegionTail * top), 1 + kRarityPower) / top
                 : 0;
 
+        const double at_large_x = cascade_.is_kernel() ? kLargeXShare : kSteepXShare;
         const double outside =
-            (x_at(x + 0.5) > region_.x_max ? kLargeXShare : kOutsideShare) / (value + kOutsideTail * top);
+            (x_at(x + 0.5) > region_.x_max ? at_large_x : kOutsideShare) / (value + kOutsideTail * top);
         score[first + kt][x] = static_cast<float>(length(node) * std::max(inside, outside));
       }
     }
