@@ -82,7 +82,7 @@ def test_a_function_of_x_and_kt_is_a_start():
     config = (
         ccfm.Config().set("grid.p", [2.2]).set_start(lambda x, kt2: (1 - x) ** 3 * np.exp(-kt2 * (1 + x)))
     )
-    value, error = ccfm.Density(ccfm.evolve(config, chains=3e5)).integrated(0.05, 2.2, "all")
+    value, error = ccfm.Density(ccfm.evolve(config, chains=1e6)).integrated(0.05, 2.2, "all")
     assert abs(value - 0.95**3 / 1.05) < 4 * error < 0.05
 
 
