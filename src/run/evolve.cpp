@@ -66,11 +66,11 @@ class Run {
       static_cast<void>(ranks_.all_gather({0}));  // The first rank to fail ends the job.
       throw;
     }
+    if (control_.with_deviations && run_.precision) updated(true);
     if (at_.end != RunEnd::interrupted) {
       result_.target = 0;
       static_cast<void>(report());
     }
-    if (control_.with_deviations && run_.precision) updated(true);
     return {std::move(result_), at_.end};
   }
 

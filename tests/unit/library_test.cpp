@@ -53,6 +53,7 @@ TEST(Library, SetsValuesOfEachTypeAndResetsThem) {
 
 TEST(Library, GivesTheSameConfigurationBeforeAndAfterAFile) {
   const Scratch scratch;
+  EXPECT_TRUE(evolve(small_run().set("run.precision", 0.5)).complete());
   const Result result = evolve(small_run());
   result.save(scratch / "kernel.h5");
   EXPECT_EQ(result.config().set("evolution.q0", 3).to_toml(),
