@@ -9,7 +9,14 @@ if(CCFM_HAS_FORTRAN)
   install(FILES ${PROJECT_BINARY_DIR}/modules/ccfm.mod DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/ccfm)
 endif()
 install(DIRECTORY examples DESTINATION ${CMAKE_INSTALL_DATADIR}/ccfm)
-install(DIRECTORY docs TYPE DOC)
+install(DIRECTORY docs TYPE DOC PATTERN site EXCLUDE)
+
+# The HERA data, if scripts/setup has fetched them, so that an installation can fit on any machine.
+file(GLOB hera ${PROJECT_SOURCE_DIR}/.deps/data/nnpdf_data/commondata/HERA_NC_*)
+if(hera)
+  install(DIRECTORY ${hera} DESTINATION ${CMAKE_INSTALL_DATADIR}/ccfm/hera PATTERN *legacy* EXCLUDE)
+  install(FILES cmake/hera-notice.txt DESTINATION ${CMAKE_INSTALL_DATADIR}/ccfm/hera RENAME NOTICE)
+endif()
 install(FILES README.md LICENSE CITATION.cff TYPE DOC)
 
 # find_package, pkg-config and ccfm-config all work from wherever the installation is moved.

@@ -11,7 +11,7 @@ module ccfm
   public :: ccfm_version, ccfm_last_error, ccfm_free
   public :: ccfm_config_new, ccfm_config_load, ccfm_config_set, ccfm_config_reset
   public :: ccfm_evolve, ccfm_result_load, ccfm_result_save, ccfm_result_export, ccfm_result_warnings
-  public :: ccfm_result_fold_set
+  public :: ccfm_result_fold_set, ccfm_merge, ccfm_result_axis, ccfm_result_bins
   public :: ccfm_density_new, ccfm_density_value, ccfm_density_integrated, ccfm_dis_new, ccfm_dis_value
   public :: ccfm_kernel_new, ccfm_kernel_fold, ccfm_kernel_fold_function, ccfm_kernel_prepare, ccfm_prepared_evaluate
 
@@ -21,6 +21,7 @@ module ccfm
   integer, parameter, public :: ccfm_d = 4, ccfm_u = 5, ccfm_s = 6, ccfm_c = 7, ccfm_b = 8, ccfm_t = 9
   integer, parameter, public :: ccfm_dbar = 10, ccfm_ubar = 11, ccfm_sbar = 12, ccfm_cbar = 13, ccfm_bbar = 14, ccfm_tbar = 15
   integer, parameter, public :: ccfm_outside_error = 0, ccfm_outside_clamp = 1, ccfm_outside_zero = 2
+  integer, parameter, public :: ccfm_x_edges = 0, ccfm_kt2_edges = 1, ccfm_p_slices = 2
   integer, parameter, public :: ccfm_kt_up_to_p = 0, ccfm_kt_all = 1
   integer, parameter, public :: ccfm_format_updfevolv = 0, ccfm_format_tmdlib = 1, &
     ccfm_format_tmdlib_dense = 2
@@ -124,6 +125,24 @@ module ccfm
       type(c_ptr), value :: kernels
       character(kind=c_char) :: pdf(*)
       type(c_ptr) :: made
+    end function
+    integer(c_int) function c_merge(length, parts, made) bind(c, name='ccfm_merge')
+      import
+      integer(c_size_t), value :: length
+      type(c_ptr) :: parts(*), made
+    end function
+    integer(c_int) function c_result_axis(source, axis, length, values) bind(c, name='ccfm_result_axis')
+      import
+      type(c_ptr), value :: source
+      integer(c_int), value :: axis
+      integer(c_size_t) :: length
+      type(c_ptr) :: values
+    end function
+    integer(c_int) function c_result_bins(source, parton, values, errors) bind(c, name='ccfm_result_bins')
+      import
+      type(c_ptr), value :: source
+      integer(c_int), value :: parton
+      type(c_ptr) :: values, errors
     end function
     integer(c_int) function c_result_load(path, made) bind(c, name='ccfm_result_load')
       import
@@ -350,6 +369,53 @@ contains
     type(ccfm_result), intent(out) :: result
     integer, intent(out), optional :: status
     call report(c_result_fold_set(kernels%pointer, to_c(pdf), result%pointer), status)
+  end subroutine
+
+  subroutine ccfm_merge(parts, result, status)
+    type(ccfm_result), intent(in) :: parts(:)
+    type(ccfm_result), intent(out) :: result
+    integer, intent(out), optional :: status
+    integer :: i
+    call report(c_merge(size(parts, kind=c_size_t), [(parts(i)%pointer, i=1, size(parts))], result%pointer), status)
+  end subroutine
+
+  subroutine ccfm_result_axis(result, axis, values, status)
+    type(ccfm_result), intent(in) :: result
+    integer, intent(in) :: axis
+    real(c_double), allocatable, intent(out) :: values(:)
+    integer, intent(out), optional :: status
+    integer(c_int) :: code
+    integer(c_size_t) :: length
+    type(c_ptr) :: first
+    real(c_double), pointer :: stored(:)
+    code = c_result_axis(result%pointer, axis, length, first)
+    call report(code, status)
+    if (code /= ccfm_ok) return
+    call c_f_pointer(first, stored, [length])
+    values = stored
+  end subroutine
+
+  !> The bin averages of kt^2 xA and their errors, as (x, kt2, p).
+  subroutine ccfm_result_bins(result, values, errors, parton, status)
+    type(ccfm_result), intent(in) :: result
+    real(c_double), allocatable, intent(out) :: values(:, :, :)
+    real(c_double), allocatable, intent(out), optional :: errors(:, :, :)
+    integer, intent(in), optional :: parton
+    integer, intent(out), optional :: status
+    integer(c_int) :: code, axis
+    integer(c_size_t) :: lengths(0:2)
+    type(c_ptr) :: first_value, first_error, unused
+    real(c_double), pointer :: stored(:, :, :)
+    code = c_result_bins(result%pointer, or_zero(parton), first_value, first_error)
+    do axis = ccfm_x_edges, ccfm_p_slices
+      if (code == ccfm_ok) code = c_result_axis(result%pointer, axis, lengths(axis), unused)
+    end do
+    call report(code, status)
+    if (code /= ccfm_ok) return
+    call c_f_pointer(first_value, stored, lengths - [1, 1, 0])
+    values = stored
+    call c_f_pointer(first_error, stored, shape(values))
+    if (present(errors)) errors = stored
   end subroutine
 
   subroutine ccfm_result_load(path, result, status)

@@ -8,12 +8,7 @@
 
 namespace ccfm::kernels {
 
-extern const SimdTarget kPortableTarget;
-#ifdef __x86_64__
-extern const SimdTarget kAvx512Target;
-extern const SimdTarget kAvx2Target;
-extern const SimdTarget kSse4Target;
-#endif
+extern const SimdTarget kAvx512Target, kAvx2Target, kSse4Target, kPortableTarget;
 
 namespace {
 
@@ -24,13 +19,22 @@ constexpr std::uint64_t kFamiliesPerRun = 1 << 16;
 }  // namespace
 
 std::vector<const SimdTarget*> simd_targets() {
-  std::vector<const SimdTarget*> targets;
-#ifdef __x86_64__
-  for (const SimdTarget* target : {&kAvx512Target, &kAvx2Target, &kSse4Target}) {
-    if ((hwy::SupportedTargets() & target->highway_target) != 0) targets.push_back(target);
-  }
+  std::vector<const SimdTarget*> targets = {
+#ifdef CCFM_WITH_avx512
+      &kAvx512Target,
 #endif
+#ifdef CCFM_WITH_avx2
+      &kAvx2Target,
+#endif
+#ifdef CCFM_WITH_sse4
+      &kSse4Target,
+#endif
+  };
+  std::erase_if(targets,
+                [](const SimdTarget* one) { return (hwy::SupportedTargets() & one->highway_target) == 0; });
+#ifdef CCFM_WITH_portable
   targets.push_back(&kPortableTarget);
+#endif
   return targets;
 }
 

@@ -6,7 +6,7 @@
 
 namespace ccfm::kernels {
 
-constexpr const char* kAbsent = "this build was made without the CUDA toolkit";
+constexpr const char* kAbsent = "this build was made without the CUDA toolkit, or for a machine with no GPU";
 
 std::vector<Gpu> list_gpus(std::string& problem) {
   problem = kAbsent;

@@ -2,6 +2,7 @@
 #include "cli/programs.hpp"
 #include "formats/export.hpp"
 #include "python/fit_bindings.hpp"
+#include "python/plot_bindings.hpp"
 
 namespace ccfm::python {
 namespace {
@@ -204,7 +205,11 @@ void bind_folds(py::module_& module) {
           "prepare",
           [](const Kernel& kernel, const Array& x, const Array& kt2, const Array& p) {
             const Points points(x, kt2, p);
-            return without_gil([&] { return ShapedFold{kernel.prepare(points.list), points.shape}; });
+            const auto poll = [] {
+              const py::gil_scoped_acquire acquire;
+              check_signals();
+            };
+            return without_gil([&] { return ShapedFold{kernel.prepare(points.list, poll), points.shape}; });
           },
           "x"_a, "kt2"_a, "p"_a, "The fold at these points, for the inner loop of a fit.");
 }
@@ -232,6 +237,7 @@ PYBIND11_MODULE(_core, module) {
   ccfm::python::bind_folds(module);
   ccfm::python::bind_structure_functions(module);
   ccfm::python::bind_fit(module);
+  ccfm::python::bind_plots(module);
   ccfm::python::bind_program(module, "_ccfm", ccfm::cli::ccfm_main);
   ccfm::python::bind_program(module, "_updf_evolve", ccfm::cli::updf_evolve_main);
   ccfm::python::bind_program(module, "_updfread", ccfm::cli::updfread_main);

@@ -1,11 +1,17 @@
 # Sourced by the other scripts, from the top of the project. Puts what scripts/setup installs on the PATH.
 export PATH="$PWD/.deps/venv/bin:$PATH"
+export CMAKE_BUILD_PARALLEL_LEVEL=${CMAKE_BUILD_PARALLEL_LEVEL:-$(nproc)}
 
-# build DIRECTORY [CMAKE OPTION...]
+# build PRESET [CMAKE OPTION...]
 build() {
-  local directory=$1
-  shift
-  [ -e "$directory/CMakeCache.txt" ] || set -- -G Ninja "$@"
-  cmake -S . -B "$directory" "$@"
-  cmake --build "$directory" --parallel "$(nproc)"
+  local generator
+  generator=$(sed -n 's/^CMAKE_GENERATOR:INTERNAL=//p' build/CMakeCache.txt 2>/dev/null || true)
+  cmake --preset "$@" -G "${generator:-Ninja}"  # An earlier build may have been made for Make.
+  cmake --build --preset "$1"
+}
+
+# With the compiler cache, the Python package need not compile the library again.
+use_compiler_cache() {
+  export CMAKE_CXX_COMPILER_LAUNCHER=ccache CCACHE_BASEDIR=$PWD CCACHE_DIR=${CCACHE_DIR:-$PWD/.deps/ccache}
+  export CCACHE_SLOPPINESS=locale  # Python gives its children a locale where there is none.
 }

@@ -24,7 +24,7 @@ def faults(root: Path) -> Iterator[str]:
         if folder.is_dir() and folder.name not in order:
             yield f"{folder.relative_to(root)} has no place in ORDER"
             continue
-        for path in sorted(folder.glob("*.[ch]*")):
+        for path in sorted(folder.rglob("*.[ch]*")):
             for used in re.findall(r'^#include "(\w+)/', path.read_text(), re.MULTILINE):
                 if used not in order[: order.index(folder.name) + 1] or (folder.name, used) in SEPARATE:
                     yield f"{path.relative_to(root)} must not include {used}/"

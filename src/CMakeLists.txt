@@ -3,37 +3,47 @@ file(READ plot/render.py CCFM_RENDER_SCRIPT)
 set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS plot/render.py)
 configure_file(plot/render_script.hpp.in ${PROJECT_BINARY_DIR}/generated/plot/render_script.hpp @ONLY)
 
-add_library(ccfm_core STATIC)
-ccfm_add_folders(ccfm_core config density dis fit formats lhapdf physics results run settings tables util ../host)
-target_include_directories(ccfm_core SYSTEM PRIVATE ${CCFM_BOOST_INCLUDE_DIR} ${CCFM_ISAL_INCLUDE_DIR})
-target_link_libraries(ccfm_core PUBLIC ccfm_kernels
-  PRIVATE ccfm_warnings Ceres::ceres HDF5::HDF5 ZLIB::ZLIB ${CCFM_ISAL} tomlplusplus::tomlplusplus ${YAML_CPP_LIBRARIES})
+# What reads and writes files.
+add_library(ccfm_files OBJECT)
+ccfm_add_unit(ccfm_files formats config lhapdf)
+target_link_libraries(ccfm_files
+  PRIVATE ccfm_internal ccfm_warnings HDF5::HDF5 ZLIB::ZLIB tomlplusplus::tomlplusplus ${YAML_CPP_LIBRARIES} ${CMAKE_DL_LIBS})
 
-set(commands
-  cli/dis_command.cpp cli/fit_command.cpp
-  cli/file_commands.cpp cli/job.cpp cli/progress.cpp cli/report_commands.cpp cli/run_commands.cpp cli/selftest.cpp)
-add_library(ccfm_cli STATIC cli/programs.cpp ${commands})
-set_source_files_properties(${commands} PROPERTIES UNITY_GROUP cli)
-ccfm_add_folders(ccfm_cli plot)
+add_library(ccfm_core STATIC)
+ccfm_add_unit(ccfm_core density dis physics results run settings tables util ../host)
+ccfm_add_unit(ccfm_core fit)
+target_include_directories(ccfm_core SYSTEM PRIVATE ${CCFM_BOOST_INCLUDE_DIR} ${CCFM_ISAL_INCLUDE_DIR})
+target_link_libraries(ccfm_core PUBLIC ccfm_kernels PRIVATE ccfm_files ccfm_warnings Ceres::ceres ZLIB::ZLIB ${CCFM_ISAL})
+
+add_library(ccfm_cli STATIC)
+ccfm_add_unit(ccfm_cli cli plot)
 target_link_libraries(ccfm_cli PUBLIC ccfm_core PRIVATE ccfm_warnings CLI11::CLI11 nlohmann_json::nlohmann_json)
-set_source_files_properties(cli/programs.cpp PROPERTIES COMPILE_OPTIONS -O1)  # Slow to compile, quick to run.
 if(CCFM_HAS_MPI)
-  target_sources(ccfm_cli PRIVATE cli/mpi_ranks.cpp)
+  target_sources(ccfm_cli PRIVATE cli/mpi/ranks.cpp)
   target_link_libraries(ccfm_cli PRIVATE MPI::MPI_CXX)
 else()
-  target_sources(ccfm_cli PRIVATE cli/mpi_absent.cpp)
+  target_sources(ccfm_cli PRIVATE cli/mpi/absent.cpp)
 endif()
 
 add_library(ccfm_api OBJECT)
-ccfm_add_folders(ccfm_api api)
+ccfm_add_unit(ccfm_api api)
 target_link_libraries(ccfm_api PRIVATE ccfm_core ccfm_warnings)
+
+# These are slow to compile, and only pass work on.
+foreach(target ccfm_cli ccfm_api)
+  target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:$<IF:$<BOOL:${CCFM_NATIVE}>,-Og,-O1>>)
+endforeach()
+if(CCFM_NATIVE)
+  target_compile_options(ccfm_files PRIVATE -Og)
+  target_compile_options(ccfm_core PRIVATE -O2)
+endif()
 
 if(CCFM_PYTHON)
   return()
 endif()
 
 foreach(program ccfm updf_evolve updfread)
-  add_executable(${program}_program cli/main.cpp)
+  add_executable(${program}_program main.cpp)
   set_target_properties(${program}_program PROPERTIES OUTPUT_NAME ${program})
   target_compile_definitions(${program}_program PRIVATE CCFM_PROGRAM=${program}_main)
   target_link_libraries(${program}_program PRIVATE ccfm_cli ccfm_warnings)

@@ -2,7 +2,7 @@ find_package(GTest REQUIRED)
 include(GoogleTest)
 
 add_executable(unit_tests $<TARGET_OBJECTS:ccfm_api>)
-ccfm_add_folders(unit_tests unit)
+ccfm_add_unit(unit_tests unit)
 target_link_libraries(unit_tests PRIVATE ccfm_core GTest::gtest_main)
 target_compile_definitions(unit_tests PRIVATE CCFM_TEST_DATA="${CMAKE_CURRENT_SOURCE_DIR}/data")
 target_compile_options(unit_tests PRIVATE -O0)  # The time goes into the library, and into compiling.

@@ -40,7 +40,7 @@ def compiled(source):
 
 
 HAS_CUDA = compiled("cuda_launcher.cu")
-HAS_MPI = compiled("mpi_ranks.cpp")
+HAS_MPI = compiled("mpi/ranks.cpp")
 SANITIZED = build_setting("CCFM_SANITIZE") == "ON"
 
 # For a slow check whose ground a quicker one covers too.

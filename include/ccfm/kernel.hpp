@@ -41,6 +41,9 @@ class CCFM_API Kernel {
   /// Throws if a point is outside the grid.
   [[nodiscard]] PreparedFold prepare(std::span<const Point> points) const;
 
+  /// The same, calling `poll` every few milliseconds. An exception from that ends the work, and is passed on.
+  [[nodiscard]] PreparedFold prepare(std::span<const Point> points, const std::function<void()>& poll) const;
+
  private:
   struct Data;
   std::shared_ptr<const Data> data_;

@@ -1,5 +1,6 @@
-"""Monte Carlo evolution of transverse-momentum-dependent parton densities with the CCFM equation."""
+"""Monte Carlo evolution of transverse-momentum-dependent parton densities, by CCFM or parton branching."""
 
+from ccfm import _display
 from ccfm._core import (
     Config,
     Density,
@@ -20,6 +21,9 @@ from ccfm._core import (
     fold_set,
     merge,
 )
+from ccfm._plot import Plot, plot
+
+_display.install()
 
 __all__ = [
     "Config",
@@ -30,6 +34,7 @@ __all__ = [
     "FitReport",
     "FittedParameter",
     "Kernel",
+    "Plot",
     "PreparedFold",
     "Progress",
     "Result",
@@ -40,4 +45,5 @@ __all__ = [
     "fit",
     "fold_set",
     "merge",
+    "plot",
 ]

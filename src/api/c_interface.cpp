@@ -119,6 +119,33 @@ int ccfm_result_fold_set(const ccfm_result* kernels, const char* pdf, ccfm_resul
   return create(result, [&] { return ccfm::fold_set(given(kernels)->object, given(pdf)); });
 }
 
+int ccfm_merge(size_t count, ccfm_result* const* parts, ccfm_result** result) {
+  return create(result, [&] {
+    std::vector<ccfm::Result> objects;
+    objects.reserve(count);
+    for (size_t i = 0; i < count; ++i) objects.push_back(given(given(parts)[i])->object);
+    return ccfm::merge(objects);
+  });
+}
+
+int ccfm_result_axis(const ccfm_result* result, int axis, size_t* count, const double** values) {
+  return guarded([&] {
+    const ccfm::Result& object = given(result)->object;
+    const std::array axes = {object.x_edges(), object.kt2_edges(), object.p()};
+    if (axis < 0 || axis >= std::ssize(axes)) ccfm::reject("{} is not a code for an axis", axis);
+    *given(count) = axes[static_cast<size_t>(axis)].size();
+    *given(values) = axes[static_cast<size_t>(axis)].data();
+  });
+}
+
+int ccfm_result_bins(const ccfm_result* result, int parton, const double** values, const double** errors) {
+  return guarded([&] {
+    const auto species = from_code<ccfm::Parton>(parton, "a parton");
+    *given(values) = given(result)->object.values(species).data();
+    if (errors != nullptr) *errors = result->object.errors(species).data();
+  });
+}
+
 int ccfm_result_save(const ccfm_result* result, const char* path) {
   return guarded([&] { given(result)->object.save(given(path)); });
 }

@@ -52,9 +52,11 @@ Result Kernel::fold(const StartFunction& start) const {
   return Access::wrap(std::move(folded), data_->warnings);
 }
 
-PreparedFold Kernel::prepare(std::span<const Point> points) const {
+PreparedFold Kernel::prepare(std::span<const Point> points) const { return prepare(points, {}); }
+
+PreparedFold Kernel::prepare(std::span<const Point> points, const std::function<void()>& poll) const {
   return PreparedFold(std::make_shared<const PreparedFold::Data>(
-      PreparedFold::Data{PointFold(data_->moments, data_->parton, points), data_->form_factor}));
+      PreparedFold::Data{PointFold(data_->moments, data_->parton, points, poll), data_->form_factor}));
 }
 
 std::size_t PreparedFold::size() const { return data_->fold.size(); }

@@ -23,37 +23,32 @@ class Job {
         checkpoint_(output.string() + ".checkpoint"),
         options_(options),
         ranks_(ranks),
-        resumable_(!save),
-        save_(save) {}
+        export_(save) {}
 
   int run() {
     RunControl control;
     control.hardware = choose_hardware(
         {settings_.run.backend, options_.threads, options_.gpus, options_.simd, ranks_.node_share()});
-    if (resumable_) {
-      save_ = [threads = control.hardware.threads](const ResultData& result, const Path& path) {
-        save_on_threads(result, path, threads);
-      };
-    }
+    save_ = [threads = control.hardware.threads](const ResultData& result, const Path& path) {
+      save_on_threads(result, path, threads);
+    };
     control.ranks = &ranks_;
     control.progress = [this](const Progress& progress) {
       if (speaks()) display_.show(progress);
       return stop_signal == 0;
     };
-    if (resumable_) control.checkpoint = [this](const ResultData& result) { save_checkpoint(result); };
+    control.checkpoint = [this](const ResultData& result) { save_checkpoint(result); };
     control.rescue = [this](const ResultData& result) {
       display_.end_line();
-      if (resumable_) interrupt(result);
+      interrupt(result);
     };
     control.checkpoint_seconds = options_.checkpoint_seconds;
 
-    std::optional<SignalTrap> trap;
-    if (resumable_) trap.emplace();
+    const SignalTrap trap;
     if (ranks_.is_root()) check_writable(output_);
     say(fmt::format("back end: {}{}", control.hardware.description,
                     ranks_.size() > 1 ? fmt::format(" on the first of {} ranks", ranks_.size()) : ""));
-    const RunOutcome outcome =
-        evolve(settings_, control, ranks_.is_root() && resumable_ ? earlier_run() : std::nullopt);
+    const RunOutcome outcome = evolve(settings_, control, ranks_.is_root() ? earlier_run() : std::nullopt);
     display_.end_line();
     const bool interrupted = outcome.end == RunEnd::interrupted;
     if (ranks_.is_root()) interrupted ? interrupt(outcome.result) : finish(outcome);
@@ -84,7 +79,7 @@ class Job {
       earlier = load_result(checkpoint_);
       check_continues(settings_, *earlier, checkpoint_.string());
     }
-    if (is_there(output_)) {
+    if (!export_ && is_there(output_)) {
       try {
         ResultData finished = load_result(output_);
         check_continues(settings_, finished, output_.string());
@@ -116,9 +111,9 @@ class Job {
 
   void finish(const RunOutcome& outcome) const {
     const ResultData& result = outcome.result;
-    save_or_rescue(result, output_, save_);
+    save_or_rescue(result, output_, export_ ? export_ : save_);
     std::error_code ignored;
-    if (resumable_) std::filesystem::remove(checkpoint_, ignored);
+    std::filesystem::remove(checkpoint_, ignored);
     for (const auto& warning : warnings_of(outcome)) warn(warning);
 
     const auto bins = region_bins(result.settings, result.axes);
@@ -133,7 +128,7 @@ class Job {
   Path checkpoint_;
   const RunOptions& options_;
   Ranks& ranks_;
-  bool resumable_;
+  Save export_;  ///< Empty if the output is HDF5.
   Save save_;
   ProgressDisplay display_;
   Stopwatch watch_;

@@ -12,7 +12,7 @@ using Save = std::function<void(const ResultData& result, const Path& path)>;
 /// If the file cannot be written, the work is put in the temporary directory before the error goes on.
 void save_or_rescue(const ResultData& result, const Path& path, const Save& save);
 
-/// Returns the exit status. `save` replaces the HDF5 output, and then there are no checkpoints.
+/// Returns the exit status. `save` replaces the HDF5 output. Checkpoints stay HDF5.
 int run_job(const Settings& settings, const Path& output, const RunOptions& options, Ranks& ranks,
             const Save& save = {});
 

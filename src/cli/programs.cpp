@@ -73,14 +73,18 @@ void add_run_options(
   app.add_flag("-q,--quiet", options.quiet, "Print warnings and errors only");
 }
 
+void add_checkpoint_options(CLI::App& app, RunOptions& options, const char* resume_help) {
+  app.add_flag("--resume", options.resume, resume_help);
+  add_number(app, "--checkpoint-every", options.checkpoint_seconds, "Seconds between checkpoints [600]");
+}
+
 void add_job_options(CLI::App& app, RunOptions& options, const std::string& output_help) {
   app.add_option("CONFIG", options.config, "A TOML or steering file, or - for standard input")->required();
   app.add_option("-o,--output", options.output, output_help)->type_name("FILE")->required();
   add_run_options(app, options);
   add_assignments(app, options);
   add_text(app, "--shard", "I/N", options.shard, "Run part I of N of the chains (I from 0), for ccfm merge");
-  app.add_flag("--resume", options.resume, "Continue from the checkpoint or the output, if there is one");
-  add_number(app, "--checkpoint-every", options.checkpoint_seconds, "Seconds between checkpoints [600]");
+  add_checkpoint_options(app, options, "Continue from the checkpoint or the output, if there is one");
 }
 
 struct PlotRequest {
@@ -145,7 +149,7 @@ class Commands {
                      [this] { return scan_command(run_, text_, list_); });
     add_job_options(scan, run_, "STEM.h5 gives the files STEM-PARAMETER-VALUE.h5");
     scan.add_option("--vary", text_, "The parameter")
-        ->type_name("q0|lambda_qcd|coupling_scale_factor")
+        ->type_name("q0|lambda_qcd|alpha_s|coupling_scale_factor|intrinsic_kt2|start_scale")
         ->required();
     scan.add_option("--values", list_, "Its values, such as 1,0.5,2")
         ->type_name("LIST")
@@ -153,7 +157,7 @@ class Commands {
         ->required();
 
     auto& fit = add("fit", "Fit the gluon to structure-function data", [this] { return fit_command(run_); });
-    fit.add_option("CONFIG", run_.config, "A TOML or steering file, or - for standard input")->required();
+    fit.add_option("CONFIG", run_.config, "A TOML or steering file, or - for standard input [the defaults]");
     fit.add_option("-o,--output", run_.output, "The fitted density, with the fit")
         ->type_name("FILE")
         ->required();
@@ -244,7 +248,7 @@ class Commands {
     auto& compare = add("compare", "Compare two results bin by bin",
                         [this] { return compare_command(input_, second_, criteria_); });
     compare.add_option("FIRST", input_, "A result or a text grid")->required();
-    compare.add_option("SECOND", second_, "Another, on the same grid")->required();
+    compare.add_option("SECOND", second_, "Another, on any grid that overlaps")->required();
     add_number(compare, "--tolerance", criteria_.tolerance,
                "A relative difference to allow, such as the noise of a text grid [0]");
     add_number(compare, "--max-error", criteria_.max_relative_error,
@@ -323,6 +327,7 @@ int updf_evolve_main(int argc, const char* const* argv) {
                  "The text grid [the name in the steering file, or ccfm-grid.dat]")
       ->type_name("FILE");
   add_run_options(app, options);
+  add_checkpoint_options(app, options, "Continue from OUTPUT.checkpoint, if there is one");
   return run_program(app, argc, argv, [&] { return updf_evolve_command(options); });
 }
 

@@ -9,6 +9,7 @@
 #include "results/dominance.hpp"
 #include "results/finalise.hpp"
 #include "results/precision.hpp"
+#include "results/rebin.hpp"
 
 namespace ccfm::cli {
 namespace {
@@ -133,8 +134,19 @@ int info_command(const Path& file) {
 }
 
 int compare_command(const Path& first, const Path& second, const Criteria& criteria) {
-  const ResultData a = load_input(first);
-  const ResultData b = load_input(second);
+  ResultData a = load_input(first);
+  ResultData b = load_input(second);
+  if (!same_axes(a.axes, b.axes)) {
+    const Axes axes = common_axes(a.axes, b.axes);
+    note(fmt::format(
+        "the grids differ, so both are brought onto {} x {} bins and {} slices; the errors include "
+        "those of the interpolation",
+        axes.nx(), axes.nkt(), axes.np()));
+    for (auto [result, path] : {std::pair{&a, &first}, {&b, &second}}) {
+      if (result->has_errors() && result->species.front().deviations.empty())
+        *result = load_result(*path, true);
+    }
+  }
   const auto comparisons = compare(a, b, criteria);
   if (!a.has_errors() || !b.has_errors()) {
     if (criteria.tolerance == 0) note("a text grid carries no errors; --tolerance allows for its noise");

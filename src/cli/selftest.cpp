@@ -84,7 +84,7 @@ double fast_maths_excess(int device) {
   for (std::size_t i = 0; i < probes.size(); ++i) {
     const kernels::Probe& probe = probes[i];
     const double x = given[i].argument;
-    const auto bits = kernels::simd_targets().front()->philox(given[i].philox, given[i].seed);
+    const auto bits = kernels::simd_targets().at(0)->philox(given[i].philox, given[i].seed);
     const bool same = std::tie(bits.a, bits.b, bits.c, bits.d) ==
                       std::tie(probe.philox.a, probe.philox.b, probe.philox.c, probe.philox.d);
     for (const double units : {std::abs(probe.log - std::log(x)) / (3 * std::max(1.0, std::abs(std::log(x)))),

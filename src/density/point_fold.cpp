@@ -35,7 +35,9 @@ Interpolant term_interpolant(const KernelMoments& kernel, const KernelMoments::O
 
 }  // namespace
 
-PointFold::PointFold(const KernelMoments& kernel, Parton parton, std::span<const Point> points) {
+PointFold::PointFold(const KernelMoments& kernel, Parton parton, std::span<const Point> points,
+                     const std::function<void()>& poll) {
+  constexpr std::size_t kBetweenPolls = 8192;
   const Axes& axes = kernel.axes;
   const NodeBasis basis(axes.x_edges.front());
   nodes_ = basis.nodes();
@@ -60,6 +62,7 @@ PointFold::PointFold(const KernelMoments& kernel, Parton parton, std::span<const
     const Interpolant weights = term_interpolant(kernel, species, 2 * bin, scales);
     const Interpolant moments = term_interpolant(kernel, species, 2 * bin + 1, scales);
     for (std::size_t i = 0; i < inside.size(); ++i) {
+      if (poll && (bin * inside.size() + i) % kBetweenPolls == 0) poll();
       const double ln_x = std::log(inside[i].x);
       const Interpolant::Position position = {std::log(inside[i].p), std::log(inside[i].kt2), 0};
       const double weight = weights(position) / inside[i].kt2;

@@ -12,8 +12,9 @@ namespace ccfm {
 /// linear combination of those, and so is the momentum that normalisation divides by.
 class PointFold {
  public:
-  /// Throws if a point lies outside the grid.
-  PointFold(const KernelMoments& kernel, Parton parton, std::span<const Point> points);
+  /// Throws if a point lies outside the grid. `poll` is called every few milliseconds, and may throw too.
+  PointFold(const KernelMoments& kernel, Parton parton, std::span<const Point> points,
+            const std::function<void()>& poll = {});
 
   [[nodiscard]] std::size_t size() const { return points_.size(); }
 

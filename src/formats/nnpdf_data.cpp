@@ -1,5 +1,6 @@
 #include "formats/nnpdf_data.hpp"
 
+#include <dlfcn.h>
 #include <yaml-cpp/yaml.h>
 
 #include <cmath>
@@ -126,6 +127,20 @@ std::map<std::string, ErrorTarget> read_definitions(const YamlText& text, DataSe
   return targets;
 }
 
+/// The directories just above this program and this library.
+std::vector<Path> possible_prefixes() {
+  Dl_info library{};
+  dladdr(kInstalledData, &library);
+  std::vector<Path> prefixes;
+  for (const char* file : {"/proc/self/exe", library.dli_fname}) {
+    std::error_code ignored;
+    const Path above =
+        std::filesystem::canonical(file != nullptr ? file : "", ignored).parent_path().parent_path();
+    if (!above.empty()) prefixes.insert(prefixes.end(), {above, above.parent_path()});
+  }
+  return prefixes;
+}
+
 }  // namespace
 
 std::vector<PackagedSet> packaged_sets(const std::string& name) {
@@ -158,7 +173,9 @@ Path find_commondata(const Path& hint) {
     return inside(chosen);
   }
   Path found = hint.empty() ? Path() : inside(hint);
-  if (found.empty()) found = inside(kCheckoutData);
+  for (const Path& prefix : possible_prefixes())
+    found = found.empty() ? inside(prefix / kInstalledData) : found;
+  if (found.empty()) found = inside(Path(kCheckoutDependencies) / "data");
   if (found.empty()) {
     const auto answer = run_python(
         "import importlib.util\nspec = importlib.util.find_spec('nnpdf_data') or sys.exit(77)\n"

@@ -1,5 +1,6 @@
 #include "results/compare.hpp"
 
+#include "results/rebin.hpp"
 #include "settings/names.hpp"
 
 namespace ccfm {
@@ -39,17 +40,15 @@ Comparison compare_species(const Species& a, const Species& b, const Axes& axes,
 }  // namespace
 
 std::vector<Comparison> compare(const ResultData& a, const ResultData& b, const Criteria& criteria) {
-  if (!same_axes(a.axes, b.axes)) {
-    reject(
-        "the grids differ ({} x {} x {} bins from p = {:.6g}, and {} x {} x {} from p = {:.6g}); "
-        "evolve with the same [grid] and q0, or overlay them with plot",
-        a.axes.nx(), a.axes.nkt(), a.axes.np(), a.axes.p.front(), b.axes.nx(), b.axes.nkt(), b.axes.np(),
-        b.axes.p.front());
-  }
+  const bool same = same_axes(a.axes, b.axes);
+  const Axes axes = same ? a.axes : common_axes(a.axes, b.axes);
   std::vector<Comparison> comparisons;
   for (const Species& species : a.species) {
-    if (const Species* other = b.find(species.parton))
-      comparisons.push_back(compare_species(species, *other, a.axes, criteria));
+    const Species* other = b.find(species.parton);
+    if (other == nullptr) continue;
+    comparisons.push_back(same ? compare_species(species, *other, axes, criteria)
+                               : compare_species(rebinned(species, a.axes, axes),
+                                                 rebinned(*other, b.axes, axes), axes, criteria));
   }
   std::erase_if(comparisons,
                 [](const Comparison& one) { return one.bins == 0; });  // A heavy quark may be zero.

@@ -19,9 +19,13 @@ std::size_t default_threads(const NodeShare& share) {
 std::string choose_simd(const std::string& wanted) {
   Names available;
   for (const auto* target : kernels::simd_targets()) available.emplace_back(target->name);
+  if (available.empty())
+    fail(ErrorKind::unavailable,
+         "this build was made for another processor alone; build again with: cmake --preset full");
   if (wanted.empty()) return available.front();
   if (std::find(available.begin(), available.end(), wanted) == available.end()) {
-    fail(ErrorKind::unavailable, "this processor cannot run the SIMD target '{}'; it has: {}",
+    fail(ErrorKind::unavailable,
+         "this processor cannot run the SIMD target '{}', or this build lacks it; there is: {}",
          excerpt(wanted), join(available));
   }
   return wanted;

@@ -10,6 +10,7 @@
 #include <cstdlib>
 #include <memory>
 
+#include "util/build_info.hpp"
 #include "util/fail.hpp"
 
 namespace ccfm {
@@ -52,12 +53,15 @@ int spawn_python(std::string python, const std::string& body, const File& input,
 
 std::vector<std::string> python_candidates() {
   if (const char* chosen = std::getenv("CCFM_PYTHON")) return {chosen};
-  return {"python3", "/usr/bin/python3"};
+  std::vector<std::string> candidates = {"python3", "/usr/bin/python3"};
+  const std::string own = std::string(kCheckoutDependencies) + "/venv/bin/python3";
+  if (access(own.c_str(), X_OK) == 0) candidates.push_back(own);
+  return candidates;
 }
 
 std::optional<std::string> run_python(const std::string& script, const std::string& input,
-                                      const std::string& task) {
-  for (const auto& python : python_candidates()) {
+                                      const std::string& task, const std::vector<std::string>& candidates) {
+  for (const auto& python : candidates) {
     const File output = temporary_file("");
     const int status = spawn_python(python, script, temporary_file(input), output);
     if (status == kPassedOn) continue;

@@ -1,4 +1,5 @@
 import re
+from pathlib import Path
 
 import pytest
 from support import EXAMPLES, ccfm, evaluate, execute
@@ -36,5 +37,19 @@ def check_program():
             [program, "evolve", examples / "kernel.toml", "-o", "kernel.h5", "--chains", "1e4"], **options
         )
         assert "gluon kernel" in execute([program, "info", "kernel.h5"], **options).stdout
+
+    return check
+
+
+@pytest.fixture(scope="session")
+def check_main_job():
+    """Fits and plots with an installed program, as the README does, with fewer chains."""
+
+    def check(prefix, **options):
+        program, example = prefix / "bin/ccfm", prefix / "share/ccfm/examples/fit.toml"
+        fit = [program, "fit", example, "-o", "density.h5", "--chains", "1e5", "--precision", 0.5]
+        assert "for 447 points, 1.4" in execute(fit, **options).stdout
+        execute([program, "plot", "density.h5", "-o", "density.png"], **options)
+        assert Path("density.png").read_bytes().startswith(b"\x89PNG")
 
     return check

@@ -152,6 +152,36 @@ def test_the_gil_is_released_and_ctrl_c_is_honoured():
         ccfm.evolve(chains=3e8, backend="cpu")
 
 
+def test_ctrl_c_ends_prepare(kernel):
+    """The handler runs again and again inside the one call, which it cannot do if the call ignores signals."""
+    calls = []
+
+    def handler(*_):
+        calls.append(None)
+        if len(calls) == 20:
+            raise KeyboardInterrupt
+
+    kernel, x = ccfm.Kernel(kernel), np.geomspace(1e-6, 1e-5, 100_000)
+    signal.signal(signal.SIGALRM, handler)
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            signal.setitimer(signal.ITIMER_REAL, 0.01, 0.01)
+            kernel.prepare(x, 10, 20)
+    finally:
+        signal.setitimer(signal.ITIMER_REAL, 0)
+
+
+def test_plots_are_saved_and_results_show_themselves(kernel):
+    ccfm.plot(kernel, kernel, view="kt", labels=["first of two"]).save("both.svg")
+    assert "first of two" in Path("both.svg").read_text() and "result 2" in Path("both.svg").read_text()
+    for wrong, cause in (({"view": "data"}, "not the result of a fit"), ({"p": 1e3}, "outside the grid")):
+        with pytest.raises(ccfm.Error, match=cause):
+            ccfm.plot(kernel, **wrong)
+    with pytest.raises(ccfm.Error, match="must end in"):
+        ccfm.plot(kernel).save("plot.gif")
+    assert repr(kernel) == "<ccfm.Result: gluon; 100,000 chains>" and "3 slices" in kernel._repr_html_()
+
+
 def test_the_stubs_name_what_the_module_has():
     def public(names):
         return {name for name in names if not name.startswith("_")}

@@ -6,7 +6,7 @@ import shutil
 from pathlib import Path
 
 import pytest
-from support import BUILD, EXAMPLES, ROOT, SANITIZED, ccfm, execute
+from support import BUILD, EXAMPLES, ROOT, SANITIZED, SMALL_GRID, Grid, ccfm, evolve, execute
 
 LIBRARY = EXAMPLES / "library"
 FLAGS = ["-fsanitize=address,undefined"] if SANITIZED else []  # Those that users of this build need.
@@ -98,13 +98,28 @@ def test_the_rest_of_the_fortran_module(prefix, usual_kernel):
     assert "gluon density" in ccfm("info", "cancelled.dat").stdout
 
 
-def test_the_deb_and_the_tarball_work(check_program):
+@needs_fortran
+def test_merging_and_bins_in_fortran_and_so_in_c(prefix):
+    for shard in (0, 1):
+        evolve(SMALL_GRID, shard, 2e4, "--shard", f"{shard}/2")
+    whole = Grid(evolve(SMALL_GRID, "whole", 2e4))
+    query = [prefix / "bin/ccfm-config", "--fflags", "--flibs"]
+    printed = execute(compile_with("gfortran", ROOT / "tests/packaging/bins_check.f90", query)).stdout
+    expected = [6, 5, 3, 0.01, 5, 100, whole.value[2, 1, 3], whole.error[2, 1, 3]]
+    assert list(map(float, printed.split())) == pytest.approx(expected, rel=1e-12)
+
+
+def test_the_deb_and_the_tarball_work(check_program, check_main_job):
     execute(["cpack", "--config", BUILD / "CPackConfig.cmake", "-B", "."])
     (deb,), (tarball,) = Path().glob("*.deb"), Path().glob("*.tar.gz")
     assert "libhdf5" in execute(["dpkg-deb", "--field", deb, "Depends"]).stdout
     execute(["dpkg-deb", "--extract", deb, "from-deb"])
     execute(["tar", "xf", tarball])
-    check_program("from-deb/usr/bin/ccfm")
+    check_main_job(Path("from-deb/usr"))
+    Path(
+        "from-deb/usr/share/ccfm/hera/HERA_NC_318GEV/data_EP-SIGMARED.yaml"
+    ).unlink()  # It reads its own data.
+    assert "from-deb" in execute(["from-deb/usr/bin/ccfm", "fit", "-o", "fit.h5"], 2).stderr
     check_program(Path(tarball.name.removesuffix(".tar.gz"), "bin/ccfm"))
 
 

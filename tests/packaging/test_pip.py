@@ -12,13 +12,20 @@ from support import BUILD, EXAMPLES, ROOT, SANITIZED, build_setting, execute
 def environment(tmp_path_factory):
     """One that has the package. It is built with the main build's flags, and so shares its compiler cache."""
     site = tmp_path_factory.mktemp("site")
-    shared = ("CCFM_WERROR", "CCFM_SANITIZE", "CMAKE_CXX_FLAGS_RELEASE", "CMAKE_CXX_COMPILER")
+    shared = (
+        "CCFM_WERROR",
+        "CCFM_SANITIZE",
+        "CCFM_SMALL_UNITS",
+        "CMAKE_CXX_FLAGS_RELEASE",
+        "CMAKE_CXX_COMPILER",
+    )
     settings = [f"--config-settings=cmake.define.{name}={build_setting(name)}" for name in shared]
     settings.append(f"--config-settings=build-dir={BUILD}-python")
     # One architecture is quick to compile, and its PTX serves later GPUs.
     settings.append("--config-settings=cmake.define.CMAKE_CUDA_ARCHITECTURES=75")
-    install = [sys.executable, "-m", "pip", "install", "--no-build-isolation", "--no-deps", "--target", site]
-    execute([*install, *settings, ROOT])
+    pip, wheels = [sys.executable, "-m", "pip"], tmp_path_factory.mktemp("wheels")
+    execute([*pip, "wheel", "--no-build-isolation", "--no-deps", "--wheel-dir", wheels, *settings, ROOT])
+    execute([*pip, "install", "--no-deps", "--target", site, *wheels.glob("*.whl")])
     variables = {**os.environ, "PYTHONPATH": str(site)}
     if SANITIZED:  # Python itself is not, and keeps its memory to the end.
         runtimes = [
@@ -28,11 +35,31 @@ def environment(tmp_path_factory):
     return variables
 
 
-def test_the_command_evolves_and_plots(environment, check_program):
-    program = Path(environment["PYTHONPATH"], "bin/ccfm")
-    check_program(program, env=environment)
-    execute([program, "plot", "kernel.h5", "-o", "plot.png"], env=environment)
-    assert Path("plot.png").read_bytes().startswith(b"\x89PNG")
+def test_the_command_of_the_wheel_runs_the_main_job(environment, check_main_job):
+    check_main_job(Path(environment["PYTHONPATH"]), env=environment)
+
+
+def test_the_site_builds_with_its_notebook_and_no_broken_link(environment):
+    sphinx = [sys.executable, "-m", "sphinx", "--fail-on-warning", "--quiet", "-c", ROOT / "docs/site"]
+    execute([*sphinx, ROOT / "docs", "site"], env=environment)
+    for page, words in {
+        "tutorial-notebook.html": [
+            "for 447 points; converged",
+            "Monte Carlo noise</th>",
+            "data:image/png",
+            "NumMembers: 7",
+        ],
+        "reference/cpp.html": ["PreparedFold", "Adds up shards"],
+        "reference/c.html": ["ccfm_result_bins", "Adds up shards"],
+        "reference/python.html": ["with_gradients", "Adds up shards"],
+        "physics.html": [r"\tag{21}"],
+        "searchindex.js": ["sudakov"],
+    }.items():
+        assert all(word in Path("site", page).read_text() for word in words), page
+
+    Path("broken").mkdir()
+    Path("broken/index.md").write_text("# Title\n\n[A page](absent.md) and [a heading](index.md#absent).\n")
+    assert execute([*sphinx, "broken", "broken-site"], 1, env=environment).stderr.count("absent") == 2
 
 
 def test_the_examples(environment, check_example):

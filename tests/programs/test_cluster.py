@@ -9,7 +9,18 @@ import time
 from pathlib import Path
 
 import pytest
-from support import HAS_CUDA, HAS_MPI, MPIRUN, SMALL_GRID, ccfm, command, evolve, execute, same_bytes
+from support import (
+    EXAMPLES,
+    HAS_CUDA,
+    HAS_MPI,
+    MPIRUN,
+    SMALL_GRID,
+    ccfm,
+    command,
+    evolve,
+    execute,
+    same_bytes,
+)
 
 CHAINS = 2_000_003
 RUN = ("evolve", "whole.toml", "-o", "out.h5", "--chains", CHAINS, "--backend", "cpu")
@@ -30,9 +41,9 @@ def whole(whole_run):
     return whole_run
 
 
-def start(arguments, until):
+def start(arguments, until, stdin=None):
     """Starts a run, and returns it once a file that matches `until` has content beyond a probe."""
-    process = subprocess.Popen(list(map(str, arguments)), stderr=subprocess.PIPE, text=True)
+    process = subprocess.Popen(list(map(str, arguments)), stdin=stdin, stderr=subprocess.PIPE, text=True)
 
     def is_there():
         try:
@@ -66,6 +77,20 @@ def test_a_signal_leaves_a_checkpoint(whole, stop):
     assert "seed" in ccfm(*RUN, "--resume", "--seed", 2, status=2).stderr
     assert "resuming" in ccfm(*RUN, "--resume").stderr
     assert same_bytes("out.h5", whole) and not Path("out.h5.checkpoint").exists()
+
+
+@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGKILL])
+def test_updf_evolve_resumes_to_the_same_grid(stop):
+    steering = EXAMPLES / "steering/xfitter-kernel"
+    run = command("--chains", "4e5", "--backend", "cpu", program="updf_evolve")
+    execute([*run, "-o", "whole.dat"], input=steering.read_text())
+    with steering.open() as stdin:
+        process = start([*run, *OFTEN], "ccfm-grid.dat.checkpoint", stdin)
+    process.send_signal(stop)
+    process.communicate()
+    Path("ccfm-grid.dat").write_text("an older grid")
+    assert "resuming after" in execute([*run, "--resume"], input=steering.read_text()).stderr
+    assert same_bytes("ccfm-grid.dat", "whole.dat") and not Path("ccfm-grid.dat.checkpoint").exists()
 
 
 @pytest.mark.parametrize("moment", ["out.h5.checkpoint.*.part", "out.h5.checkpoint", "out.h5.????????.part"])

@@ -83,7 +83,18 @@ def test_compare_has_a_meaningful_exit_status():
         "compare", first, evolve("evolution.lambda_qcd = 0.23", "other", 5e5, "--seed", 2), status=1
     )
     assert "lambda_qcd" in differing.stderr
-    assert "grids differ" in ccfm("compare", first, evolve(SMALL_GRID, "small", 1e3), status=2).stderr
+
+
+@pytest.mark.parametrize(
+    "grid", ['grid.preset = "updfevolv"', "grid.kt2_edges = [0.01, 5, 20, 100, 1e3]\ngrid.p = [20, 100]"]
+)
+def test_compare_crosses_grids(grid):
+    first, second = evolve("", "first", 5e5), evolve(grid, "second", 5e5, "--seed", 2)
+    done = ccfm("compare", first, second)
+    assert "grids differ" in done.stderr and int(re.search(r"(\d+) bins", done.stdout)[1]) > 200
+    ccfm("compare", evolve(grid + "\nstart.factor = 1.08", "more", 5e5, "--seed", 2), first, status=1)
+    apart = evolve("grid.p = [2e4, 3e4]", "apart", 100)
+    assert "do not overlap enough: p" in ccfm("compare", first, apart, status=2).stderr
 
 
 def test_selftest_passes_and_says_what_it_skipped():

@@ -2,6 +2,7 @@
 
 import os
 import re
+import time
 from pathlib import Path
 
 import h5py
@@ -41,8 +42,9 @@ def whole(tmp_path_factory):
     """The run on one device, and its counts."""
     directory = tmp_path_factory.mktemp("whole")
     (directory / "in.toml").write_text(SMALL_GRID)
+    start = time.monotonic()
     done = on_ptx(RUN[0], directory / "in.toml", *RUN[2:], directory / "whole.h5", counts=1)
-    return directory / "whole.h5", counts_of(done)[0]
+    return directory / "whole.h5", counts_of(done)[0] | {"safety_copies": (time.monotonic() - start) // 10}
 
 
 def test_it_agrees_with_the_reference(whole):
@@ -53,7 +55,8 @@ def test_it_agrees_with_the_reference(whole):
 
 def test_tallies_stay_on_the_device_and_no_warp_waits_for_them(whole):
     _, counts = whole
-    assert counts["large_copies"] == 1 and counts["launches"] > 64 and counts["bytes_left"] == 0
+    assert 1 <= counts["large_copies"] <= 1 + counts["safety_copies"]  # At the end, and every ten seconds.
+    assert counts["launches"] > 64 and counts["bytes_left"] == 0
     assert counts["awaited_atomics"] < CHAINS / 8 < counts["atomics"] / 50
     assert counts["busiest_address"] < CHAINS / 32 / 8
 
@@ -117,7 +120,7 @@ def test_ranks_give_the_bits_of_one_and_survive_a_fault_beside_a_cpu(whole):
     assert same_bytes(whole[0], "out.h5")
     without, faulty = rank(*OFTEN, variable="CCFM_PTX_GPUS=0"), rank(variable="CCFM_PTX_FAULT_AT_COPY=2")
     assert "on rank 1, GPU 0 failed" in execute([*MPIRUN, *without, ":", *faulty], 2).stderr
-    assert chains_in("out.h5.checkpoint") == 2**14
+    assert chains_in("out.h5.checkpoint") == 2 * 2**14  # The first round of two ranks.
     on_ptx(*RUN, "out.h5", "--resume")
     assert "chi2 = 0.0 " in ccfm("compare", whole[0], "out.h5").stdout  # The CPU rounds differently.
 

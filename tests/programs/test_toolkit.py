@@ -1,11 +1,13 @@
 """The choice of a CUDA toolkit, with stand-ins for nvidia-smi and nvcc."""
 
+import json
 import os
+import re
 import shutil
 from pathlib import Path
 
 import pytest
-from support import ROOT, execute
+from support import HAS_CUDA, ROOT, ccfm, execute, long
 
 TURING, PASCAL, BLACKWELL = "7.5, GeForce RTX 2080", "6.1, GeForce GTX 1080", "12.0, GeForce RTX 5090"
 
@@ -86,3 +88,40 @@ def test_a_build_for_pip_fails_rather_than_leave_the_gpu_out(machine, monkeypatc
     refusal = execute(["cmake", "-S", ROOT, "-B", "build", "-DCCFM_PYTHON=ON"], 1).stderr
     assert "It needs CUDA 12" in refusal and "CCFM_CUDA=OFF" in " ".join(refusal.split())
     assert "It needs CUDA 12" in execute(["cmake", "-P", ROOT / "cmake/nvcc.cmake"]).stderr
+
+
+def test_the_quick_preset_compiles_one_instruction_set_and_only_the_cards_that_are_there(machine):
+    def compiled(directory):
+        execute(
+            [
+                "cmake",
+                "-S",
+                ROOT,
+                "--preset",
+                "quick",
+                "-B",
+                Path(directory).resolve(),
+                "-DCCFM_MPI=OFF",
+                "-DCCFM_FORTRAN=OFF",
+            ]
+        )
+        return [one["command"] for one in json.loads(Path(directory, "compile_commands.json").read_text())]
+
+    machine("")
+    commands = compiled("without")
+    (simd,) = (one for one in commands if "simd_target.cpp" in one)
+    best = re.search(
+        r"cpu \((\w+)", ccfm("evolve", os.devnull, "--chains", 1, "--backend", "cpu", "-o", "a.h5").stderr
+    )[1]
+    assert f"ccfm_{best}.dir" in simd and not any("cuda_launcher" in one for one in commands)
+    if HAS_CUDA:
+        machine("580.65.06", TURING, TURING)
+        assert any(re.search(r"--gpu-code=compute_\d+,sm_75 ", one) for one in compiled("with"))
+
+
+@long
+def test_quickstart_in_a_copy_of_the_checkout():
+    shutil.copytree(ROOT, "copy", ignore=shutil.ignore_patterns("build", "build-*", ".*"))
+    Path("copy/.deps").symlink_to(ROOT / ".deps")
+    assert "chi2 = 63" in execute(["copy/scripts/quickstart"]).stdout
+    assert Path("copy/density.png").read_bytes().startswith(b"\x89PNG")

@@ -5,7 +5,7 @@ target_include_directories(ptx_interpreter SYSTEM PRIVATE ${CMAKE_CUDA_TOOLKIT_I
 target_compile_definitions(ptx_interpreter PRIVATE CCFM_PTX_FILE="${PROJECT_BINARY_DIR}/ptx/cuda_launcher.ptx")
 
 # The real runtime is an archive, of which nothing is taken as long as the interpreter has every function.
-add_executable(ccfm_on_ptx ${PROJECT_SOURCE_DIR}/src/cli/main.cpp)
+add_executable(ccfm_on_ptx ${PROJECT_SOURCE_DIR}/src/main.cpp)
 target_compile_definitions(ccfm_on_ptx PRIVATE CCFM_PROGRAM=ccfm_main)
 target_link_libraries(ccfm_on_ptx PRIVATE ptx_interpreter ccfm_cli)
 

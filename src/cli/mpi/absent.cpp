@@ -1,4 +1,4 @@
-// Takes the place of mpi_ranks.cpp in a build without MPI.
+// Takes the place of ranks.cpp in a build without MPI.
 #include <cstdlib>
 
 #include "cli/mpi_ranks.hpp"
@@ -10,7 +10,8 @@ int with_ranks(const std::function<int(Ranks&)>& job) {
   const char* size = std::getenv("OMPI_COMM_WORLD_SIZE");
   if (size != nullptr && std::string(size) != "1") {
     fail(ErrorKind::unavailable,
-         "this build has no MPI, so every rank would repeat the same run; rebuild with Open MPI, or use "
+         "this build has no MPI, so every rank would repeat the same run; run scripts/setup and build again, "
+         "or use "
          "--shard");
   }
   Ranks alone;

@@ -1,0 +1,26 @@
+# What CCFM_NATIVE needs to know of this machine: CCFM_NATIVE_SIMD, and the sm_ numbers of its cards in CCFM_NATIVE_GPUS.
+set(CCFM_NATIVE_SIMD portable)
+execute_process(COMMAND ${CMAKE_CXX_COMPILER} -march=native -dM -E -x c++ /dev/null OUTPUT_VARIABLE macros ERROR_QUIET)
+set(complete TRUE)
+foreach(level "sse4;SSE4_2;AES;PCLMUL" "avx2;AVX2;FMA;F16C;BMI2" "avx512;AVX512F;AVX512VL;AVX512DQ;AVX512BW")
+  list(POP_FRONT level name)
+  foreach(feature ${level})
+    if(NOT macros MATCHES "__${feature}__")
+      set(complete FALSE)
+    endif()
+  endforeach()
+  if(complete)
+    set(CCFM_NATIVE_SIMD ${name})
+  endif()
+endforeach()
+
+execute_process(COMMAND nvidia-smi --query-gpu=driver_version --format=csv,noheader
+  RESULT_VARIABLE no_gpu OUTPUT_QUIET ERROR_QUIET)
+execute_process(COMMAND nvidia-smi --query-gpu=driver_version,compute_cap,name --format=csv,noheader
+  OUTPUT_VARIABLE cards ERROR_QUIET)
+string(REGEX MATCHALL ", [0-9]+\\.[0-9]," CCFM_NATIVE_GPUS "${cards}")
+string(REGEX REPLACE "[, .]" "" CCFM_NATIVE_GPUS "${CCFM_NATIVE_GPUS}")
+if(no_gpu)
+  set(CCFM_CUDA OFF)
+endif()
+message(STATUS "ccfm: building for this machine alone, with ${CCFM_NATIVE_SIMD}")

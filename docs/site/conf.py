@@ -1,0 +1,50 @@
+"""The settings of Sphinx, which scripts/docs runs."""
+
+import subprocess
+from pathlib import Path
+
+from sphinx.application import Sphinx
+from sphinx.config import Config
+
+import ccfm
+
+HERE = Path(__file__).resolve().parent
+ROOT = HERE.parent.parent
+
+project = "ccfm"
+release = ccfm.__version__
+extensions = ["myst_nb", "breathe", "sphinx.ext.autodoc", "sphinxcontrib.katex"]
+exclude_patterns = ["site"]
+
+myst_heading_anchors = 3
+myst_fence_as_directive = ["math"]
+highlight_language = "text"
+nb_execution_mode = "force"
+nb_execution_in_temp = True
+nb_execution_raise_on_error = True
+nb_execution_timeout = 1500
+
+breathe_default_project = "ccfm"
+breathe_domain_by_extension = {"h": "c"}
+autodoc_member_order = "groupwise"
+
+html_theme = "furo"
+html_title = f"ccfm {release}"
+html_show_copyright = False
+html_show_sourcelink = False
+html_static_path = ["site.css", "/usr/share/javascript/katex"]  # So the site loads nothing from elsewhere.
+html_css_files = ["site.css"]
+katex_css_path = "katex.min.css"
+
+
+def read_headers(app: Sphinx, config: Config) -> None:
+    """Runs Doxygen, whose XML becomes the reference of C and C++."""
+    xml = Path(app.doctreedir) / "xml"
+    xml.mkdir(parents=True, exist_ok=True)
+    settings = (HERE / "Doxyfile").read_text() + f'XML_OUTPUT = "{xml}"\n'
+    subprocess.run(["doxygen", "-"], input=settings, text=True, cwd=ROOT / "include", check=True)
+    config.breathe_projects = {"ccfm": str(xml)}
+
+
+def setup(app: Sphinx) -> None:
+    app.connect("config-inited", read_headers)
