@@ -14,6 +14,7 @@ from fits import fit, fit_settings
 from gpu_counts import gpu_counts
 from numpy.typing import NDArray
 from programs import BIN, ROOT, timed
+from quickstart import quickstart
 from release import release_bin
 
 FORTRAN_STEPS_PER_CHAIN = 13.7
@@ -190,6 +191,7 @@ def main() -> None:
             branching,
             fit,
             fit_settings,
+            quickstart,
         )
     }
     parser = argparse.ArgumentParser(prog="bench/run", description=__doc__)

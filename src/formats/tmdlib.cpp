@@ -8,6 +8,7 @@
 #include "physics/start.hpp"
 #include "settings/names.hpp"
 #include "util/build_info.hpp"
+#include "util/parallel.hpp"
 
 namespace ccfm {
 namespace {
@@ -177,13 +178,15 @@ void write_tmdlib_set(const SetMembers& members, const Path& directory, const Se
   check_writable(set / (name + ".info"));
   const SetNodes nodes =
       dense ? dense_nodes(results.front().axes, range) : adapted_nodes(results.front(), range);
-  for (std::size_t i = 0; i < members.size(); ++i) {
+  const auto write_member = [&](std::size_t i, const ResultData& member) {
     const char* type =
         i == 0 ? "central" : (members.error_type.starts_with("replicas") ? "replica" : "error");
-    write_file(set / fmt::format("{}_{:04}.dat", name, i),
-               i < results.size() ? data_text(results[i], nodes, type)
-                                  : data_text(members.make_further(i), nodes, type));
-  }
+    write_file(set / fmt::format("{}_{:04}.dat", name, i), data_text(member, nodes, type));
+  };
+  constexpr std::size_t kMostThreads = 4;  // Each holds the text of a member.
+  parallel_for(results.size(), std::min(usable_cores(), kMostThreads),
+               [&](std::size_t i, std::size_t /*thread*/) { write_member(i, results[i]); });
+  for (std::size_t i = results.size(); i < members.size(); ++i) write_member(i, members.make_further(i));
   write_file(set / (name + ".info"), info_text(results.front(), nodes, info, members));
 }
 

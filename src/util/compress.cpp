@@ -15,7 +15,7 @@ std::string compressed(std::string_view bytes, std::uint16_t wrapper, std::uint3
   if (bytes.size() > UINT32_MAX / 2) fail(ErrorKind::io, "{} bytes are too many to compress", bytes.size());
   const std::size_t room = bytes.size() + bytes.size() / 1024 + 1024;  // Enough for stored blocks.
   const auto packed = std::make_unique_for_overwrite<char[]>(room);
-  const auto stream = std::make_unique_for_overwrite<isal_zstream>();
+  const auto stream = std::make_unique<isal_zstream>();  // Cleared, as ISA-L leaves hist_bits unset.
   isal_deflate_stateless_init(stream.get());
   stream->gzip_flag = wrapper;
   stream->level = level;

@@ -125,12 +125,12 @@ def test_every_command_handles_several_species():
         'evolution.sea = "tmd"\nstart = { parton = ["gluon", "u_valence"], valence_form = "kernel" }'
         + SMALL_GRID
     )
-    kernel = evolve(config, "kernel", 1e6)
+    kernel = evolve(config, "kernel", 3e6)
     ccfm("fold", kernel, EXAMPLES / "density.toml", "-o", "folded.h5")
     direct = evolve(
         config.replace('valence_form = "kernel"', 'form = "standard", A = [0.421, 0.187, 6, 0, 0, 0]'),
         "direct",
-        1e6,
+        3e6,
         "--seed",
         2,
     )

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+import h5py
 import numpy as np
 import pytest
 from support import EXAMPLES, ROOT, Grid, ccfm, evaluate, evolve, execute, same_bytes
@@ -73,8 +74,13 @@ def test_every_command_reads_a_packed_kernel_grid():
     new = evolve('evolution.scheme = "updfevolv"\nstart.factor = 3', "new", 2e5)
     assert Grid(new).weight[0, :, -1].sum() == pytest.approx(3 / 0.99, rel=2e-3)
     assert "chi2 = 0.0 " in ccfm("compare", "old.dat.gz", new).stdout
-    point = [(1e-3, 1500, 100)]  # Past the knee, where a text grid lacks the inner bins.
-    assert evaluate("old.dat.gz", point)[0] == pytest.approx(evaluate(new, point)[0], rel=1e-5)
+    with h5py.File(new) as whole, h5py.File("bins.h5", "w") as bins:  # A text grid lacks the inner bins.
+        bins.attrs.update(format_version=1, config=whole.attrs["config"])
+        for name in ("axes/x_edges", "axes/kt2_edges", "axes/p", "gluon/value", "gluon/error"):
+            bins[name] = whole[name][:]
+    point = [(1e-3, 25, 50)]
+    assert evaluate("old.dat.gz", point)[0] == pytest.approx(evaluate("bins.h5", point)[0], rel=1e-5)
+    point = [(1e-3, 1500, 100)]  # Past the knee.
     for kernel, output in (("old.dat.gz", "a.h5"), (new, "b.h5")):
         ccfm("fold", kernel, STEERING / "gluon", "-o", output)
     assert evaluate("a.h5", point)[0] == pytest.approx(evaluate("b.h5", point)[0], rel=0.01)

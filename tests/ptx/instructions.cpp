@@ -219,7 +219,7 @@ Action atomic_addition(bool awaited, const Type type) {
       if (awaited) at(0) = old;
       ++counts.atomics;
       counts.awaited_atomics += awaited ? 1 : 0;
-      if (counts.detailed) ++counts.atomics_at[address];
+      if (counts.detailed && warp.block.memory.size_at(address) > kLarge) ++counts.atomics_at[address];
     });
   };
 }

@@ -27,6 +27,11 @@ class Memory {
   [[nodiscard]] bool owns(std::uint64_t address) const { return address >> kTagShift == tag_; }
   [[nodiscard]] std::size_t used() const { return used_; }
 
+  /// Of the allocation that holds a valid address.
+  [[nodiscard]] std::size_t size_at(std::uint64_t address) const {
+    return blocks_[(address ^ tag_ << kTagShift) >> kBlockShift].size();
+  }
+
   /// Throws a Trap unless these bytes lie in one allocation.
   std::byte* at(std::uint64_t address, std::size_t bytes);
 
@@ -39,11 +44,14 @@ class Memory {
   std::size_t used_ = 0;
 };
 
+/// In bytes: more than the counters of a launch, and less than any tallies.
+constexpr std::size_t kLarge = 1024;
+
 struct Counts {
   std::uint64_t warp_instructions = 0, lane_instructions = 0;
-  std::uint64_t atomics = 0, awaited_atomics = 0;  ///< Of single lanes.
-  std::unordered_map<std::uint64_t, std::uint64_t> atomics_at;
-  bool detailed = false;  ///< Whether lanes and addresses are counted.
+  std::uint64_t atomics = 0, awaited_atomics = 0;               ///< Of single lanes.
+  std::unordered_map<std::uint64_t, std::uint64_t> atomics_at;  ///< In large allocations.
+  bool detailed = false;                                        ///< Whether lanes and addresses are counted.
 };
 
 /// What the warps of a block share.

@@ -298,7 +298,6 @@ cudaError_t cudaMemcpyAsync(void* to, const void* from, std::size_t bytes, cudaM
     }
     if (kind != cudaMemcpyDeviceToHost) give_up("unknown kind of copy");
     device.finish(queue);
-    constexpr std::size_t kLarge = 1024;
     if (bytes > kLarge && is_due("FAULT_AT_COPY", ++device.large_copies))
       device.stuck = cudaErrorECCUncorrectable;
     std::memcpy(to, device.memory.at(address_of(from), bytes),

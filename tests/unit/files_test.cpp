@@ -1,4 +1,6 @@
 // Result files and text grids.
+#include <random>
+
 #include "config/toml_writer.hpp"
 #include "density/evaluator.hpp"
 #include "density/fold.hpp"
@@ -15,6 +17,16 @@ namespace {
 
 StartSettings usual_start() {
   return settings_with({"start.form=standard", "start.A=[0.421, 0.187, 6, 0, 0, 0]"}).start;
+}
+
+TEST(Compression, DoesNotDependOnWhatTheHeapHeld) {
+  std::mt19937 random(1);
+  std::string bytes(2000, '\0');
+  for (char& byte : bytes) byte = static_cast<char>(random() % 5 == 0 ? random() % 7 : 0);
+  const std::string first = deflate_quickly(bytes);
+  std::vector litter(400, std::vector<std::uint16_t>(600, 3));  // As hist_bits, that is a window of 8 bytes.
+  litter.clear();
+  EXPECT_TRUE(deflate_quickly(bytes) == first);
 }
 
 TEST(ResultFile, HoldsEverything) {

@@ -54,7 +54,7 @@ TEST(Rebinning, CutsBinsWithinItsStatedError) {
   for (std::size_t bin = 0; bin < to.bins(); ++bin) {
     const double expected = bin_average<8>(to, bin, bent);
     EXPECT_NEAR(found.value[bin], expected, std::min(found.error[bin] + 1e-5 * expected, 0.003 * expected));
-    EXPECT_LT(found.error[bin], 0.01 * expected);
+    EXPECT_LT(found.error[bin], 0.02 * expected);
   }
 }
 

@@ -108,7 +108,7 @@ def test_momentum_and_valence_numbers_are_kept_without_normalisation(keys):
         evolve(
             SETTINGS + keys,
             "pb",
-            2e6,
+            6e6 if keys == "" else 2e6,
             "--set",
             f"grid.x_edges={edges.tolist()}",
             "--set",
