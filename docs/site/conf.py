@@ -1,7 +1,9 @@
 """The settings of Sphinx, which scripts/docs runs."""
 
+import re
 import subprocess
 from pathlib import Path
+from typing import Any
 
 from sphinx.application import Sphinx
 from sphinx.config import Config
@@ -46,5 +48,23 @@ def read_headers(app: Sphinx, config: Config) -> None:
     config.breathe_projects = {"ccfm": str(xml)}
 
 
+def shorten_signature(*given: Any) -> tuple[str | None, str | None]:
+    """Takes pybind11's `self` and its long names of types out of the arguments and the result."""
+
+    def short(text: str | None) -> str | None:
+        for long, plain in (
+            (r"self: [\w.]+(, )?", ""),
+            (r"(typing\.)?Annotated\[numpy.typing.ArrayLike, numpy.float64\]", "ArrayLike"),
+            (r"typing.SupportsInt( \| typing.SupportsIndex)?", "int"),
+            (r"typing.SupportsFloat( \| typing.SupportsIndex)?", "float"),
+            (r"ccfm\._core\.|collections\.abc\.|numpy\.typing\.", ""),
+        ):
+            text = text and re.sub(long, plain, text)
+        return text
+
+    return short(given[-2]), short(given[-1])
+
+
 def setup(app: Sphinx) -> None:
     app.connect("config-inited", read_headers)
+    app.connect("autodoc-process-signature", shorten_signature)

@@ -1,5 +1,4 @@
 /** @file
- * The C interface. docs/library.md is its guide.
  *
  * A function that can fail returns CCFM_OK or an error code, and ccfm_last_error() then has the message. An
  * object comes back through the last argument, which is null after a failure. Free each object with its own

@@ -80,6 +80,7 @@ def toy_set(in_an_empty_directory, monkeypatch):
     write_set()
 
 
+@pytest.mark.quick
 def test_a_set_brings_its_keys_and_its_signs():
     edges = np.geomspace(1e-5, 1, 41).tolist()
     grid = f"grid = {{ x_edges = {edges}, kt2_edges = [0.01, 1, 1e4], p = [1.65, 10] }}"
@@ -111,6 +112,7 @@ def test_a_set_brings_its_keys_and_its_signs():
     assert "starting distribution" in ccfm("merge", file, other, "-o", "both.h5", status=2).stderr
 
 
+@pytest.mark.quick
 def test_sets_that_do_not_fit_are_named():
     Path("in.toml").write_text(FROM_SET + SMALL_GRID)
     run = ("evolve", "in.toml", "-o", "out.h5", "--chains", 100)

@@ -113,6 +113,7 @@ def test_a_finished_run_is_extended_and_never_shortened(whole):
         assert same_bytes("out.h5", whole)
 
 
+@pytest.mark.quick
 def test_a_forgotten_resume_keeps_the_checkpoint():
     Path("small.h5.checkpoint").write_text("hours of work")
     evolve(SMALL_GRID, "small", 100)

@@ -14,6 +14,7 @@ import pytest
 from support import DATA, EXAMPLES, ROOT, SMALL_GRID, Grid, ccfm, command, evaluate, evolve, same_bytes
 
 
+@pytest.mark.quick
 def test_result_has_the_documented_layout_and_reruns_from_its_config():
     done = ccfm("evolve", EXAMPLES / "kernel.toml", "-o", "kernel.h5", "--chains", "1e5", "--seed", 7)
     assert "back end: c" in done.stderr and "\r" not in done.stderr
@@ -29,6 +30,7 @@ def test_result_has_the_documented_layout_and_reruns_from_its_config():
     assert "gluon kernel" in info and "100000" in info and "seed 7" in info
 
 
+@pytest.mark.quick
 @pytest.mark.parametrize(
     ("options", "words"),
     [
@@ -67,6 +69,7 @@ def test_a_terminal_gets_a_bar_with_the_error_and_the_time_left():
     assert "\r[####################] 100%" in shown and ", error 0.0" in shown and " s left" in shown
 
 
+@pytest.mark.quick
 def test_a_corrupt_result_gets_one_line(monkeypatch):
     monkeypatch.setenv("LSAN_OPTIONS", f"suppressions='{ROOT}/tests/corrupt_hdf5.supp':print_suppressions=0")
     sound = (DATA / "format-1/kernel.h5").read_bytes()
@@ -103,6 +106,7 @@ def test_selftest_passes_and_says_what_it_skipped():
     assert "cuda: skipped" in report or "cuda (GPU" in report
 
 
+@pytest.mark.quick
 def test_eval_takes_a_point_or_a_list():
     file = evolve(SMALL_GRID, "kernel", 1e5)
     one = ccfm("eval", file, "--x", 0.01, "--kt2", 30, "--p", 50).stdout.split()
@@ -179,6 +183,7 @@ def test_a_scan_shares_random_numbers_and_has_an_envelope():
     assert not list(Path().glob("bad*"))
 
 
+@pytest.mark.quick
 def test_a_dash_is_no_output_file():
     file = evolve(SMALL_GRID, "small", 100)
     for arguments in (("export", file, "--format", "tmdlib"), ("evolve", "small.toml"), ("merge", file)):

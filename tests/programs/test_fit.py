@@ -41,6 +41,7 @@ def usual(tmp_path_factory):
     return path
 
 
+@pytest.mark.quick
 def test_the_three_fits_of_a_separate_implementation(usual):
     ccfm("fit", "-", "-o", "one-loop.h5", *QUICK, input='evolution.ordering = "one-loop"')
     steering = (EXAMPLES / "steering/xfitter-kernel").read_text()
@@ -166,6 +167,7 @@ def test_an_interrupted_fit_keeps_its_best_point_and_threads_change_nothing():
     assert same_bytes("1.h5", "3.h5")
 
 
+@pytest.mark.quick
 def test_missing_data_are_explained():
     elsewhere = {**os.environ, "CCFM_NNPDF_DATA": "."}
     assert "nnpdf-data" in ccfm("fit", EXAMPLES / "fit.toml", "-o", "out.h5", status=2, env=elsewhere).stderr

@@ -1,9 +1,11 @@
 import sys
 from pathlib import Path
 
+import pytest
 from support import ROOT, execute
 
 
+@pytest.mark.quick
 def test_an_include_against_the_order_is_named():
     for name, used in (("src/physics/a.cpp", "formats"), ("kernels/b.cu", "run"), ("host/c.hpp", "kernels")):
         Path(name).parent.mkdir(parents=True)

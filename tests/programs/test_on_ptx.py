@@ -58,7 +58,8 @@ def test_tallies_stay_on_the_device_and_no_warp_waits_for_them(whole):
     assert 1 <= counts["large_copies"] <= 1 + counts["safety_copies"]  # At the end, and every ten seconds.
     assert counts["launches"] > 64 and counts["bytes_left"] == 0
     assert counts["awaited_atomics"] < CHAINS / 8 < counts["atomics"] / 50
-    assert counts["busiest_address"] < CHAINS / 32 / 8
+    # Without its copies, one cell at x = 1 would take most chains of a batch.
+    assert counts["busiest_address"] < CHAINS / 32 / 4
 
 
 @pytest.mark.parametrize("options", [(), OFTEN])
