@@ -35,7 +35,7 @@ foreach(target ccfm_cli ccfm_api)
 endforeach()
 if(CCFM_NATIVE)
   target_compile_options(ccfm_files PRIVATE -Og)
-  target_compile_options(ccfm_core PRIVATE -O2)
+  target_compile_options(ccfm_core PRIVATE -O2)  # -O1 would halve the speed of a fold.
 endif()
 
 if(CCFM_PYTHON)
