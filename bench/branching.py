@@ -35,6 +35,7 @@ def branching() -> None:
             error = float(re.findall(r"precision: +([\d.e-]+)", info)[0])
             print(
                 f"{scale:9} {backend:9} {cost.seconds:7.1f} {error:8.4f}"
-                f" {cost.seconds * (error / 0.01) ** 2:11.0f} {cost.megabytes:8.0f} {output.stat().st_size / 1e6:8.0f}",
+                f" {cost.seconds * (error / 0.01) ** 2:11.0f} {cost.megabytes:8.0f}"
+                f" {output.stat().st_size / 1e6:8.0f}",
                 flush=True,
             )

@@ -47,6 +47,5 @@ def quickstart() -> None:
         for commit in (COMMIT, "HEAD"):
             subprocess.run(["cp", "-a", bare, Path(name, commit)], check=True)
             seconds[commit] = seconds_in(Path(name, commit), commit)
-    print(
-        f"release {seconds[COMMIT]:.0f} s; this {seconds['HEAD']:.0f} s; ratio {seconds['HEAD'] / seconds[COMMIT]:.2f}"
-    )
+    old, new = seconds.values()
+    print(f"release {old:.0f} s; this {new:.0f} s; ratio {new / old:.2f}")

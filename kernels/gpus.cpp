@@ -17,7 +17,8 @@ int driver_version() {
 }
 
 std::string why_no_devices(cudaError_t status) {
-  if (driver_version() == 0) return "there is no NVIDIA driver for this build's CUDA " + version_text(CUDART_VERSION);
+  if (driver_version() == 0)
+    return "there is no NVIDIA driver for this build's CUDA " + version_text(CUDART_VERSION);
   if (status != cudaErrorInsufficientDriver)
     return fmt::format("{}; {}", cudaGetErrorString(status), cuda_versions());
   return fmt::format("the NVIDIA driver is too old: {}; update it, or build with a CUDA toolkit that it runs",

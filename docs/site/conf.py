@@ -5,10 +5,9 @@ import subprocess
 from pathlib import Path
 from typing import Any
 
+import ccfm
 from sphinx.application import Sphinx
 from sphinx.config import Config
-
-import ccfm
 
 HERE = Path(__file__).resolve().parent
 ROOT = HERE.parent.parent

@@ -16,7 +16,8 @@ def _table(head: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
             + "</tr>"
         )
 
-    return f"<table><thead>{row('th', head)}</thead><tbody>{''.join(row('td', one) for one in rows)}</tbody></table>"
+    body = "".join(row("td", one) for one in rows)
+    return f"<table><thead>{row('th', head)}</thead><tbody>{body}</tbody></table>"
 
 
 def _result_line(result: Result) -> str:

@@ -42,7 +42,7 @@ def plot(
     title: str = "",
     envelope: bool = False,
 ) -> Plot:
-    """Draws results with their bands, and a fit with its data. The keywords are the options of the command."""
+    """Draws results with their bands, and a fit with its data. The keywords are the command's options."""
     partons, labels = ([names] if isinstance(names, str) else list(names) for names in (partons, labels))
     if len(labels) > len(results):
         raise _core.Error(f"there are {len(labels)} labels for {len(results)} result(s)")

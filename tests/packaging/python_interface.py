@@ -153,7 +153,7 @@ def test_the_gil_is_released_and_ctrl_c_is_honoured():
 
 
 def test_ctrl_c_ends_prepare(kernel):
-    """The handler runs again and again inside the one call, which it cannot do if the call ignores signals."""
+    """The handler runs many times inside the one call, which it cannot do if the call ignores signals."""
     calls = []
 
     def handler(*_):
