@@ -92,6 +92,13 @@ class Columns {
     return doubtful;
   }
 
+  /// Whether a line that is no header was meant for one.
+  [[nodiscard]] bool names_some(const Fields& fields) const {
+    return std::any_of(fields.begin(), fields.end(), [&](std::string_view field) {
+      return std::count(names_.begin(), names_.end(), lower_case(field)) > 0;
+    });
+  }
+
   [[nodiscard]] const std::vector<std::string>& header() const { return header_; }
 
   /// Returns what is wrong with the row, or nothing.
@@ -145,6 +152,10 @@ std::vector<ListedRow> parse_rows(std::string_view bytes, const std::string& nam
     if (points.empty() && columns.read_header(fields)) {
       has_header = true;
       continue;
+    }
+    if (points.empty() && !has_header && columns.names_some(fields)) {
+      reject("{}:{}: the header '{}' must name each of {} once{}", name, number, excerpt(line),
+             join(layout.columns), layout.barred.empty() ? "" : ", and not " + layout.barred);
     }
     if (points.empty() && !has_header) {
       const std::string_view doubtful = columns.read_comments(comments, fields.size());

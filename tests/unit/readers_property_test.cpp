@@ -185,6 +185,8 @@ TEST_F(Readers, PointList) {
     expect_error([&] { parse_point_list(std::string("\n") + line, "in", true); }, {"in:2", "decimal comma"});
   }
   expect_error([] { parse_point_list("0.1,4,10\n#DIV/0!,4,10\n", "in", true); }, {"in:2", "x is '#DIV/0!'"});
+  expect_error([] { parse_point_list("x,kt2\n0.1,4\n", "in", true); }, {"in:1", "header", "p once"});
+  expect_error([] { parse_point_list("x kt2 p\n0.1 4 9\n", "in", false); }, {"in:1", "and not kt2"});
   EXPECT_EQ(parse_point_list("bin,p,x,note\n1,10,0.5,low\n2,20,0.25,\n", "in", false).at(1).point.x, 0.25);
   expect_robust("x kt2 p\n0.01 4 10\n1e-3 25 100\n", 2000,
                 [](const std::string& bytes) { parse_point_list(bytes, "in", true); });
