@@ -8,6 +8,7 @@
 #include <span>
 
 #include "kernels/cuda_launcher.hpp"
+#include "kernels/warp.cuh"
 
 #ifndef __CUDACC__
 #include <omp.h>
@@ -22,7 +23,7 @@ namespace ccfm::kernels {
 #ifdef __CUDACC__
 inline namespace on_gpu {
 
-constexpr int kBlockSize = 128;
+constexpr int kBlockSize = warp::kPerBlock * warp::kSize;
 constexpr int kBlocksPerProcessor = 6;  // Without this, ptxas aims at fewer registers and spills.
 
 template <class Work>

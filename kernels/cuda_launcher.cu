@@ -31,9 +31,9 @@ class Launcher final : public CudaLauncher {
     launch_.model = setup.model;
     launch_.threads = blocks_ * kBlockSize;
     launch_.turns = setup.shape.turns.value_or(WorkQueue::kTurns);
-    launch_.cells_per_top_copy = setup.model.physics.species * grid.nk * (grid.np + 1);
-    launch_.first_top_copy = launch_.cells_per_top_copy * grid.nx;
-    launch_.cells_per_batch = launch_.first_top_copy + kTopCopies * launch_.cells_per_top_copy;
+    launch_.cells.per_top_copy = setup.model.physics.species * grid.nk * (grid.np + 1);
+    launch_.cells.first_top_copy = launch_.cells.per_top_copy * grid.nx;
+    launch_.cells.per_batch = launch_.cells.first_top_copy + kTopCopies * launch_.cells.per_top_copy;
     const std::size_t free = WorkQueue::free_bytes();
     try {
       allocate(setup);
@@ -67,7 +67,7 @@ class Launcher final : public CudaLauncher {
     tally_sum_ = 0;
     if (sealed_) {
       std::swap(cells_, sealed_);
-      launch_.cells = cells_.get();
+      launch_.cells.first = cells_.get();
     } else {
       bring_home(cells_.get());
     }
@@ -79,20 +79,20 @@ class Launcher final : public CudaLauncher {
   }
 
   std::span<Cell> cells(std::uint32_t batch) override {
-    Cell* own = &fetched_[std::size_t{batch} * launch_.cells_per_batch];
+    Cell* own = &fetched_[std::size_t{batch} * launch_.cells.per_batch];
     const std::uint32_t slices = launch_.model.grid.np + 1;
     const std::uint32_t nx = launch_.model.grid.nx;
-    for (std::uint32_t i = 0; i < kTopCopies * launch_.cells_per_top_copy; ++i) {
-      const std::uint32_t row = i % launch_.cells_per_top_copy / slices;
+    for (std::uint32_t i = 0; i < kTopCopies * launch_.cells.per_top_copy; ++i) {
+      const std::uint32_t row = i % launch_.cells.per_top_copy / slices;
       Cell& top = own[(row * nx + nx - 1) * slices + i % slices];
-      const Cell copy = std::exchange(own[launch_.first_top_copy + i], {});
+      const Cell copy = std::exchange(own[launch_.cells.first_top_copy + i], {});
       top = {top.weight + copy.weight, top.moment + copy.moment};
     }
-    return {own, launch_.first_top_copy};
+    return {own, launch_.cells.first_top_copy};
   }
 
  private:
-  [[nodiscard]] std::size_t all_cells() const { return std::size_t{kBatches} * launch_.cells_per_batch; }
+  [[nodiscard]] std::size_t all_cells() const { return std::size_t{kBatches} * launch_.cells.per_batch; }
   [[nodiscard]] std::size_t all_stacks() const {
     return std::size_t{launch_.threads} * launch_.model.windows.stack_limit;
   }
@@ -117,7 +117,7 @@ class Launcher final : public CudaLauncher {
     launch_.states = (states_ = device_array<ThreadState>(launch_.threads)).get();
     launch_.pools = (pools_ = device_array<Family>(launch_.threads)).get();
     launch_.stacks = (stacks_ = device_array<StoredChain>(all_stacks())).get();
-    launch_.cells = (cells_ = device_array<Cell>(all_cells())).get();
+    launch_.cells.first = (cells_ = device_array<Cell>(all_cells())).get();
     // A second set lets chains run while the first is copied. It must leave room for the run's other
     // cascades.
     if (WorkQueue::free_bytes() > 4 * bytes_needed(setup)) sealed_ = device_array<Cell>(all_cells());

@@ -7,9 +7,8 @@
 #define QUALIFIERS static inline __host__ __device__
 #include <curand_philox4x32_x.h>
 
-#include "kernels/deposit.hpp"
+#include "kernels/cuda_tally.cuh"
 #include "kernels/step.hpp"
-#include "kernels/warp.cuh"
 #include "settings/chains.hpp"
 
 namespace ccfm::kernels {
@@ -20,10 +19,6 @@ CCFM_INLINE Block<std::uint32_t> curand_philox(const Block<std::uint32_t>& count
                            uint2{static_cast<std::uint32_t>(seed), static_cast<std::uint32_t>(seed >> 32)});
   return {bits.x, bits.y, bits.z, bits.w};
 }
-
-/// Every family of a kernel starts in the few cells at the top in x. The threads spread over this many copies
-/// of those, which follow the cells of their batch as [copy][species][kt][p].
-constexpr std::uint32_t kTopCopies = 8;
 
 /// Aligned, so that it moves in two instructions.
 struct alignas(16) StoredChain {
@@ -60,18 +55,18 @@ struct ChainLaunch {
   std::uint32_t batch;
   std::uint32_t threads;
   std::uint32_t turns;  ///< The most steps that a thread makes in this launch.
-  std::uint32_t first_top_copy, cells_per_top_copy, cells_per_batch;
   LaunchReport* report;
   ThreadState* states;
   Family* pools;        ///< [warp][lane]
   StoredChain* stacks;  ///< [level][thread]
-  Cell* cells;          ///< [batch][cell]
+  DeviceCells cells;
 
   CCFM_INLINE void operator()(std::uint32_t thread) const {
     ThreadState state = states[thread];
     Chain<float>& chain = state.family.chain;
     std::uint32_t steps = 0;
-    float tally_sum = 0;
+    TallyQueue::Storage storage{};
+    TallyQueue tallies(storage, thread);
     bool rows_left = rows > 0;
     for (std::uint32_t turn = 0; turn < turns; ++turn) {
       if (!chain.alive() && state.waiting > 0) chain = stacks[--state.waiting * threads + thread].chain;
@@ -81,11 +76,13 @@ struct ChainLaunch {
         take_families(state, thread, idle);
       }
       steps += warp::count(warp::ballot(chain.alive()));
-      if (chain.alive()) tally_sum += advance(state, thread);
+      advance(state, thread, tallies);
+      tallies.drain(model.grid, cells, warp::kSize);
     }
     states[thread] = state;
+    tallies.drain(model.grid, cells, 1);
     const bool busy = warp::ballot(chain.alive() || state.waiting > 0 || state.pooled > 0) != 0;
-    tally_sum = warp::sum(tally_sum);
+    const float tally_sum = warp::sum(tallies.sum());
     if (thread % warp::kSize != 0) return;
     warp::add(&report->tally_sum, tally_sum);
     warp::add(&report->steps, std::int64_t{steps});
@@ -96,11 +93,6 @@ struct ChainLaunch {
   [[nodiscard]] CCFM_INLINE Uniforms<float> draw(const Family& family) const {
     return uniforms<float>(
         curand_philox({family.row_low, family.stream, family.chain.path, family.chain.count}, seed));
-  }
-
-  /// How many of `lanes` come before this thread's.
-  static CCFM_INLINE std::uint32_t place_among(std::uint32_t lanes, std::uint32_t thread) {
-    return warp::count(lanes & ((1U << thread % warp::kSize) - 1));
   }
 
   /// All lanes start a family at once, where each on its own would keep the others waiting. Returns whether
@@ -116,14 +108,14 @@ struct ChainLaunch {
     const bool kept = first + lane < rows && family.chain.alive();
     const std::uint32_t lanes = warp::ballot(kept);
     warp::meet();
-    if (kept) pools[thread - lane + place_among(lanes, thread)] = family;
+    if (kept) pools[thread - lane + warp::place_among(lanes, thread)] = family;
     warp::meet();
     state.pooled = warp::count(lanes);
     return true;
   }
 
   CCFM_INLINE void take_families(ThreadState& state, std::uint32_t thread, std::uint32_t idle) const {
-    const std::uint32_t place = place_among(idle, thread);
+    const std::uint32_t place = warp::place_among(idle, thread);
     if (!state.family.chain.alive() && place < state.pooled) {
       state.family = pools[thread - thread % warp::kSize + state.pooled - 1 - place];
       state.work = 0;
@@ -136,48 +128,35 @@ struct ChainLaunch {
     stacks[state.waiting++ * threads + thread] = {chain};
   }
 
-  /// Returns the sum of the amounts that went into the cells.
-  CCFM_INLINE float advance(ThreadState& state, std::uint32_t thread) const {
-    const Chain<float> chain = state.family.chain;
-    if (chain.has_copies()) push(state, thread, chain.next_copy());
+  /// Counts a step of the family, and puts the chain's copies aside. Returns whether the family is frozen.
+  CCFM_INLINE bool begin_step(ThreadState& state, std::uint32_t thread) const {
+    if (state.family.chain.has_copies()) push(state, thread, state.family.chain.next_copy());
     // A free step may need two more levels: one for the soft side, and one for the hard child's copies.
     const bool frozen =
         ++state.work > model.windows.work_limit || state.waiting + 2 > model.windows.stack_limit;
     if (frozen) warp::add(&report->frozen_steps, std::int64_t{1});
-    const auto u = draw(state.family);
-    const auto flight = fly(model, chain, u, frozen);
-    float sum = 0;
-    for (std::uint32_t slice = SliceField::get(chain.tag); slice < flight.end_slice;) {
-      const auto amounts = deposit(model.grid, chain.ln_x, chain.ln_k, chain.weight, chain.species(), slice,
-                                   flight.end_slice, u.roulette);
-      add(amounts, batch_of(state.family.stream), thread);
-      sum += abs(amounts.weight);
-      slice = amounts.end_slice;
-    }
-
-    Chain<float>& next = state.family.chain;
-    next = flight.chain.alive() ? land_soft(model, flight.chain, flight.soft_rate, u, frozen) : flight.chain;
-    if (!flight.hard.alive()) return sum;
-    const Chain<float> child = land_hard(model, flight.hard, u, frozen);
-    if (child.alive() && next.alive()) push(state, thread, next);
-    if (child.alive()) next = child;
-    return sum;
+    return frozen;
   }
 
-  CCFM_INLINE void add(const Deposit<float>& amounts, std::uint32_t own_batch, std::uint32_t thread) const {
-    const TallyGrid& grid = model.grid;
-    const std::uint32_t in_copy = first_top_copy + thread % kTopCopies * cells_per_top_copy +
-                                  amounts.row * (grid.np + 1) + amounts.end_slice;
-    Cell* end =
-        cells + std::size_t{own_batch} * cells_per_batch + (amounts.x + 1 == grid.nx ? in_copy : amounts.end);
-    Cell* begin = end - (amounts.end - amounts.begin);
-    const auto weight = static_cast<std::int64_t>(amounts.weight);
-    const auto moment = static_cast<std::int64_t>(amounts.moment);
-    warp::add(&begin->weight, weight);
-    if (moment != 0) warp::add(&begin->moment, moment);
-    if (amounts.end_slice == grid.np) return;  // No slice is left to take it off.
-    warp::add(&end->weight, -weight);
-    if (moment != 0) warp::add(&end->moment, -moment);
+  /// Idle lanes come here too, since the whole warp must reach the queue.
+  CCFM_INLINE void advance(ThreadState& state, std::uint32_t thread, TallyQueue& tallies) const {
+    Chain<float>& chain = state.family.chain;
+    bool frozen = false;
+    Uniforms<float> u{};
+    Flight<float> flight{};
+    if (chain.alive()) {
+      frozen = begin_step(state, thread);
+      u = draw(state.family);
+      flight = fly(model, chain, u, frozen);
+    }
+    tallies.push({chain.ln_x, chain.ln_k, chain.weight, u.roulette, chain.species(),
+                  batch_of(state.family.stream), SliceField::get(chain.tag), flight.end_slice});
+
+    chain = flight.chain.alive() ? land_soft(model, flight.chain, flight.soft_rate, u, frozen) : flight.chain;
+    if (!flight.hard.alive()) return;
+    const Chain<float> child = land_hard(model, flight.hard, u, frozen);
+    if (child.alive() && chain.alive()) push(state, thread, chain);
+    if (child.alive()) chain = child;
   }
 };
 

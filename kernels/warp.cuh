@@ -9,6 +9,7 @@ namespace ccfm::kernels::warp {
 
 #ifdef __CUDACC__
 constexpr std::uint32_t kSize = 32;
+constexpr std::uint32_t kPerBlock = 4;
 #else
 constexpr std::uint32_t kSize = 1;
 #endif
@@ -27,6 +28,15 @@ CCFM_INLINE float sum(float value) {
     value += __shfl_down_sync(kAll, value, distance);
   return value;
 }
+
+/// An array that the lanes share while a launch lasts. A kernel may have one of each type.
+template <class T, std::uint32_t Size>
+struct Shared {
+  CCFM_INLINE T* items() {
+    __shared__ T of_block[kPerBlock * Size];
+    return of_block + threadIdx.x / kSize * Size;
+  }
+};
 
 /// What each lane has written, all can now read.
 CCFM_INLINE void meet() { __syncwarp(); }
@@ -51,6 +61,12 @@ CCFM_INLINE std::uint32_t of_first_lane(std::uint32_t value) { return value; }
 CCFM_INLINE float sum(float value) { return value; }
 CCFM_INLINE void meet() {}
 
+template <class T, std::uint32_t Size>
+struct Shared {
+  T own[Size];
+  CCFM_INLINE T* items() { return own; }
+};
+
 template <class T>
 CCFM_INLINE T fetch_add(T* target, T amount) {
   return std::atomic_ref(*target).fetch_add(amount, std::memory_order_relaxed);
@@ -61,5 +77,10 @@ CCFM_INLINE void add(T* target, T amount) {
 }
 
 #endif
+
+/// How many of `lanes` come before this thread's.
+CCFM_INLINE std::uint32_t place_among(std::uint32_t lanes, std::uint32_t thread) {
+  return count(lanes & ((1U << thread % kSize) - 1));
+}
 
 }  // namespace ccfm::kernels::warp
