@@ -14,7 +14,10 @@ ccfm_require(libfmt-dev fmt)
 ccfm_require(libhwy-dev hwy)
 ccfm_require(libtomlplusplus-dev tomlplusplus)
 ccfm_require(libyaml-cpp-dev yaml-cpp)
+set(log_level ${CMAKE_MESSAGE_LOG_LEVEL})
+set(CMAKE_MESSAGE_LOG_LEVEL NOTICE)  # Even when asked to be quiet, Ceres lists optional parts that it could not find.
 ccfm_require(libceres-dev Ceres)
+set(CMAKE_MESSAGE_LOG_LEVEL ${log_level})
 ccfm_require(libcli11-dev CLI11)
 ccfm_require(nlohmann-json3-dev nlohmann_json)
 

@@ -20,6 +20,11 @@ if(CCFM_CUDA AND CMAKE_CUDA_COMPILER)
   endif()
   find_package(OpenMP REQUIRED COMPONENTS CXX)
   find_library(CCFM_CUDART cudart_static HINTS ${CMAKE_CUDA_IMPLICIT_LINK_DIRECTORIES} REQUIRED)
+  # That is all that we link of the toolkit. CMake would add the folders of nvcc's host compiler, which on Debian 13 is
+  # older than the system's, and its libstdc++ would then hide the one that the other libraries need.
+  set(CMAKE_CUDA_RUNTIME_LIBRARY None)
+  set(CMAKE_CUDA_IMPLICIT_LINK_DIRECTORIES "")
+  set(CMAKE_CUDA_IMPLICIT_LINK_LIBRARIES "")
   set(CCFM_HAS_CUDA true)
 endif()
 

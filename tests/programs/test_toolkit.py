@@ -117,6 +117,9 @@ def test_the_quick_preset_compiles_one_instruction_set_and_only_the_cards_that_a
     if HAS_CUDA:
         machine("580.65.06", TURING, TURING)
         assert any(re.search(r"--gpu-code=compute_\d+,sm_75 ", one) for one in compiled("with"))
+        # nvcc's host compiler may have an older libstdc++, so none of its folders may reach the linker.
+        link = execute(["ninja", "-C", "with", "-t", "commands", "ccfm_program"]).stdout.splitlines()[-1]
+        assert "libcudart_static.a" in link and " -L" not in link
 
 
 @long
