@@ -153,7 +153,9 @@ def density() -> None:
 def ranks() -> None:
     """The efficiency of two threads and of two MPI ranks."""
     options = ("--backend", "cpu", "--chains", "2e7", "--threads")
-    mpirun = shlex.split("mpirun --allow-run-as-root --mca btl self,vader --mca oob_tcp_if_include lo -n 2")
+    mpirun = shlex.split(
+        "env OMPI_MCA_oob_tcp_if_include=lo mpirun --allow-run-as-root --mca btl self,vader -n 2"
+    )
     ways = (("1", ()), ("2", ()), ("1", tuple(mpirun)))
     one, threads, two_ranks = (
         evolve("standard", *options, count, launcher=launcher).seconds for count, launcher in ways

@@ -15,10 +15,11 @@ DATA = ROOT / "tests" / "data"
 EXAMPLES = ROOT / "examples"
 BUILD = Path(os.environ.get("CCFM_BUILD", ROOT / "build"))
 
-# On loopback only. Open MPI leaks, which a build with the sanitizers would report.
+# On loopback only. Open MPI 5 refuses that for its own traffic as an option, but ignores it in the environment.
+# Open MPI leaks, which a build with the sanitizers would report.
 MPIRUN = shlex.split(
-    "env LSAN_OPTIONS=detect_leaks=0 mpirun --allow-run-as-root --oversubscribe"
-    " --mca btl self,vader --mca oob_tcp_if_include lo"
+    "env LSAN_OPTIONS=detect_leaks=0 OMPI_MCA_oob_tcp_if_include=lo"
+    " mpirun --allow-run-as-root --oversubscribe --mca btl self,vader"
 )
 
 SMALL_GRID = """

@@ -16,7 +16,7 @@ extern "C" {
 #endif
 
 /** What a function returns. CCFM_INTERNAL is anything else, such as a lack of memory. */
-enum {
+enum ccfm_codes {
   CCFM_OK = 0,
   CCFM_INVALID_INPUT = 1,
   CCFM_IO = 2,
@@ -26,21 +26,28 @@ enum {
   CCFM_INTERNAL = 6
 };
 /** The species of the CCFM schemes. */
-enum { CCFM_GLUON = 0, CCFM_SEA = 1, CCFM_U_VALENCE = 2, CCFM_D_VALENCE = 3 };
+enum ccfm_partons { CCFM_GLUON = 0, CCFM_SEA = 1, CCFM_U_VALENCE = 2, CCFM_D_VALENCE = 3 };
 /** The quarks of the pb scheme. */
-enum { CCFM_D = 4, CCFM_U = 5, CCFM_S = 6, CCFM_C = 7, CCFM_B = 8, CCFM_T = 9 };
+enum ccfm_quarks { CCFM_D = 4, CCFM_U = 5, CCFM_S = 6, CCFM_C = 7, CCFM_B = 8, CCFM_T = 9 };
 /** Its antiquarks. */
-enum { CCFM_DBAR = 10, CCFM_UBAR = 11, CCFM_SBAR = 12, CCFM_CBAR = 13, CCFM_BBAR = 14, CCFM_TBAR = 15 };
+enum ccfm_antiquarks {
+  CCFM_DBAR = 10,
+  CCFM_UBAR = 11,
+  CCFM_SBAR = 12,
+  CCFM_CBAR = 13,
+  CCFM_BBAR = 14,
+  CCFM_TBAR = 15
+};
 /** What a point outside the grid gives. */
-enum { CCFM_OUTSIDE_ERROR = 0, CCFM_OUTSIDE_CLAMP = 1, CCFM_OUTSIDE_ZERO = 2 };
+enum ccfm_outside_rules { CCFM_OUTSIDE_ERROR = 0, CCFM_OUTSIDE_CLAMP = 1, CCFM_OUTSIDE_ZERO = 2 };
 /** The axes of a grid. */
-enum { CCFM_X_EDGES = 0, CCFM_KT2_EDGES = 1, CCFM_P_SLICES = 2 };
+enum ccfm_axes { CCFM_X_EDGES = 0, CCFM_KT2_EDGES = 1, CCFM_P_SLICES = 2 };
 /** The range of an integral over kt. */
-enum { CCFM_KT_UP_TO_P = 0, CCFM_KT_ALL = 1 };
+enum ccfm_kt_ranges { CCFM_KT_UP_TO_P = 0, CCFM_KT_ALL = 1 };
 /** The formats of an export. */
-enum { CCFM_FORMAT_UPDFEVOLV = 0, CCFM_FORMAT_TMDLIB = 1, CCFM_FORMAT_TMDLIB_DENSE = 2 };
+enum ccfm_formats { CCFM_FORMAT_UPDFEVOLV = 0, CCFM_FORMAT_TMDLIB = 1, CCFM_FORMAT_TMDLIB_DENSE = 2 };
 /** Structure functions and reduced cross sections: of all flavours, of charm and of beauty. */
-enum {
+enum ccfm_observables {
   CCFM_F2 = 0,
   CCFM_FL = 1,
   CCFM_F2C = 2,

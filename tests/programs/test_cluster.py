@@ -82,7 +82,8 @@ def test_a_signal_leaves_a_checkpoint(whole, stop):
 @pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGKILL])
 def test_updf_evolve_resumes_to_the_same_grid(stop):
     steering = EXAMPLES / "steering/xfitter-kernel"
-    run = command("--chains", "4e5", "--backend", "cpu", program="updf_evolve")
+    # More than two rounds can hold, so that the one in which the signal comes is not the last.
+    run = command("--chains", "6e5", "--backend", "cpu", program="updf_evolve")
     execute([*run, "-o", "whole.dat"], input=steering.read_text())
     with steering.open() as stdin:
         process = start([*run, *OFTEN], "ccfm-grid.dat.checkpoint", stdin)
