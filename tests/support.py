@@ -15,8 +15,8 @@ DATA = ROOT / "tests" / "data"
 EXAMPLES = ROOT / "examples"
 BUILD = Path(os.environ.get("CCFM_BUILD", ROOT / "build"))
 
-# On loopback only. Open MPI 5 refuses that for its own traffic as an option, but ignores it in the environment.
-# Open MPI leaks, which a build with the sanitizers would report.
+# On loopback only, except for the launcher of Open MPI 5, which refuses that as an option and ignores the
+# variable. Open MPI leaks, which a build with the sanitizers would report.
 MPIRUN = shlex.split(
     "env LSAN_OPTIONS=detect_leaks=0 OMPI_MCA_oob_tcp_if_include=lo"
     " mpirun --allow-run-as-root --oversubscribe --mca btl self,vader"
@@ -50,6 +50,13 @@ long = pytest.mark.skipif("CCFM_LONG_TESTS" not in os.environ, reason="scripts/t
 
 def command(*arguments, program="ccfm"):
     return [str(BUILD / "bin" / program), *map(str, arguments)]
+
+
+def two_ranks(first, second):
+    """A job of two different commands. Debian 13's mpirun crashes on its own syntax for that."""
+    one, other = (shlex.join(map(str, words)) for words in (first, second))
+    choice = f'if [ "$OMPI_COMM_WORLD_RANK" = 0 ]; then exec {one}; else exec {other}; fi'
+    return [*MPIRUN, "-n", 2, "sh", "-c", choice]
 
 
 def execute(arguments, status=0, **options):

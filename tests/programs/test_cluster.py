@@ -20,6 +20,7 @@ from support import (
     evolve,
     execute,
     same_bytes,
+    two_ranks,
 )
 
 CHAINS = 2_000_003
@@ -183,21 +184,21 @@ def test_the_result_names_the_back_end_of_every_rank(whole):
     if not HAS_CUDA:
         pytest.skip("this build has no CUDA")
     run = command(*RUN[:4], "--chains", "1e4", "--backend")
-    execute([*MPIRUN, "-n", 1, *run, "cpu", ":", "-n", 1, *run, "cuda-host"])
+    execute(two_ranks([*run, "cpu"], [*run, "cuda-host"]))
     assert "cpu+cuda-host" in ccfm("info", "out.h5").stdout
 
 
 @needs_mpi
 def test_a_failing_rank_ends_the_job(whole):
     endless = command(*RUN[:4], "--chains", "1e13")
-    done = execute([*MPIRUN, "-n", 1, *endless, ":", "-n", 1, *endless, "--simd", "none"], status=2)
+    done = execute(two_ranks(endless, [*endless, "--simd", "none"]), status=2)
     assert "error on rank 1" in done.stderr and not Path("out.h5").exists()
 
 
 @needs_mpi
 def test_ranks_that_would_make_different_runs_are_refused(whole):
     def refusal(first, second):
-        done = execute([*MPIRUN, "-n", 1, *first, ":", "-n", 1, *second], status=2)
+        done = execute(two_ranks(first, second), status=2)
         assert not Path("out.h5").exists()
         return done.stderr
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import h5py
 import pytest
-from support import BUILD, HAS_CUDA, HAS_MPI, MPIRUN, SMALL_GRID, ccfm, command, execute, same_bytes
+from support import BUILD, HAS_CUDA, HAS_MPI, SMALL_GRID, ccfm, command, execute, same_bytes, two_ranks
 
 pytestmark = pytest.mark.skipif(not HAS_CUDA, reason="this build has no CUDA")
 
@@ -109,18 +109,12 @@ def test_a_library_caller_gets_an_exception_and_goes_on():
 @pytest.mark.skipif(not HAS_MPI, reason="this build has no MPI")
 def test_ranks_give_the_bits_of_one_and_survive_a_fault_beside_a_cpu(whole):
     def rank(*options, variable="CCFM_PTX_GPUS=1"):
-        return [
-            "-n",
-            1,
-            "env",
-            variable,
-            *command(*RUN[:2], *RUN[4:], "out.h5", *options, program="ccfm_on_ptx"),
-        ]
+        return ["env", variable, *command(*RUN[:2], *RUN[4:], "out.h5", *options, program="ccfm_on_ptx")]
 
-    execute([*MPIRUN, *rank(*RUN[2:4]), ":", *rank(*RUN[2:4])])
+    execute(two_ranks(rank(*RUN[2:4]), rank(*RUN[2:4])))
     assert same_bytes(whole[0], "out.h5")
     without, faulty = rank(*OFTEN, variable="CCFM_PTX_GPUS=0"), rank(variable="CCFM_PTX_FAULT_AT_COPY=2")
-    assert "on rank 1, GPU 0 failed" in execute([*MPIRUN, *without, ":", *faulty], 2).stderr
+    assert "on rank 1, GPU 0 failed" in execute(two_ranks(without, faulty), 2).stderr
     assert chains_in("out.h5.checkpoint") == 2 * 2**14  # The first round of two ranks.
     on_ptx(*RUN, "out.h5", "--resume")
     assert "chi2 = 0.0 " in ccfm("compare", whole[0], "out.h5").stdout  # The CPU rounds differently.
