@@ -63,7 +63,7 @@ Comparison compare_all(const ResultData& a, const ResultData& b) {
 bool have_same_sums(const ResultData& a, const ResultData& b) {
   return std::equal(
       a.tallied().begin(), a.tallied().end(), b.tallied().begin(),
-      [](const Species& u, const Species& v) { return u.sums->tally.low() == v.sums->tally.low(); });
+      [](const Species& u, const Species& v) { return u.sums->tally.has_sums_of(v.sums->tally); });
 }
 
 /// The largest error of a GPU's fast functions, over twice the bound that NVIDIA documents.

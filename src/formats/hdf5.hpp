@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <memory>
 #include <span>
 #include <string>
@@ -24,6 +25,14 @@ class Writer {
   template <class T>
   void dataset(const std::string& path, const Shape& shape, const std::vector<T>& values,
                std::size_t chunk_axes = 0);
+
+  /// The same, for an array that is not in memory as a whole. `source` gives the values of each of the first
+  /// `count` chunks, and may keep them in `room`. An empty span stands for zeros. Threads call it at once.
+  template <class T>
+  using ChunkSource = std::function<std::span<const T>(std::size_t number, std::vector<T>& room)>;
+  template <class T>
+  void chunks(const std::string& path, const Shape& shape, std::size_t chunk_axes, std::size_t count,
+              const ChunkSource<T>& source);
 
   template <class T>
   void number(const std::string& object, const std::string& name, T value);
@@ -52,6 +61,11 @@ class Reader {
   template <class T>
   [[nodiscard]] std::vector<T> dataset(const std::string& path, const Shape& expected) const;
 
+  /// Reads a large array one value of its first index at a time, and hands each part to `take`. Several
+  /// threads may call that at once.
+  using RowSink = std::function<void(std::size_t row, std::span<const std::int64_t> values)>;
+  void rows(const std::string& path, const Shape& expected, std::size_t threads, const RowSink& take) const;
+
   template <class T>
   [[nodiscard]] T number(const std::string& object, const std::string& name) const;
 
@@ -61,6 +75,7 @@ class Reader {
   [[noreturn]] void refuse(const std::string& cause) const;
 
  private:
+  void check_array(const std::string& path, const Shape& expected) const;
   struct State;
   std::unique_ptr<State> state_;
 };

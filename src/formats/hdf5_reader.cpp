@@ -6,7 +6,10 @@
 
 #include "formats/hdf5.hpp"
 #include "formats/hdf5_handle.hpp"
+#include "util/clones.hpp"
+#include "util/compress.hpp"
 #include "util/fail.hpp"
+#include "util/parallel.hpp"
 
 namespace ccfm::hdf5 {
 namespace {
@@ -28,6 +31,55 @@ std::string shape_text(const Shape& shape) {
 template <class Extent>
 double product(const Extent& extent) {
   return std::accumulate(extent.begin(), extent.end(), 1.0, std::multiplies<>());
+}
+
+/// The inverse of the shuffle filter, which puts all first bytes first, then all second bytes, and so on.
+CCFM_FOR_EACH_PROCESSOR void unshuffle(const unsigned char* __restrict bytes,
+                                       std::span<std::int64_t> values) {
+  auto* __restrict out = reinterpret_cast<unsigned char*>(values.data());
+  const std::size_t count = values.size();
+  for (std::size_t i = 0; i < count; ++i) {
+    for (std::size_t byte = 0; byte < sizeof(std::int64_t); ++byte)
+      out[i * sizeof(std::int64_t) + byte] = bytes[byte * count + i];
+  }
+}
+
+/// The chunks of a dataset as they are stored, if Writer::chunks has made it with two chunk axes. A chunk of
+/// zeros is empty. Nothing if another program has repacked the dataset, or if anything is amiss.
+std::optional<std::vector<std::string>> packed_chunks(hid_t dataset, const Shape& shape) {
+  const Handle properties(H5Dget_create_plist(dataset));
+  const Handle type(H5Dget_type(dataset));
+  const Handle space(H5Dget_space(dataset));
+  std::vector<hsize_t> wanted(shape.begin(), shape.end());
+  wanted[0] = wanted[1] = 1;
+  std::vector<hsize_t> chunk(shape.size());
+  const auto filter = [&](unsigned place) {
+    return H5Pget_filter2(properties, place, nullptr, nullptr, nullptr, 0, nullptr, nullptr);
+  };
+  hsize_t stored = 0;
+  if (H5Pget_chunk(properties, static_cast<int>(chunk.size()), chunk.data()) < 0 || chunk != wanted ||
+      H5Tequal(type, H5T_NATIVE_INT64) <= 0 || H5Pget_nfilters(properties) != 2 ||
+      filter(0) != H5Z_FILTER_SHUFFLE || filter(1) != H5Z_FILTER_DEFLATE ||
+      H5Dget_num_chunks(dataset, space, &stored) < 0)
+    return std::nullopt;
+  std::vector<std::string> chunks(shape[0] * shape[1]);
+  std::vector<hsize_t> offset(shape.size());
+  for (std::size_t i = 0; i < chunks.size(); ++i) {
+    offset[0] = i / shape[1];
+    offset[1] = i % shape[1];
+    hsize_t bytes = 0;
+    // For a chunk that is not there, some versions of the library fail. The count at the end tells that from
+    // damage.
+    if (H5Dget_chunk_storage_size(dataset, offset.data(), &bytes) < 0 || bytes == 0) continue;
+    if (static_cast<double>(bytes) > 16 * product(chunk) + 1024) return std::nullopt;
+    chunks[i].resize(bytes);
+    std::uint32_t skipped_filters = 0;
+    if (H5Dread_chunk(dataset, H5P_DEFAULT, offset.data(), &skipped_filters, chunks[i].data()) < 0 ||
+        skipped_filters != 0)
+      return std::nullopt;
+    --stored;
+  }
+  return stored == 0 ? std::optional(std::move(chunks)) : std::nullopt;
 }
 
 }  // namespace
@@ -110,8 +162,7 @@ Shape Reader::shape(const std::string& path) const {
   return {extent.begin(), extent.begin() + rank};
 }
 
-template <class T>
-std::vector<T> Reader::dataset(const std::string& path, const Shape& expected) const {
+void Reader::check_array(const std::string& path, const Shape& expected) const {
   const Shape found = shape(path);
   if (found != expected)
     refuse(fmt::format("{} has the shape {}, where {} is expected", path, shape_text(found),
@@ -124,9 +175,47 @@ std::vector<T> Reader::dataset(const std::string& path, const Shape& expected) c
   if (H5Pget_layout(properties) == H5D_CHUNKED)
     H5Pget_chunk(properties, static_cast<int>(chunk.size()), chunk.data());
   if (product(chunk) > product(found) + kMebibyte) refuse(path + " has chunks that are larger than itself");
-  std::vector<T> values(static_cast<std::size_t>(product(found)));
+}
+
+template <class T>
+std::vector<T> Reader::dataset(const std::string& path, const Shape& expected) const {
+  check_array(path, expected);
+  const Handle dataset(state_->open_dataset(*this, path));
+  std::vector<T> values(static_cast<std::size_t>(product(expected)));
   state_->checked(H5Dread(dataset, native_type<T>(), H5S_ALL, H5S_ALL, H5P_DEFAULT, values.data()), path);
   return values;
+}
+
+// The chunks are unpacked here where possible, which is several times faster than the library's own filters.
+void Reader::rows(const std::string& path, const Shape& expected, std::size_t threads,
+                  const RowSink& take) const {
+  check_array(path, expected);
+  const Handle dataset(state_->open_dataset(*this, path));
+  const std::size_t length = static_cast<std::size_t>(product(expected)) / expected[0];
+  const auto chunks = packed_chunks(dataset, expected);
+  if (!chunks) {
+    const auto all = this->dataset<std::int64_t>(path, expected);
+    for (std::size_t row = 0; row < expected[0]; ++row)
+      take(row, std::span(all).subspan(row * length, length));
+    return;
+  }
+  const std::size_t chunk_length = length / expected[1];
+  std::vector<std::vector<std::int64_t>> rows(threads);
+  parallel_for(expected[0], threads, [&](std::size_t row, std::size_t thread) {
+    rows[thread].resize(length);
+    std::vector<unsigned char> bytes(chunk_length * sizeof(std::int64_t));
+    for (std::size_t i = 0; i < expected[1]; ++i) {
+      const std::string& packed = (*chunks)[row * expected[1] + i];
+      const std::span part = std::span(rows[thread]).subspan(i * chunk_length, chunk_length);
+      if (packed.empty()) {
+        std::fill(part.begin(), part.end(), 0);
+        continue;
+      }
+      state_->checked(inflate_exactly(packed, bytes) ? 0 : -1, path);
+      unshuffle(bytes.data(), part);
+    }
+    take(row, rows[thread]);
+  });
 }
 
 template <class T>

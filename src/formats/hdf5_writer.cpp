@@ -96,10 +96,22 @@ Writer::Writer(std::size_t threads) : state_(std::make_unique<State>()) {
 
 Writer::~Writer() = default;
 
-// The chunks are packed here, which is several times faster than the library's own filters.
 template <class T>
 void Writer::dataset(const std::string& path, const Shape& shape, const std::vector<T>& values,
                      std::size_t chunk_axes) {
+  const std::size_t length = std::accumulate(shape.begin() + static_cast<std::ptrdiff_t>(chunk_axes),
+                                             shape.end(), std::size_t{1}, std::multiplies<>());
+  chunks<T>(path, shape, chunk_axes, values.size() / length,
+            [&](std::size_t number, std::vector<T>& /*room*/) {
+              const auto part = std::span(values).subspan(number * length, length);
+              return chunk_axes > 0 && is_all_zero(part) ? std::span<const T>() : part;
+            });
+}
+
+// The chunks are packed here, which is several times faster than the library's own filters.
+template <class T>
+void Writer::chunks(const std::string& path, const Shape& shape, std::size_t chunk_axes, std::size_t count,
+                    const ChunkSource<T>& source) {
   const std::vector<hsize_t> extent(shape.begin(), shape.end());
   std::vector<hsize_t> chunk = extent;
   std::fill_n(chunk.begin(), chunk_axes, 1);
@@ -114,13 +126,12 @@ void Writer::dataset(const std::string& path, const Shape& shape, const std::vec
   const Handle made(checked(H5Dcreate2(state_->file.value(), path.c_str(), native_type<T>(), space,
                                        H5P_DEFAULT, properties, H5P_DEFAULT)));
 
-  const std::size_t length = std::accumulate(chunk.begin(), chunk.end(), std::size_t{1}, std::multiplies<>());
   std::vector<std::string> shuffled(state_->threads);
-  std::vector<std::string> chunks(values.size() / length);
+  std::vector<std::vector<T>> rooms(state_->threads);
+  std::vector<std::string> chunks(count);
   parallel_for(chunks.size(), state_->threads, [&](std::size_t number, std::size_t thread) {
-    const auto part = std::span(values).subspan(number * length, length);
-    // A chunk that is left out reads as zeros.
-    if (chunk_axes > 0 && is_all_zero(part)) return;
+    const std::span<const T> part = source(number, rooms[thread]);
+    if (part.empty()) return;  // A chunk that is left out reads as zeros.
     shuffled[thread].resize(part.size_bytes());
     shuffle(part, reinterpret_cast<unsigned char*>(shuffled[thread].data()));
     chunks[number] = deflate_quickly(shuffled[thread]);
@@ -164,6 +175,8 @@ template void Writer::dataset(const std::string&, const Shape&, const std::vecto
                               std::size_t);
 template void Writer::dataset(const std::string&, const Shape&, const std::vector<std::uint64_t>&,
                               std::size_t);
+template void Writer::chunks(const std::string&, const Shape&, std::size_t, std::size_t,
+                             const ChunkSource<std::int64_t>&);
 template void Writer::number(const std::string&, const std::string&, double);
 template void Writer::number(const std::string&, const std::string&, std::int64_t);
 template void Writer::number(const std::string&, const std::string&, std::uint64_t);

@@ -178,15 +178,19 @@ class ResultReader {
             [](int unit) { return unit >= -Tally::kLargestExponent && unit <= Tally::kLargestExponent; }) &&
         start_weight > 0 && conserved > 0 && std::isfinite(start_weight + conserved);
     if (!sane) file_.refuse(group + " is corrupt");
-    std::vector<std::int64_t> high;
-    if (file_.has(group + "/high")) high = file_.dataset<std::int64_t>(group + "/high", sums_shape(shape));
-    if (std::any_of(high.begin(), high.end(), [&](std::int64_t word) {
-          return word < (version_ > 1 ? INT64_MIN / 2 : 0) || word > INT64_MAX / 2;
-        }))
-      file_.refuse(group + "/high is corrupt");
-    return {Tally(shape, std::move(units), file_.dataset<std::int64_t>(group + "/low", sums_shape(shape)),
-                  std::move(high)),
-            start_weight, conserved};
+    Tally tally(shape, std::move(units));
+    file_.rows(
+        group + "/low", sums_shape(shape), usable_cores(),
+        [&](std::size_t row, std::span<const std::int64_t> words) { tally.add_row(row, words, false); });
+    const auto add_high = [&](std::size_t row, std::span<const std::int64_t> words) {
+      const std::int64_t least = version_ > 1 ? INT64_MIN / 2 : 0;
+      if (std::any_of(words.begin(), words.end(),
+                      [&](std::int64_t word) { return word < least || word > INT64_MAX / 2; }))
+        file_.refuse(group + "/high is corrupt");
+      tally.add_row(row, words, true);
+    };
+    if (file_.has(group + "/high")) file_.rows(group + "/high", sums_shape(shape), usable_cores(), add_high);
+    return {std::move(tally), start_weight, conserved};
   }
 
   void check_sums_are_complete() const {

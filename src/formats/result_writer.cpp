@@ -14,9 +14,14 @@ void write_sums(hdf5::Writer& file, const std::string& sums, const Sums& own) {
   file.number(sums, "conserved", own.conserved);
   file.dataset(sums + "/ln_x_edges", {tally.shape().nx()}, tally.shape().ln_x_edges);
   file.dataset(sums + "/exponent", {tally.shape().nk, tally.shape().nx(), tally.shape().np}, tally.units());
-  file.dataset(sums + "/low", sums_shape(tally.shape()), tally.low(), 2);
-  if (std::any_of(tally.high().begin(), tally.high().end(), [](std::int64_t word) { return word != 0; })) {
-    file.dataset(sums + "/high", sums_shape(tally.shape()), tally.high(), 2);
+  for (const bool high : {false, true}) {
+    if (high && !tally.is_wide()) break;
+    file.chunks<std::int64_t>(
+        sums + (high ? "/high" : "/low"), sums_shape(tally.shape()), 2, tally.shape().columns(),
+        [&](std::size_t column, std::vector<std::int64_t>& room) {
+          room.resize(tally.shape().sums_per_column());
+          return std::span(room).first(tally.column_words(column, high, room) ? room.size() : 0);
+        });
   }
 }
 
@@ -46,7 +51,7 @@ std::int64_t format_version_of(const ResultData& result) {
   };
   const auto needs_second = [&](const Species& one) {
     return !one.inner_value.empty() || negative(one.value) || negative(one.beyond) ||
-           (one.sums && negative(one.sums->tally.high()));
+           (one.sums && one.sums->tally.is_wide());
   };
   return result.settings.evolution.pb() ||
                  std::any_of(result.species.begin(), result.species.end(), needs_second)

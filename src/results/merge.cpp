@@ -24,8 +24,10 @@ bool earlier(const ChainRange& a, const ChainRange& b) {
 
 void drop_inner_bins(ResultData& result) {
   const std::vector<std::size_t> owners = outer_rows(result.inner(), result.axes);
+  std::vector<std::size_t> slices(result.axes.np());
+  std::iota(slices.begin(), slices.end(), 0);
   for (Species& species : result.species)
-    species.sums.value().tally = species.sums.value().tally.pooled(owners);
+    species.sums.value().tally = species.sums.value().tally.pooled(owners, slices);
   result.settings.grid.inner_bins = false;
 }
 

@@ -1,11 +1,10 @@
 #include "results/tally.hpp"
 
 #include <algorithm>
-#include <mutex>
+#include <numeric>
+#include <utility>
 
-#include "util/clones.hpp"
 #include "util/fail.hpp"
-#include "util/huge_pages.hpp"
 #include "util/zeros.hpp"
 
 namespace ccfm {
@@ -18,11 +17,10 @@ Int128 shifted(Int128 value, int bits) {
   return result;
 }
 
-CCFM_FOR_EACH_PROCESSOR void to_weights(const std::int64_t* sums, std::span<const double> units,
-                                        double* weights) {
-  for (std::size_t batch = 0; batch < kBatches; ++batch, sums += units.size(), weights += units.size()) {
-    for (std::size_t j = 0; j < units.size(); ++j) weights[j] = units[j] * static_cast<double>(sums[j]);
-  }
+std::vector<std::size_t> counting_to(std::size_t size) {
+  std::vector<std::size_t> numbers(size);
+  std::iota(numbers.begin(), numbers.end(), 0);
+  return numbers;
 }
 
 }  // namespace
@@ -33,134 +31,238 @@ void fail_overflow() {
        "a lower p");
 }
 
+void Tally::Extent::include(std::size_t from, std::size_t to) {
+  if (from == to) return;
+  first = static_cast<std::uint16_t>(size() == 0 ? from : std::min<std::size_t>(first, from));
+  end = static_cast<std::uint16_t>(std::max<std::size_t>(end, to));
+}
+
+WideCell Tally::Block::at(std::size_t index) const {
+  const Cell upper = high.empty() ? Cell{} : high[index];
+  return {low[index].weight + (Int128{upper.weight} << 64), low[index].moment + (Int128{upper.moment} << 64)};
+}
+
+void Tally::Block::add(std::size_t index, const WideCell& amount) {
+  const WideCell before = at(index);
+  for (const auto& [wide, word] :
+       {std::pair{&WideCell::weight, &Cell::weight}, {&WideCell::moment, &Cell::moment}}) {
+    Int128 total = 0;
+    if (__builtin_add_overflow(before.*wide, amount.*wide, &total)) fail_overflow();
+    low[index].*word = static_cast<std::int64_t>(total);
+    const Int128 upper = (total >> 64) + (low[index].*word < 0 ? 1 : 0);
+    if (upper > INT64_MAX / 2 || upper < INT64_MIN / 2) fail_overflow();  // Leaves room to add two sums.
+    if (upper != 0) high.resize(low.size());
+    if (!high.empty()) high[index].*word = static_cast<std::int64_t>(upper);
+  }
+}
+
+void Tally::Block::widen(const std::vector<Extent>& wanted) {
+  std::vector<Extent> wider = extents;
+  wider.resize(wanted.size());
+  std::size_t size = 0;
+  for (std::size_t ix = 0; ix < wider.size(); ++ix) {
+    wider[ix].include(wanted[ix].first, wanted[ix].end);
+    wider[ix].offset = static_cast<std::uint32_t>(size);
+    size += wider[ix].size();
+  }
+  if (size == low.size()) return;
+  const auto moved = [&](const std::vector<Cell>& cells) {
+    std::vector<Cell> result(size);
+    for (std::size_t ix = 0; ix < extents.size(); ++ix) {
+      const Extent old = extents[ix];
+      if (old.size() > 0)
+        std::copy_n(&cells[old.offset], old.size(), &result[wider[ix].offset + old.first - wider[ix].first]);
+    }
+    return result;
+  };
+  low = moved(low);
+  if (!high.empty()) high = moved(high);
+  extents = std::move(wider);
+}
+
+template <class Amount>
+void Tally::Block::add_all(const std::vector<Extent>& wanted, const Amount& amount) {
+  widen(wanted);
+  for (std::size_t ix = 0; ix < extents.size(); ++ix) {
+    for (std::size_t ip = wanted[ix].first; ip < wanted[ix].end; ++ip) {
+      const std::size_t index = extents[ix].offset + ip - extents[ix].first;
+      const auto more = amount(ix, ip);
+      Cell total;
+      if (__builtin_add_overflow(low[index].weight, more.weight, &total.weight) ||
+          __builtin_add_overflow(low[index].moment, more.moment, &total.moment)) {
+        add(index, {more.weight, more.moment});
+      } else {
+        low[index] = total;
+      }
+    }
+  }
+}
+
 Tally::Tally(TallyShape shape, TallyUnits units)
-    : shape_(std::move(shape)),
-      units_(std::move(units)),
-      low_(large_vector<std::int64_t>(shape_.columns() * shape_.sums_per_column())) {}
-
-Tally::Tally(TallyShape shape, TallyUnits units, std::vector<std::int64_t> low,
-             std::vector<std::int64_t> high)
-    : shape_(std::move(shape)), units_(std::move(units)), low_(std::move(low)), high_(std::move(high)) {}
-
-void Tally::set(std::size_t index, Int128 value) {
-  const auto low = static_cast<std::int64_t>(value);
-  const Int128 high = (value >> 64) + (low < 0 ? 1 : 0);
-  if (high > INT64_MAX / 2 || high < INT64_MIN / 2) fail_overflow();  // Leaves room to add two sums.
-  if (high != 0) high_.resize(low_.size());
-  low_[index] = low;
-  if (!high_.empty()) high_[index] = static_cast<std::int64_t>(high);
-}
-
-void Tally::add(std::size_t index, Int128 amount) {
-  Int128 total = 0;
-  if (__builtin_add_overflow(sum(index), amount, &total)) fail_overflow();
-  set(index, total);
-}
+    : shape_(std::move(shape)), units_(std::move(units)), blocks_(kBatches * shape_.nk) {}
 
 template <class CellType>
 void Tally::drain(std::uint32_t batch, std::span<CellType> cells) {
-  const auto add_small = [this](std::size_t index, auto amount) {
-    std::int64_t total = 0;
-    if (__builtin_add_overflow(low_[index], amount, &total)) {
-      static std::mutex high_words;
-      const std::lock_guard lock(high_words);
-      add(index, amount);
-    } else {
-      low_[index] = total;
+  const std::size_t slots = shape_.np + 1;
+  std::vector<Extent> reached;
+  for (std::size_t row = 0; row < shape_.nk; ++row) {
+    const std::span own = cells.subspan(row * shape_.nx() * slots, shape_.nx() * slots);
+    reached.assign(shape_.nx(), {});
+    for (std::size_t ix = 0; ix < shape_.nx(); ++ix) {
+      const std::span column = own.subspan(ix * slots, slots);
+      if (is_all_zero(column)) continue;
+      column.back() = {};
+      CellType sum;
+      for (std::size_t ip = 0; ip < shape_.np; ++ip) {
+        column[ip] = sum = {sum.weight + column[ip].weight, sum.moment + column[ip].moment};
+        if ((sum.weight | sum.moment) != 0) reached[ix].include(ip, ip + 1);
+      }
     }
-  };
-  const std::size_t np = shape_.np;
-  std::vector<std::size_t> used;
-  for (std::size_t column = 0; column < shape_.columns(); ++column) {
-    if (!is_all_zero(cells.subspan(column * (np + 1), np + 1))) used.push_back(column);
-  }
-  for (std::size_t i = 0; i < used.size(); ++i) {
-    const std::span own = cells.subspan(used[i] * (np + 1), np + 1);
-    const std::size_t first = (used[i] * kBatches + batch) * np * 2;
-    const std::size_t ahead = (used[std::min(i + 2, used.size() - 1)] * kBatches + batch) * np * 2;
-    for (std::size_t j = 0; j < 2 * np; j += 8) __builtin_prefetch(&low_[ahead + j], 1);
-    CellType sum;
-    for (std::size_t ip = 0; ip < np; ++ip) {
-      sum = {sum.weight + own[ip].weight, sum.moment + own[ip].moment};
-      if ((sum.weight | sum.moment) == 0) continue;
-      add_small(first + 2 * ip, sum.weight);
-      add_small(first + 2 * ip + 1, sum.moment);
-    }
-    std::fill(own.begin(), own.end(), CellType{});
+    block(row, batch).add_all(reached, [&](std::size_t ix, std::size_t ip) {
+      return std::exchange(own[ix * slots + ip], {});
+    });
   }
 }
 
 template void Tally::drain(std::uint32_t, std::span<Cell>);
 template void Tally::drain(std::uint32_t, std::span<WideCell>);
 
-Tally Tally::pooled(const std::vector<std::size_t>& owners) const {
+void Tally::add_mapped(const Tally& other, const std::vector<std::size_t>& owners,
+                       const std::vector<std::size_t>& slices) {
+  const std::size_t nx = shape_.nx();
+  const auto own_slice = [&](std::size_t theirs) {
+    return static_cast<std::size_t>(std::lower_bound(slices.begin(), slices.end(), theirs) - slices.begin());
+  };
+  std::vector<Extent> wanted;
+  for (std::size_t i = 0; i < other.blocks_.size(); ++i) {
+    const Block& from = other.blocks_[i];
+    const std::size_t row = i % other.shape_.nk;
+    wanted.assign(nx, {});
+    for (std::size_t ix = 0; ix < from.extents.size(); ++ix)
+      wanted[ix].include(own_slice(from.extents[ix].first), own_slice(from.extents[ix].end));
+    block(owners[row], i / other.shape_.nk).add_all(wanted, [&](std::size_t ix, std::size_t ip) {
+      const WideCell sum = from.at(from.extents[ix].offset + slices[ip] - from.extents[ix].first);
+      const int bits = other.units_[(row * nx + ix) * other.shape_.np + slices[ip]] -
+                       units_[(owners[row] * nx + ix) * shape_.np + ip];
+      return bits == 0 ? sum : WideCell{shifted(sum.weight, bits), shifted(sum.moment, bits)};
+    });
+  }
+}
+
+Tally Tally::pooled(const std::vector<std::size_t>& owners, const std::vector<std::size_t>& slices) const {
   TallyShape shape = shape_;
   shape.nk = owners.back() + 1;
-  const std::size_t row_cells = shape.nx() * shape.np;
-  const auto cell_of = [&](std::size_t cell) {
-    return owners[cell / row_cells] * row_cells + cell % row_cells;
-  };
-  TallyUnits units(shape.nk * row_cells, kLargestExponent);
-  for (std::size_t cell = 0; cell < units_.size(); ++cell)
-    units[cell_of(cell)] = std::min(units[cell_of(cell)], units_[cell]);
-  Tally total(shape, std::move(units));
-  for (std::size_t cell = 0; cell < units_.size(); ++cell) {
-    for (std::size_t j = 0; j < std::size_t{2} * kBatches; ++j)
-      total.add(sum_index(cell_of(cell), j),
-                shifted(sum(sum_index(cell, j)), units_[cell] - total.units_[cell_of(cell)]));
+  shape.np = slices.size();
+  TallyUnits units(shape.columns() * shape.np, kLargestExponent);
+  for (std::size_t column = 0; column < shape_.columns(); ++column) {
+    const std::size_t owner = owners[column / shape.nx()] * shape.nx() + column % shape.nx();
+    for (std::size_t ip = 0; ip < shape.np; ++ip) {
+      int& unit = units[owner * shape.np + ip];
+      unit = std::min(unit, units_[column * shape_.np + slices[ip]]);
+    }
   }
+  Tally total(std::move(shape), std::move(units));
+  total.add_mapped(*this, owners, slices);
   return total;
 }
 
 void Tally::add(const Tally& other) {
-  if (units_ == other.units_) return add_words(0, other.low_, other.high_);
-  for (std::size_t cell = 0; cell < units_.size(); ++cell) {
-    const int unit = std::min(units_[cell], other.units_[cell]);
-    for (std::size_t j = 0; j < std::size_t{2} * kBatches; ++j) {
-      const std::size_t i = sum_index(cell, j);
-      if (unit < units_[cell]) set(i, shifted(sum(i), units_[cell] - unit));
-      add(i, shifted(other.sum(i), other.units_[cell] - unit));
+  const std::vector<std::size_t> rows = counting_to(shape_.nk);
+  const std::vector<std::size_t> slices = counting_to(shape_.np);
+  if (units_ != other.units_) {
+    Tally finer(shape_, units_);
+    for (std::size_t i = 0; i < units_.size(); ++i) finer.units_[i] = std::min(units_[i], other.units_[i]);
+    finer.add_mapped(*this, rows, slices);
+    units_ = std::move(finer.units_);
+    blocks_ = std::move(finer.blocks_);
+  }
+  add_mapped(other, rows, slices);
+}
+
+void Tally::add_row(std::size_t row, std::span<const std::int64_t> words, bool high) {
+  std::vector<Extent> reached;
+  for (std::size_t batch = 0; batch < kBatches; ++batch) {
+    const auto column = [&](std::size_t ix) {
+      return words.subspan((ix * kBatches + batch) * shape_.np * 2, shape_.np * 2);
+    };
+    reached.assign(shape_.nx(), {});
+    for (std::size_t ix = 0; ix < shape_.nx(); ++ix) {
+      const std::span own = column(ix);
+      if (is_all_zero(own)) continue;
+      const auto first = std::find_if(own.begin(), own.end(), std::identity()) - own.begin();
+      const auto end = own.rend() - std::find_if(own.rbegin(), own.rend(), std::identity());
+      reached[ix].include(first / 2, (end + 1) / 2);
     }
-    units_[cell] = unit;
+    const auto low_cell = [&](std::size_t ix, std::size_t ip) {
+      return Cell{column(ix)[2 * ip], column(ix)[2 * ip + 1]};
+    };
+    const auto high_cell = [&](std::size_t ix, std::size_t ip) {
+      return WideCell{Int128{column(ix)[2 * ip]} << 64, Int128{column(ix)[2 * ip + 1]} << 64};
+    };
+    high ? block(row, batch).add_all(reached, high_cell) : block(row, batch).add_all(reached, low_cell);
   }
 }
 
-void Tally::add_words(std::size_t first, std::span<const std::int64_t> low,
-                      std::span<const std::int64_t> high) {
-  for (std::size_t i = 0; i < low.size(); ++i) {
-    std::int64_t total = 0;
-    if (high.empty() && !__builtin_add_overflow(low_[first + i], low[i], &total)) {
-      low_[first + i] = total;
-    } else {
-      add(first + i, low[i] + (high.empty() ? 0 : Int128{high[i]} << 64));
-    }
-  }
+void Tally::clear() { std::fill(blocks_.begin(), blocks_.end(), Block{}); }
+
+bool Tally::is_wide() const {
+  return std::any_of(blocks_.begin(), blocks_.end(),
+                     [](const Block& one) { return !is_all_zero(std::span(one.high)); });
 }
 
-void Tally::clear() {
-  std::fill(low_.begin(), low_.end(), 0);
-  high_.clear();
+bool Tally::column_words(std::size_t column, bool high, std::span<std::int64_t> words) const {
+  bool any = false;
+  for (std::size_t batch = 0; batch < kBatches; ++batch) {
+    const Block& own = block(column / shape_.nx(), batch);
+    const std::vector<Cell>& all = high ? own.high : own.low;
+    if (all.empty()) continue;
+    const Extent extent = own.extents[column % shape_.nx()];
+    const std::span cells = std::span(all).subspan(extent.offset, extent.size());
+    if (is_all_zero(cells)) continue;
+    if (!std::exchange(any, true)) std::fill(words.begin(), words.end(), 0);
+    std::memcpy(&words[2 * (batch * shape_.np + extent.first)], cells.data(), cells.size_bytes());
+  }
+  return any;
 }
 
 bool Tally::read_column(std::size_t column, std::vector<double>& weights) const {
   const std::size_t size = shape_.sums_per_column();
-  const auto is_zero = [&](const std::vector<std::int64_t>& words) {
-    return words.empty() || is_all_zero(std::span(words).subspan(column * size, size));
-  };
-  const bool narrow = is_zero(high_);
-  if (narrow && is_zero(low_)) return false;
-  const std::size_t period = 2 * shape_.np;
-  weights.resize(size + period);  // The units go behind the sums for now.
-  const std::span units = std::span(weights).last(period);
-  const int* exponents = &units_[column * shape_.np];
-  for (std::size_t ip = 0; ip < shape_.np; ++ip) {
-    const bool repeats = ip > 0 && exponents[ip] == exponents[ip - 1];
-    units[2 * ip] = units[2 * ip + 1] = repeats ? units[2 * ip - 1] : std::ldexp(1.0, exponents[ip]);
+  bool any = false;
+  for (std::size_t batch = 0; batch < kBatches; ++batch) {
+    const Block& own = block(column / shape_.nx(), batch);
+    const Extent extent = own.extents.empty() ? Extent{} : own.extents[column % shape_.nx()];
+    if (extent.size() == 0) continue;
+    if (!std::exchange(any, true)) {
+      weights.assign(size + shape_.np, 0);  // The units go behind the sums for now.
+      const int* exponents = &units_[column * shape_.np];
+      for (std::size_t ip = 0; ip < shape_.np; ++ip) {
+        const bool repeats = ip > 0 && exponents[ip] == exponents[ip - 1];
+        weights[size + ip] = repeats ? weights[size + ip - 1] : std::ldexp(1.0, exponents[ip]);
+      }
+    }
+    for (std::size_t ip = extent.first, i = extent.offset; ip < extent.end; ++ip, ++i) {
+      double* pair = &weights[2 * (batch * shape_.np + ip)];
+      const auto put = [&, unit = weights[size + ip]](const auto& sum) {
+        pair[0] = unit * static_cast<double>(sum.weight);
+        pair[1] = unit * static_cast<double>(sum.moment);
+      };
+      own.high.empty() ? put(own.low[i]) : put(own.at(i));
+    }
   }
-  if (narrow) to_weights(&low_[column * size], units, weights.data());
-  for (std::size_t i = 0; i < size && !narrow; ++i)
-    weights[i] = units[i % period] * static_cast<double>(sum(column * size + i));
-  weights.resize(size);
+  if (any) weights.resize(size);
+  return any;
+}
+
+bool Tally::has_sums_of(const Tally& other) const {
+  if (shape_.columns() != other.shape_.columns() || shape_.np != other.shape_.np) return false;
+  std::vector<std::int64_t> ours(shape_.sums_per_column());
+  std::vector<std::int64_t> theirs(ours.size());
+  for (std::size_t column = 0; column < shape_.columns(); ++column) {
+    for (const bool high : {false, true}) {
+      const bool filled = column_words(column, high, ours);
+      if (filled != other.column_words(column, high, theirs) || (filled && ours != theirs)) return false;
+    }
+  }
   return true;
 }
 

@@ -30,6 +30,7 @@ struct TallyShape {
   [[nodiscard]] std::size_t nx() const { return ln_x_edges.size(); }
   [[nodiscard]] std::size_t columns() const { return nk * nx(); }
   [[nodiscard]] std::size_t sums_per_column() const { return kBatches * np * 2; }
+  [[nodiscard]] std::size_t sums_per_row() const { return nx() * sums_per_column(); }
 
   /// The cells of one batch in a back end, which has a slot after the last slice.
   [[nodiscard]] std::size_t cells() const { return columns() * (np + 1); }
@@ -38,57 +39,84 @@ struct TallyShape {
 /// For each column and slice, the binary exponent of the weight that 1 stands for.
 using TallyUnits = std::vector<int>;
 
-/// The sums of one species, as [kt][x][batch][p][weight, moment]. Each is low + 2^64 high, both signed.
+/// The sums of one species. Chains reach most columns in a part of the slices only, so each batch keeps just
+/// that part.
 class Tally {
  public:
   static constexpr int kLargestExponent = 200;
 
   Tally(TallyShape shape, TallyUnits units);
 
-  /// Takes stored sums. `high` may be empty.
-  Tally(TallyShape shape, TallyUnits units, std::vector<std::int64_t> low, std::vector<std::int64_t> high);
-
   /// Adds a back end's cells, which hold differences along p, and empties them. CellType is Cell or WideCell.
   /// Threads may add different batches at once.
   template <class CellType>
   void drain(std::uint32_t batch, std::span<CellType> cells);
 
-  /// The sums with row i added into row `owners[i]`.
-  [[nodiscard]] Tally pooled(const std::vector<std::size_t>& owners) const;
+  /// The sums of these slices, with row i added into row `owners[i]`.
+  [[nodiscard]] Tally pooled(const std::vector<std::size_t>& owners,
+                             const std::vector<std::size_t>& slices) const;
 
   /// Adds a tally of the same shape. Each sum takes the finer of the two units.
   void add(const Tally& other);
 
-  /// Adds stored sums with these units, from sum `first` on. `high` may be empty.
-  void add_words(std::size_t first, std::span<const std::int64_t> low, std::span<const std::int64_t> high);
+  /// Files and messages hold a sum as two signed words: it is low + 2^64 high. This adds the low or the high
+  /// words of one kt bin, as [x][batch][p][weight, moment]. Threads may add different rows at once.
+  void add_row(std::size_t row, std::span<const std::int64_t> words, bool high);
 
   void clear();
 
-  [[nodiscard]] Int128 sum(std::size_t index) const {
-    return low_[index] + (high_.empty() ? 0 : Int128{high_[index]} << 64);
-  }
-  void set(std::size_t index, Int128 value);
+  /// Whether any sum has outgrown 64 bits.
+  [[nodiscard]] bool is_wide() const;
+
+  /// Writes the low or the high words of a column. Returns false, and writes nothing, if all are zero.
+  bool column_words(std::size_t column, bool high, std::span<std::int64_t> words) const;
 
   /// The sums of one column as weights, [batch][p][weight, moment]. Returns false if all are zero.
   bool read_column(std::size_t column, std::vector<double>& weights) const;
 
   [[nodiscard]] const TallyShape& shape() const { return shape_; }
   [[nodiscard]] const TallyUnits& units() const { return units_; }
-  [[nodiscard]] const std::vector<std::int64_t>& low() const { return low_; }
-  [[nodiscard]] const std::vector<std::int64_t>& high() const { return high_; }
+
+  /// Whether the two have the same integers.
+  [[nodiscard]] bool has_sums_of(const Tally& other) const;
 
  private:
-  void add(std::size_t index, Int128 amount);
+  /// The slices of one column that a batch has reached.
+  struct Extent {
+    std::uint16_t first = 0, end = 0;
+    std::uint32_t offset = 0;  ///< Of the first among the cells of its block.
 
-  /// Sum j, of a weight and a moment for each batch, of a pair of a column and a slice.
-  [[nodiscard]] std::size_t sum_index(std::size_t cell, std::size_t j) const {
-    return ((cell / shape_.np * kBatches + j / 2) * shape_.np + cell % shape_.np) * 2 + j % 2;
+    [[nodiscard]] std::size_t size() const { return end - first; }
+    void include(std::size_t from, std::size_t to);
+  };
+
+  /// The sums of one kt bin in one batch.
+  struct Block {
+    std::vector<Extent> extents;  ///< [x], or empty.
+    std::vector<Cell> low;
+    std::vector<Cell> high;  ///< Empty until a sum outgrows 64 bits.
+
+    [[nodiscard]] WideCell at(std::size_t index) const;
+    void add(std::size_t index, const WideCell& amount);
+    void widen(const std::vector<Extent>& wanted);
+
+    /// Adds amount(ix, ip) for all slices of the extents.
+    template <class Amount>
+    void add_all(const std::vector<Extent>& wanted, const Amount& amount);
+  };
+
+  [[nodiscard]] Block& block(std::size_t row, std::size_t batch) { return blocks_[batch * shape_.nk + row]; }
+  [[nodiscard]] const Block& block(std::size_t row, std::size_t batch) const {
+    return blocks_[batch * shape_.nk + row];
   }
+
+  /// Adds `other`, whose row i goes to row `owners[i]`, and of whose slices only `slices` count.
+  void add_mapped(const Tally& other, const std::vector<std::size_t>& owners,
+                  const std::vector<std::size_t>& slices);
 
   TallyShape shape_;
   TallyUnits units_;
-  std::vector<std::int64_t> low_;
-  std::vector<std::int64_t> high_;  ///< Empty until a sum outgrows 64 bits.
+  std::vector<Block> blocks_;  ///< [batch][kt]
 };
 
 /// The tallies of one cascade, one for each species.

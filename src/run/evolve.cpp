@@ -1,7 +1,5 @@
 #include "run/evolve.hpp"
 
-#include <future>
-
 #include "config/toml_writer.hpp"
 #include "results/dominance.hpp"
 #include "results/finalise.hpp"
@@ -11,7 +9,6 @@
 #include "run/workers.hpp"
 #include "settings/names.hpp"
 #include "util/build_info.hpp"
-#include "util/huge_pages.hpp"
 #include "util/stopwatch.hpp"
 
 namespace ccfm {
@@ -110,15 +107,8 @@ class Run {
   }
 
   void add_cascade(const Cascade& cascade, std::optional<ResultData>& earlier) {
-    // Clearing the memory of the sums takes about as long as the pilot, so a second core does that meanwhile.
     const TallyShape shape(result_.inner(), cascade.top_x);
-    auto zeros = std::async(control_.hardware.threads > 1 ? std::launch::async : std::launch::deferred, [&] {
-      std::vector<std::vector<std::int64_t>> all(earlier ? 0 : cascade.species.size());
-      for (auto& words : all) words = large_vector<std::int64_t>(shape.columns() * shape.sums_per_column());
-      return all;
-    });
     auto units = workers_->add(cascade).suggested_units();
-    auto words = zeros.get();
     const double factor = cascade.valence() ? 1 : result_.settings.start.factor;
     if (!cascade.warning.empty()) result_.warnings.push_back(cascade.warning);
     for (std::size_t i = 0; i < cascade.species.size(); ++i) {
@@ -130,9 +120,7 @@ class Run {
         if (cascade.valence()) sums->conserved = cascade.conserved;  // Release 1.0.0 knew only protons.
       }
       ranks_.broadcast(std::as_writable_bytes(std::span(units[i])));
-      if (!sums)
-        sums = Sums{Tally(shape, units[i], std::move(words[i]), {}), factor * cascade.number,
-                    factor * cascade.conserved};
+      if (!sums) sums = Sums{Tally(shape, units[i]), factor * cascade.number, factor * cascade.conserved};
       result_.tallied().emplace_back().parton = cascade.species[i];
       result_.tallied().back().sums = std::move(sums);
     }

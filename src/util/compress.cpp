@@ -39,4 +39,15 @@ std::string gzip(std::string_view bytes) {
 
 std::string deflate_quickly(std::string_view bytes) { return compressed(bytes, IGZIP_ZLIB, 0, {}); }
 
+bool inflate_exactly(std::string_view packed, std::span<unsigned char> bytes) {
+  const auto state = std::make_unique<inflate_state>();
+  isal_inflate_init(state.get());
+  state->crc_flag = ISAL_ZLIB;
+  state->next_in = reinterpret_cast<std::uint8_t*>(const_cast<char*>(packed.data()));
+  state->avail_in = static_cast<std::uint32_t>(packed.size());
+  state->next_out = bytes.data();
+  state->avail_out = static_cast<std::uint32_t>(bytes.size());
+  return isal_inflate_stateless(state.get()) == ISAL_DECOMP_OK && state->avail_out == 0;
+}
+
 }  // namespace ccfm

@@ -236,7 +236,7 @@ TEST_F(Readers, ResultFile) {
     expect_same_bits(loaded, original);
     EXPECT_EQ(to_toml(loaded.settings), to_toml(original.settings));
     for (std::size_t i = 0; i < loaded.species.size(); ++i)
-      EXPECT_TRUE(loaded.species[i].sums.value().tally.low() == original.species[i].sums.value().tally.low());
+      EXPECT_TRUE(loaded.species[i].sums.value().tally.has_sums_of(original.species[i].sums.value().tally));
   });
 }
 

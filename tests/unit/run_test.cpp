@@ -69,12 +69,12 @@ TEST_P(Pieces, ChainsBeyond32BitRowsAndUpTo1e13AreNew) {
     Tally tally(TallyShape(inner_axes(settings), 1), engine->suggested_units()[0]);
     for (const auto* at = bounds.begin(); at + 1 != bounds.end(); ++at)
       EXPECT_GT(engine->run({1, {}, at[0], at[1]}, {2, 0}, std::array{&tally}).steps, 0);
-    return tally.low();
+    return tally;
   };
   constexpr std::uint64_t kCarry = std::uint64_t{kBatches} << 32;
-  EXPECT_TRUE(sums({kCarry - 500, kCarry + 500}) == sums({kCarry - 500, kCarry, kCarry + 500}));
-  EXPECT_FALSE(sums({0, 500}) == sums({kCarry, kCarry + 500}));
-  EXPECT_FALSE(sums({0, 500}) == sums({73 * kCarry, 73 * kCarry + 500}));
+  EXPECT_TRUE(sums({kCarry - 500, kCarry + 500}).has_sums_of(sums({kCarry - 500, kCarry, kCarry + 500})));
+  EXPECT_FALSE(sums({0, 500}).has_sums_of(sums({kCarry, kCarry + 500})));
+  EXPECT_FALSE(sums({0, 500}).has_sums_of(sums({73 * kCarry, 73 * kCarry + 500})));
 }
 
 TEST_P(Pieces, WeightsThatOutgrowTheCellsAreAnError) {
@@ -151,7 +151,7 @@ TEST(Tally, CarriesPast64BitsThroughAFileAndDetectsTheEnd) {
   const std::vector<double> before = result.species[0].value;
   Tally& tally = result.species[0].sums.value().tally;
   for (int doubling = 0; doubling < 50; ++doubling) tally.add(Tally(tally));
-  ASSERT_FALSE(tally.high().empty());
+  ASSERT_TRUE(tally.is_wide());
   save_result(result, scratch / "large.h5");
   const std::vector<double> after = merged({load_result(scratch / "large.h5")}).species[0].value;
   for (std::size_t bin = 0; bin < before.size(); ++bin)

@@ -99,7 +99,7 @@ class MpiRanks final : public Ranks {
     server.get();
   }
 
-  /// Along a binary tree. Only the low words travel, unless there are high ones.
+  /// Along a binary tree.
   void move_to_root(Tally& tally) override {
     for (std::size_t step = 1; step < size(); step *= 2) {
       if (rank() % (2 * step) != 0) return send(tally, static_cast<int>(rank() - step));
@@ -108,8 +108,6 @@ class MpiRanks final : public Ranks {
   }
 
  private:
-  static constexpr std::size_t kSlab = 1 << 16;  // Sums in one message.
-
   static void ask_root(const std::function<void(const TakeTickets&)>& work, int tag) {
     std::mutex mutex;
     try {
@@ -127,28 +125,33 @@ class MpiRanks final : public Ranks {
     request(kDone, tag);
   }
 
+  /// Two messages for each kt bin, with its low and its high words. One of zeros is empty.
   static void send(Tally& tally, int to) {
-    for (std::size_t first = 0; first < tally.low().size(); first += kSlab) {
-      for (const auto* words : {&tally.low(), &tally.high()}) {
-        const auto count = static_cast<int>(words->empty() ? 0 : std::min(kSlab, words->size() - first));
-        MPI_Send(count > 0 ? &(*words)[first] : nullptr, count, MPI_INT64_T, to, kSums, MPI_COMM_WORLD);
+    const TallyShape& shape = tally.shape();
+    std::vector<std::int64_t> words(shape.sums_per_row());
+    for (std::size_t message = 0; message < 2 * shape.nk; ++message) {
+      bool any = false;
+      for (std::size_t ix = 0; ix < shape.nx(); ++ix) {
+        const std::span column =
+            std::span(words).subspan(ix * shape.sums_per_column(), shape.sums_per_column());
+        any |= tally.column_words(message / 2 * shape.nx() + ix, message % 2 == 1, column);
       }
+      MPI_Send(words.data(), any ? static_cast<int>(words.size()) : 0, MPI_INT64_T, to, kSums,
+               MPI_COMM_WORLD);
+      if (any) std::fill(words.begin(), words.end(), 0);
     }
     tally.clear();
   }
 
   static void receive(Tally& tally, int from) {
-    std::array<std::vector<std::int64_t>, 2> slabs;
-    for (std::size_t first = 0; first < tally.low().size(); first += kSlab) {
-      for (auto& words : slabs) {
-        MPI_Status status;
-        int count = 0;
-        MPI_Probe(from, kSums, MPI_COMM_WORLD, &status);
-        MPI_Get_count(&status, MPI_INT64_T, &count);
-        words.resize(static_cast<std::size_t>(count));
-        MPI_Recv(words.data(), count, MPI_INT64_T, from, kSums, MPI_COMM_WORLD, MPI_STATUS_IGNORE);
-      }
-      tally.add_words(first, slabs[0], slabs[1]);
+    std::vector<std::int64_t> words(tally.shape().sums_per_row());
+    for (std::size_t message = 0; message < 2 * tally.shape().nk; ++message) {
+      MPI_Status status;
+      int count = 0;
+      MPI_Recv(words.data(), static_cast<int>(words.size()), MPI_INT64_T, from, kSums, MPI_COMM_WORLD,
+               &status);
+      MPI_Get_count(&status, MPI_INT64_T, &count);
+      if (count > 0) tally.add_row(message / 2, words, message % 2 == 1);
     }
   }
 
