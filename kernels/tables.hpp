@@ -56,16 +56,21 @@ struct Spline {
   }
 };
 
-/// Rising edges. If they are even, or finer by one factor in one zone, no memory is read. Otherwise a guide
-/// leads to within a few edges.
+/// Rising edges. If they are even, apart from a few zones in which they are finer, no table is read.
+/// Otherwise a guide leads to within a few edges.
 struct Axis {
+  struct Zone {
+    float begin = 0, end = 0;
+    float scale = 0;  ///< Is added to the axis's own.
+  };
+  static constexpr int kMostZones = 6;
   Row<std::uint32_t> guide;
   Row<float> edges;  ///< Followed by infinity.
   float scale = 0;
   float offset = 0;
   float last = 0;
-  float zone_scale = 0;  ///< Is added to `scale` in the zone.
-  float zone_begin = 0, zone_end = 0;
+  Zone zones[kMostZones] = {};
+  int zone_count = 0;
   bool by_root = false;  ///< The guide is even in sqrt(-value), for edges that crowd below 0.
   int refinements = 0;   ///< The most edges in one cell of the guide, or 0 if there is none.
 
@@ -73,7 +78,8 @@ struct Axis {
   template <class Real>
   CCFM_INLINE WordOf<Real> count(const Real& value) const {
     Real position = mul_add(by_root ? sqrt(max(-value, 0.0F)) : value, scale, offset);
-    if (zone_scale > 0) position = mul_add(min(max(value, zone_begin), zone_end), zone_scale, position);
+    for (int i = 0; i < zone_count; ++i)
+      position = mul_add(min(max(value, zones[i].begin), zones[i].end), zones[i].scale, position);
     auto index = to_word(min(max(position, 0.0F), last));
     if (refinements > 0) index = pick(guide, index);
     for (int i = 0; i < refinements; ++i) {

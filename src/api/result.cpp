@@ -50,8 +50,8 @@ std::optional<FitReport> Result::fit_report() const {
 
 std::vector<Result> Result::hessian_members() const {
   std::vector<Result> members;
-  for (ResultData& member : ccfm::hessian_members(data_->result))
-    members.push_back(Access::wrap(std::move(member)));
+  for (std::size_t i = 1; i <= 2 * eigenvectors_of(data_->result); ++i)
+    members.push_back(Access::wrap(hessian_member(data_->result, i)));
   return members;
 }
 

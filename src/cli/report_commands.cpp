@@ -52,7 +52,7 @@ std::string text_grid_lines(const ResultData& result) {
 /// At each power of ten inside the grid, by interpolation in ln p, and at its end.
 std::string raw_line(const ResultData& result, std::span<const Species> cascade) {
   const std::vector<double> shares = raw_shares(cascade, result.chains());
-  const std::vector<double>& p = result.axes.p;
+  const std::vector<double> p = result.inner().p;
   Names items;
   for (std::size_t i = 1; i < p.size(); ++i) {
     const double decade = std::pow(10, std::ceil(std::log10(p[i - 1])));

@@ -81,7 +81,7 @@ Settings with_defaults(Settings settings) {
   if (evolution.pb()) {
     evolution.alpha_s = evolution.alpha_s.value_or(kDefaultAlphaS);
     evolution.z_max = evolution.fixed_z_max().value_or(kDynamicZMax);
-    evolution.intrinsic_kt2 = evolution.pb_intrinsic_kt2();
+    evolution.intrinsic_kt2 = evolution.start_kt2();
     evolution.order = evolution.order.value_or(Order::nlo);
     evolution.coupling_scale = evolution.coupling_scale.value_or(SoftScale::q);
     evolution.masses = evolution.quark_masses();
@@ -101,7 +101,7 @@ Settings with_defaults(Settings settings) {
     start.valence_form = valence_kernel ? ValenceForm::kernel : ValenceForm::collinear;
   }
   settings.grid.preset = preset_of(settings);
-  settings.grid.inner_bins = true;
+  settings.grid.inner = InnerGrid::full;
   settings.region.kt_min = settings.region.lowest_kt(evolution);
   return settings;
 }

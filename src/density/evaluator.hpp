@@ -7,6 +7,9 @@
 
 namespace ccfm {
 
+/// The integral of xA over kt², as a field with one row.
+Field integral_field(const ResultData& result, Parton parton, KtRange range);
+
 /// Evaluates one species. It does not change once it is built, so threads can share it.
 class Evaluator {
  public:
@@ -15,21 +18,16 @@ class Evaluator {
   /// xA(x, kt², p), per GeV².
   [[nodiscard]] double value(Point point, Outside outside = Outside::error) const;
 
-  /// The error is slower to find than the value.
+  /// The error covers the Monte Carlo and the interpolation. It is slower to find than the value.
   [[nodiscard]] Estimate estimate(Point point, Outside outside = Outside::error) const;
 
   /// The integral of xA over kt².
   [[nodiscard]] Estimate integrated(double x, double p, KtRange range,
                                     Outside outside = Outside::error) const;
 
-  /// That integral, against ln p, nothing, and the logit of x.
-  static Field integral_field(const Axes& axes, const Species& species, KtRange range);
-
   [[nodiscard]] const Domain& domain() const { return domain_; }
 
  private:
-  static Field point_field(const ResultData& result, const Species& species);
-
   Domain domain_;
   Field density_;
   std::array<Field, 2> integrals_;

@@ -1,102 +1,222 @@
 #include "density/field.hpp"
 
 namespace ccfm {
-
 namespace {
 
-// Among a few wide bins, the interpolation is far from linear in their logarithms, and a stencil misses half
-// of the error. Such a field is interpolated again for each batch.
-constexpr std::size_t kMostPerturbed = 2000;
+constexpr double kSameScale = 1e-6;  // In ln p. A set's keys are rounded.
 
-/// Zero far from negative data. Near them it is several times the size of the data around, and varies slowly.
-std::vector<double> floor_under(const std::vector<double>& data, const std::array<Dimension, 3>& dimensions) {
-  constexpr double kFall = 0.5;  // From one node to the next.
-  std::vector<double> floor(data.size());
-  for (std::size_t i = 0; i < data.size(); ++i) floor[i] = 8 * std::max(-data[i], 0.0);
-  std::size_t stride = 1;
-  for (const std::size_t axis : {2, 1, 0}) {
-    const std::size_t size = dimensions[axis].size();
-    std::vector<double> later = floor;
-    for (std::size_t i = 0; i < floor.size(); ++i)
-      floor[i] += i / stride % size > 0 ? kFall * floor[i - stride] : 0;
-    for (std::size_t i = floor.size(); i-- > 0;) {
-      const double from_above = i / stride % size + 1 < size ? kFall * later[i + stride] : 0;
-      later[i] += from_above;
-      floor[i] += from_above;
+/// From `first` up to `end`, excluded.
+struct IndexRange {
+  std::size_t first = 0, end = 0;
+  [[nodiscard]] std::size_t size() const { return end - first; }
+};
+
+std::vector<double> mapped(std::span<const double> values, const Dimension::Map& map) {
+  std::vector<double> result(values.size());
+  std::transform(values.begin(), values.end(), result.begin(), map);
+  return result;
+}
+
+double logarithm(double value) { return std::log(value); }
+
+Dimension x_dimension(const BinTable& table) {
+  const std::span edges = table.axes.x_edges;
+  if (table.kind == BinTable::Kind::labels) return Dimension(mapped(edges.first(table.axes.nx()), logit));
+  const auto from_ln_x = [](double ln_x) { return logit(std::exp(ln_x)); };
+  return Dimension::of_bins(mapped(edges, logarithm), from_ln_x, edges.back() > 0.999);
+}
+
+Dimension kt_dimension(const BinTable& table, const IndexRange& rows) {
+  const std::span edges = std::span(table.axes.kt2_edges).subspan(rows.first, rows.size() + 1);
+  if (table.kind == BinTable::Kind::averages)
+    return Dimension::of_bins(mapped(edges, logarithm), std::identity(), false);
+  if (table.kind == BinTable::Kind::labels) return Dimension(mapped(edges.first(rows.size()), logarithm));
+  std::vector<double> numbers(rows.size());
+  std::iota(numbers.begin(), numbers.end(), 0.0);
+  return Dimension(numbers);
+}
+
+BinTable block_of(const BinTable& table, const IndexRange& slices, const IndexRange& rows) {
+  BinTable block{{}, table.kind, {}};
+  const std::size_t length = rows.size() * table.axes.nx();
+  const auto copy = [&](auto field, std::size_t width) {
+    if ((table.*field).empty()) return;
+    (block.*field).reserve(slices.size() * length * width);
+    for (std::size_t ip = slices.first; ip < slices.end; ++ip) {
+      const auto* first = &(table.*field)[table.axes.index(ip, rows.first, 0) * width];
+      (block.*field).insert((block.*field).end(), first, first + length * width);
     }
-    stride *= size;
+  };
+  for (const auto field : {&BinTable::value, &BinTable::error, &BinTable::bias}) copy(field, 1);
+  copy(&BinTable::deviations, kBatches);
+  return block;
+}
+
+/// The rows below and above a step. Where it lies inside a narrow bin, that is left out, and so is a sliver
+/// beside it. If it lies inside a wide one, all rows are in the first range.
+std::array<IndexRange, 2> rows_beside(const BinTable& table, double kt2_cut) {
+  constexpr double kWidestLeftOut = 0.26;  // In ln kt².
+  constexpr double kSliver = 0.2;          // Of the next bin's width.
+  const Axes& axes = table.axes;
+  const std::array<IndexRange, 2> whole = {{{0, axes.nkt()}, {}}};
+  const auto edges_up_to = [&](double kt2) {
+    return static_cast<std::size_t>(std::upper_bound(axes.kt2_edges.begin(), axes.kt2_edges.end(), kt2) -
+                                    axes.kt2_edges.begin());
+  };
+  if (table.kind != BinTable::Kind::averages || kt2_cut <= axes.kt2_edges.front()) return whole;
+  IndexRange below{0, edges_up_to(kt2_cut * (1 + kSameEdge)) - 1};
+  IndexRange above{std::min(edges_up_to(kt2_cut / (1 + kSameEdge)), axes.nkt()), axes.nkt()};
+  const bool on_edge = below.end >= above.first;
+  const std::size_t least = on_edge ? 1 : 3;
+  if (below.size() < least || above.size() < least ||
+      (!on_edge && axes.ln_kt2_width(below.end) > kWidestLeftOut))
+    return whole;
+  const auto is_sliver = [&](std::size_t bin, std::size_t next) {
+    return axes.ln_kt2_width(bin) < kSliver * std::min(axes.ln_kt2_width(next), kWidestLeftOut);
+  };
+  if (below.size() > 3 && is_sliver(below.end - 1, below.end - 2)) --below.end;
+  if (above.size() > 3 && is_sliver(above.first, above.first + 1)) ++above.first;
+  return {below, above};
+}
+
+/// Of the slices above the onset, the one from which interpolation in ln t is good: the first, unless that
+/// lies so near the onset that it leaves a wide gap in ln t, and several more follow closely.
+double first_in_ln_t(std::span<const double> t) {
+  return t.size() > 3 && t[1] > 2.5 * t[0] && t[1] < 0.2 && t[3] < 0.6 ? t[1] : t[0];
+}
+
+/// Adds to the nodes of the polynomial below `first`. Nodes that are much closer to each other than to the
+/// onset would magnify their errors, and so would a slice that hardly any chain has branched before.
+void add_first_steps(std::span<const double> t, double first, std::vector<double>& steps) {
+  constexpr double kEarliest = 0.02;
+  constexpr double kLongStep = 0.15;
+  for (const double slice : t) {
+    const double last = steps.empty() ? 0 : steps.back();
+    const bool wanted = slice <= first ? slice == first || slice >= kEarliest
+                                       : slice - last >= std::min(1.5 * last, kLongStep);
+    if (wanted && steps.size() < 4) steps.push_back(slice);
   }
-  return floor;
+}
+
+/// The weights of the polynomial through `nodes`.
+std::array<double, 4> lagrange_weights(std::span<const double> nodes, double at) {
+  std::array<double, 4> weights{};
+  for (std::size_t i = 0; i < nodes.size(); ++i) {
+    weights[i] = 1;
+    for (std::size_t j = 0; j < nodes.size(); ++j)
+      weights[i] *= i == j ? 1 : (at - nodes[j]) / (nodes[i] - nodes[j]);
+  }
+  return weights;
 }
 
 }  // namespace
 
-Field::Field(std::array<Dimension, 3> dimensions, std::vector<double> data, std::vector<float> deviations,
-             std::size_t width)
-    : deviations_(std::move(deviations)), width_(width) {
-  if (std::any_of(data.begin(), data.end(), [](double datum) { return datum < 0; })) {
-    const std::vector<double> floor = floor_under(data, dimensions);
-    floor_.emplace(dimensions, floor);
-    for (std::size_t i = 0; i < data.size(); ++i) {
-      const auto share = static_cast<float>(data[i] != 0 ? data[i] / (data[i] + floor[i]) : 0);
-      for (std::size_t j = 0; j < width && !deviations_.empty(); ++j)
-        deviations_[i * width + j] *= width == 1 ? std::abs(share) : share;
-      data[i] += floor[i];
-    }
-  }
-  if (width == kBatches && data.size() <= kMostPerturbed) perturb(dimensions, data);
-  raised_.emplace(std::move(dimensions), data);
-}
-
-void Field::perturb(const std::array<Dimension, 3>& dimensions, const std::vector<double>& data) {
-  constexpr double kLeastChange = 1e-3;  // Well above the rounding of the interpolant's floats.
-  std::vector<float> sizes;
-  for (const float deviation : deviations_) {
-    if (deviation != 0) sizes.push_back(std::abs(deviation));
-  }
-  if (sizes.empty()) return;
-  const auto low = sizes.begin() + std::ssize(sizes) / 4;
-  std::nth_element(sizes.begin(), low, sizes.end());
-  magnification_ = std::max(1.0, kLeastChange / *low);
-  std::vector<double> changed(data.size());
-  for (std::size_t batch = 0; batch < kBatches; ++batch) {
-    for (std::size_t i = 0; i < data.size(); ++i) {
-      const double change = magnification_ * deviations_[i * kBatches + batch];
-      changed[i] = data[i] * std::exp(std::clamp(change, -3.0, 3.0));
-    }
-    perturbed_.emplace_back(dimensions, changed);
+Landmarks::Landmarks(const EvolutionSettings& evolution, Parton parton) : onset(onset_of(evolution, parton)) {
+  starts_empty = onset > evolution.first_scale();
+  kt2_cut = evolution.pb() ? 0 : std::pow(evolution.min_kt(), 2);
+  kt2_of_drift = std::max(4 * evolution.start_kt2(), kt2_cut);
+  // A child then counts from its own scale, down to q0, whatever its kt.
+  if (evolution.scale_rule == ScaleRule::last_emission && evolution.ordering == Ordering::angular) {
+    onset = evolution.q0;
+    kt2_of_drift = std::numeric_limits<double>::infinity();
   }
 }
 
-void Field::add_deviations(const Position& position, double factor, PerBatch& total) const {
-  const Interpolant& interpolant = *raised_;
-  const double weight = deviations_.empty() ? 0 : factor * interpolant(position);
-  if (weight == 0) return;
-  for (std::size_t batch = 0; batch < perturbed_.size(); ++batch) {
-    const double ratio = factor * perturbed_[batch](position) / weight;
-    total[batch] += ratio > 0 ? weight * std::log(ratio) / magnification_ : 0;
+Field::Field(const BinTable& table, const Landmarks& landmarks) : ln_onset_(std::log(landmarks.onset)) {
+  const Axes& axes = table.axes;
+  const std::vector<double> t = mapped(axes.p, [&](double p) { return std::log(p) - ln_onset_; });
+
+  const auto unevolved =
+      static_cast<std::size_t>(std::upper_bound(t.begin(), t.end(), kSameScale) - t.begin());
+  if (unevolved > 0 || landmarks.starts_empty) first_steps_.push_back(0);
+  const IndexRange evolved{unevolved, t.size()};
+  if (evolved.size() > 0) {
+    first_evolved_ = first_in_ln_t(std::span(t).subspan(unevolved));
+    add_first_steps(std::span(t).subspan(unevolved), first_evolved_, first_steps_);
   }
-  if (!perturbed_.empty()) return;
-  std::array<std::vector<double>, 3> weights;
-  std::array<std::size_t, 3> first{};
-  for (std::size_t axis = 0; axis < 3; ++axis)
-    first[axis] = interpolant.dimension(axis).sensitivity(position[axis], weights[axis]);
-  std::array<float, kBatches> sum{};
-  for (std::size_t i = 0; i < weights[0].size(); ++i) {
-    for (std::size_t j = 0; j < weights[1].size(); ++j) {
-      if (weights[1][j] == 0) continue;
-      const std::size_t row = ((first[0] + i) * interpolant.dimension(1).size() + first[1] + j) *
-                                  interpolant.dimension(2).size() +
-                              first[2];
-      for (std::size_t k = 0; k < weights[2].size(); ++k) {
-        const auto share = static_cast<float>(weights[0][i] * weights[1][j] * weights[2][k]);
-        const float* bin = &deviations_[(row + k) * width_];
-        if (width_ == 1) sum[0] += share * bin[0];
-        for (std::size_t batch = 0; batch < kBatches && width_ > 1; ++batch) sum[batch] += share * bin[batch];
-      }
-    }
+
+  const std::array rows = rows_beside(table, landmarks.kt2_cut);
+  if (rows[1].size() > 0) ln_kt2_cut_ = std::log(landmarks.kt2_cut);
+  for (std::size_t i = 0; i < rows.size() && rows[i].size() > 0; ++i) {
+    const auto patch = [&](const IndexRange& slices, std::vector<double> nodes, const Drift& drift,
+                           const std::vector<double>& ln_p) {
+      return Patch({Dimension(std::move(nodes)), kt_dimension(table, rows[i]), x_dimension(table)},
+                   block_of(table, slices, rows[i]), drift, ln_p);
+    };
+    if (unevolved > 0 && !landmarks.starts_empty)
+      sides_[i].start = patch({unevolved - 1, unevolved}, {0}, {}, {});
+    if (evolved.size() == 0) continue;
+    Drift drift;
+    if (table.kind != BinTable::Kind::rows)
+      drift = {std::log(std::max(landmarks.kt2_of_drift, axes.kt2_edges[rows[i].first])),
+               std::log(axes.kt2_edges[rows[i].end])};
+    if (landmarks.starts_empty) drift_at_onset_ = drift;
+    sides_[i].evolved = patch(evolved, mapped(std::span(t).subspan(evolved.first), logarithm), drift,
+                              mapped(std::span(axes.p).subspan(evolved.first), logarithm));
   }
-  for (std::size_t batch = 0; batch < kBatches; ++batch) total[batch] += weight * sum[batch];
+}
+
+// Above the onset a density is smooth in ln t, since it sets in as a power of t.
+Patch::Position Field::position_of(const Place& place, double t) const {
+  return {t > 0 ? std::log(t) : 0, place.kt, place.logit_x, ln_onset_ + t};
+}
+
+// A quark that sets in at its mass has been made at all scales up to p, so its fall in kt moves half as fast.
+Patch::Position Field::first_step_for(const Place& place, std::size_t step) const {
+  Patch::Position position = position_of(place, first_steps_[step]);
+  position[1] = drift_at_onset_.follow(place.kt, (position[3] - place.ln_p) / 2);
+  return position;
+}
+
+const Patch* Field::patch_at(const Place& place, double t) const {
+  const std::optional<Patch>& patch = t > 0 ? side_of(place).evolved : side_of(place).start;
+  return patch ? &*patch : nullptr;
+}
+
+Field::Polynomial Field::near_onset(const Place& place, double t) const {
+  const std::size_t count = first_steps_.size();
+  t = first_steps_.back() == 0 ? 0 : std::max(t, 0.0);
+  Polynomial result{lagrange_weights(first_steps_, t)};
+  const auto lower_order =
+      lagrange_weights(std::span(first_steps_).first(std::max<std::size_t>(count, 2) - 1), t);
+  std::array<double, 4> values{};
+  double last_term = 0;
+  double unseen = 1;
+  for (std::size_t i = 0; i < count; ++i) {
+    const Patch* patch = result.weights[i] != 0 ? patch_at(place, first_steps_[i]) : nullptr;
+    values[i] = patch != nullptr ? patch->value(first_step_for(place, i)) : 0;
+    result.value += result.weights[i] * values[i];
+    last_term += (result.weights[i] - lower_order[i]) * values[i];
+    unseen *= std::abs(t - first_steps_[i]) / (std::max(first_steps_[i], 1.0) * static_cast<double>(i + 1));
+  }
+  // The polynomial must not leave the two values beside it, nor change its sign below its nodes.
+  const auto above = static_cast<std::size_t>(std::upper_bound(first_steps_.begin(), first_steps_.end(), t) -
+                                              first_steps_.begin());
+  const auto [low, high] = std::minmax(values[std::max<std::size_t>(above, 1) - 1], values[above]);
+  const double unbounded = result.value;
+  result.value = above > 0 ? std::clamp(unbounded, low, high) : (unbounded * low > 0 ? unbounded : 0);
+  // As in Dimension::remainder, a derivative that the nodes cannot show is taken as 1, in t and far out in ln
+  // t.
+  result.remainder =
+      std::abs(last_term) + std::abs(unbounded - result.value) + std::min(unseen, 1.0) * std::max(-low, high);
+  return result;
+}
+
+double Field::value(const Place& place) const {
+  const double t = place.ln_p - ln_onset_;
+  if (t < first_evolved_) return near_onset(place, t).value;
+  return side_of(place).evolved->value(position_of(place, t));
+}
+
+void Field::add_errors(const Place& place, double factor, Errors& errors) const {
+  const double t = place.ln_p - ln_onset_;
+  if (t >= first_evolved_) return side_of(place).evolved->add_errors(position_of(place, t), factor, errors);
+  const Polynomial polynomial = near_onset(place, t);
+  errors.interpolation += std::abs(factor) * polynomial.remainder;
+  for (std::size_t i = 0; i < first_steps_.size(); ++i) {
+    const Patch* patch = polynomial.weights[i] != 0 ? patch_at(place, first_steps_[i]) : nullptr;
+    if (patch != nullptr) patch->add_errors(first_step_for(place, i), factor * polynomial.weights[i], errors);
+  }
 }
 
 }  // namespace ccfm

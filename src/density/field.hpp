@@ -1,47 +1,78 @@
+// The interpolation of a whole table. docs/point-values.md explains the method.
 #pragma once
 
-#include "results/batch_estimate.hpp"
-#include "util/interpolant.hpp"
+#include "density/patch.hpp"
 
 namespace ccfm {
 
-/// The error of a sum of values, from the sum of their deviations.
-inline double error_of(const PerBatch& deviations) {
-  return std::sqrt(std::inner_product(deviations.begin(), deviations.end(), deviations.begin(), 0.0));
-}
+/// In ln(x/(1 - x)), powers of x and of 1 - x are both straight lines.
+inline double logit(double x) { return std::log(x / std::max(1 - x, 1e-6)); }
 
-/// Interpolates data of either sign, and their errors.
+/// A point in the variables of a field.
+struct Place {
+  double ln_p = 0;
+  double kt = 0;  ///< ln kt², or the number of a row.
+  double logit_x = 0;
+};
+
+inline Place place_of(const Point& point) { return {std::log(point.p), std::log(point.kt2), logit(point.x)}; }
+
+/// Where a species is not smooth.
+struct Landmarks {
+  Landmarks(const EvolutionSettings& evolution, Parton parton);
+
+  double onset = 0;           ///< The scale up to which it stays as it starts.
+  bool starts_empty = false;  ///< Whether it is known to be zero there.
+  double kt2_cut = 0;         ///< Where it steps up in kt², or 0.
+  double kt2_of_drift = 0;    ///< From here on, its shape moves with p. Infinity if it does not.
+};
+
+/// It is cut into patches at the landmarks. It does not change once it is built, so threads can share it.
 class Field {
  public:
-  using Position = Interpolant::Position;
+  Field(const BinTable& table, const Landmarks& landmarks);
 
-  /// `deviations` are relative, `width` for each datum, or none. With a width of 1 they are errors, and the
-  /// data count as fully correlated.
-  Field(std::array<Dimension, 3> dimensions, std::vector<double> data, std::vector<float> deviations = {},
-        std::size_t width = 1);
+  [[nodiscard]] double value(const Place& place) const;
 
-  [[nodiscard]] double value(const Position& position) const {
-    return (*raised_)(position) - (floor_ ? (*floor_)(position) : 0);
-  }
+  /// Adds the errors of the value at a place, times `factor`.
+  void add_errors(const Place& place, double factor, Errors& errors) const;
 
-  /// Adds the deviations of the value at a position, times `factor`.
-  void add_deviations(const Position& position, double factor, PerBatch& total) const;
-
-  [[nodiscard]] Estimate operator()(const Position& position) const {
-    PerBatch total{};
-    add_deviations(position, 1, total);
-    return {value(position), error_of(total)};
+  [[nodiscard]] Estimate operator()(const Place& place) const {
+    Errors errors;
+    add_errors(place, 1, errors);
+    errors.interpolation += errors.skew;
+    return {value(place), errors.total()};
   }
 
  private:
-  void perturb(const std::array<Dimension, 3>& dimensions, const std::vector<double>& data);
+  /// One side of the step in kt.
+  struct Side {
+    std::optional<Patch> start;    ///< At the onset, if a slice lies there or below.
+    std::optional<Patch> evolved;  ///< The slices above it.
+  };
 
-  std::vector<Interpolant> perturbed_;  ///< By each batch's deviations, times `magnification_`. Or empty.
-  double magnification_ = 1;
-  /// An Interpolant works on logarithms. So negative data are raised by a floor, which is taken off again.
-  std::optional<Interpolant> raised_, floor_;
-  std::vector<float> deviations_;  ///< Relative to the raised data.
-  std::size_t width_;
+  /// The polynomial in t = ln(p/onset) that serves below `first_evolved_`.
+  struct Polynomial {
+    std::array<double, 4> weights{};  ///< For each of `first_steps_`.
+    double value = 0;
+    double remainder = 0;
+  };
+
+  [[nodiscard]] const Side& side_of(const Place& place) const {
+    return sides_[place.kt > ln_kt2_cut_ ? 1 : 0];
+  }
+  [[nodiscard]] Patch::Position position_of(const Place& place, double t) const;
+  [[nodiscard]] Patch::Position first_step_for(const Place& place, std::size_t step) const;
+  [[nodiscard]] const Patch* patch_at(const Place& place, double t) const;
+  [[nodiscard]] Polynomial near_onset(const Place& place, double t) const;
+
+  double ln_onset_;
+  double ln_kt2_cut_ = std::numeric_limits<double>::infinity();
+  double first_evolved_ =
+      std::numeric_limits<double>::infinity();  ///< In t. From here on, Side::evolved interpolates.
+  std::vector<double> first_steps_;             ///< The nodes of the polynomial.
+  Drift drift_at_onset_;
+  std::array<Side, 2> sides_;
 };
 
 }  // namespace ccfm

@@ -73,6 +73,7 @@ std::vector<Species> fold(const KernelMoments& kernel, const XFunction& input,
   divisors.reserve(axes.np());
   for (const PerBatch& parts : normalisation.parts)
     divisors.emplace_back(parts, normalisation.target, kernel.chains);
+  const BinFiller filler(axes, kernel.outer, std::move(divisors));
   std::vector<FoldWeights> responses;
   responses.reserve(axes.nx());
   for (std::size_t ix = 0; ix < axes.nx(); ++ix)
@@ -82,18 +83,25 @@ std::vector<Species> fold(const KernelMoments& kernel, const XFunction& input,
   const bool with_errors = kernel.chains[1] > 0;
   std::vector<Species> folded;
   for (const auto& source : kernel.species) {
-    Species fine = blank_species(source.parton, axes, with_errors || axes.nkt() > kernel.outer.nkt());
-    for (std::size_t i = 0; i < source.rows.size(); ++i) {
-      const std::size_t ip = i / kernel.axes.rows();
-      for (std::size_t ix = 0; ix < axes.nx() && !source.rows[i].sums.empty(); ++ix) {
-        PerBatch sums{};
-        add_fold(responses[ix], source.rows[i].first, source.rows[i].sums.data(), sums);
-        // Where the density ends, the lines of a response can give a little less than zero.
-        if (kernel.has_negative_sums || total_of(sums) > 0)
-          divisors[ip].fill(fine, axes, ip, i % kernel.axes.rows(), ix, sums);
+    Species& species = folded.emplace_back(filler.blank(source.parton, with_errors));
+    std::vector<PerBatch> parts;
+    for (std::size_t i = 0; i < axes.np() * kernel.outer.rows(); ++i) {
+      const std::size_t ip = i / kernel.outer.rows();
+      const std::size_t row = i % kernel.outer.rows();
+      const auto rows =
+          std::span(source.rows).subspan(ip * axes.rows() + filler.first_part(row), filler.parts(row));
+      if (std::all_of(rows.begin(), rows.end(), [](const auto& one) { return one.sums.empty(); })) continue;
+      for (std::size_t ix = 0; ix < axes.nx(); ++ix) {
+        parts.assign(rows.size(), {});
+        for (std::size_t part = 0; part < rows.size(); ++part) {
+          if (!rows[part].sums.empty())
+            add_fold(responses[ix], rows[part].first, rows[part].sums.data(), parts[part]);
+          // Where the density ends, the lines of a response can give a little less than zero.
+          if (!kernel.has_negative_sums && total_of(parts[part]) < 0) parts[part] = {};
+        }
+        filler.fill(species, ip, row, ix, parts);
       }
     }
-    Species& species = folded.emplace_back(pooled(std::move(fine), axes, kernel.outer, with_errors));
     if (!with_errors) std::fill(species.error.begin(), species.error.end(), 0.0);
   }
   return folded;
@@ -151,8 +159,7 @@ ResultData fold(const ResultData& kernel, const StartSettings& start) {
   }
   for (const Species& one : kernel.species) {
     if (!is_valence(one.parton) || kernel.is_kernel(one.parton)) continue;
-    species[one.parton] = {one.parton, one.value, one.error,       one.beyond,          one.deviations,
-                           {},         {},        one.inner_value, one.inner_deviations};
+    species[one.parton] = {one, one.parton, one.inner};
     if (!settings.start.has(one.parton)) settings.start.partons.push_back(one.parton);
     settings.start.pdf = kernel.settings.start.pdf;
     settings.start.valence_form.reset();

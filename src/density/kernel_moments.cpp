@@ -148,6 +148,7 @@ KernelMoments kernel_moments(const ResultData& result, Parton parton) {
   const auto cascade =
       *std::find_if(cascades.begin(), cascades.end(), [&](auto one) { return one.back().parton >= parton; });
   KernelMoments kernel;
+  kernel.evolution = result.settings.evolution;
   kernel.axes = result.inner();
   kernel.outer = result.axes;
   if (text) {

@@ -20,7 +20,8 @@ struct KernelMoments {
     std::vector<Row> rows;  ///< [p][below, kt2..., above]
   };
 
-  Axes axes;   ///< With the inner bins.
+  EvolutionSettings evolution;
+  Axes axes;   ///< The inner grid.
   Axes outer;  ///< Those of a fold.
   bool has_negative_sums = false;
   std::vector<double> ln_x_edges;

@@ -2,8 +2,9 @@
 
 #include <numeric>
 
-#include "density/coordinates.hpp"
 #include "density/domain.hpp"
+#include "density/field.hpp"
+#include "density/smoothing.hpp"
 #include "util/fail.hpp"
 
 namespace ccfm {
@@ -17,20 +18,25 @@ double density_at(double weight, double moment, double u) {
 }
 
 /// One term of the kernel per ln kt², as a function of p and kt². Each slice is multiplied by its scale.
-Interpolant term_interpolant(const KernelMoments& kernel, const KernelMoments::OfSpecies& species,
-                             std::size_t term, const std::vector<double>& scales) {
+Field term_field(const KernelMoments& kernel, const KernelMoments::OfSpecies& species, std::size_t term,
+                 const std::vector<double>& scales) {
   const Axes& axes = kernel.axes;
   std::vector<double> data;
   for (std::size_t ip = 0; ip < axes.np(); ++ip) {
     for (std::size_t ik = 0; ik < axes.nkt(); ++ik) {
       const auto& row = species.rows[ip * kernel.axes.rows() + ik + 1];
       const bool held = !row.sums.empty() && term >= row.first;
-      data.push_back(held ? scales[ip] * sum_of_batches(&row.sums[(term - row.first) * kBatches]) /
-                                axes.ln_kt2_width(ik)
-                          : 0);
+      const double sum = held ? sum_of_batches(&row.sums[(term - row.first) * kBatches]) : 0;
+      data.push_back(std::max(scales[ip] * sum, 0.0) / axes.ln_kt2_width(ik));
     }
   }
-  return {{p_dimension(axes), kt2_dimension(axes), single_node()}, data};
+  // A narrow bin at the top of the term's own stands for it. Its place only tells where the fall in kt
+  // begins.
+  const std::vector<double>& edges = kernel.ln_x_edges;
+  const double high = std::exp(edges[std::min(term / 2 + 1, edges.size() - 1)]);
+  BinTable table{{{0.99 * high, high}, axes.kt2_edges, axes.p}, BinTable::Kind::averages, std::move(data)};
+  smooth(table, kernel.outer, kernel.evolution);
+  return {table, {kernel.evolution, species.parton}};
 }
 
 }  // namespace
@@ -59,16 +65,16 @@ PointFold::PointFold(const KernelMoments& kernel, Parton parton, std::span<const
       kernel.species.front().parton == parton ? kernel.species.front() : kernel.species.back();
   const auto& edges = kernel.ln_x_edges;
   for (std::size_t bin = 0; bin < edges.size(); ++bin) {
-    const Interpolant weights = term_interpolant(kernel, species, 2 * bin, scales);
-    const Interpolant moments = term_interpolant(kernel, species, 2 * bin + 1, scales);
+    const Field weights = term_field(kernel, species, 2 * bin, scales);
+    const Field moments = term_field(kernel, species, 2 * bin + 1, scales);
     for (std::size_t i = 0; i < inside.size(); ++i) {
       if (poll && (bin * inside.size() + i) % kBetweenPolls == 0) poll();
       const double ln_x = std::log(inside[i].x);
-      const Interpolant::Position position = {std::log(inside[i].p), std::log(inside[i].kt2), 0};
-      const double weight = weights(position) / inside[i].kt2;
+      const Place place = {std::log(inside[i].p), std::log(inside[i].kt2), 0};
+      const double weight = weights.value(place) / inside[i].kt2;
       if (bin + 1 == edges.size()) basis.add(points_[i].density, ln_x, weight);
       if (bin + 1 == edges.size() || edges[bin + 1] <= ln_x) continue;
-      const double moment = std::min(moments(position) / inside[i].kt2, weight);
+      const double moment = std::min(moments.value(place) / inside[i].kt2, weight);
       // The start has x <= 1.
       const double from = std::max(0.0, (ln_x - edges[bin]) / (edges[bin + 1] - edges[bin]));
       for (const auto& node : gauss_rule<8>()) {

@@ -47,9 +47,11 @@ BoxNode node_of(const KtProfile& profile, const std::vector<double>& edges, doub
   for (std::size_t i = 0; i < bins && edges[i] < profile.last; ++i) {
     const std::size_t below = std::max<std::size_t>(i, 1) - 1;
     const std::size_t above = std::min(i + 1, bins - 1);
+    Polarised& moment = node.moments.emplace_back();
     profile.for_each_node(edges[i], edges[i + 1], [&](double t, double weight) {
       const Polarised value = profile.at(t);
       node.rows[i + 1].add(measure * weight / width(i), value);
+      moment.add(measure * weight * (t - centre(i)), value);
       if (above == below) return;
       const double tilt = measure * weight * (t - centre(i)) / (centre(above) - centre(below));
       node.rows[above + 1].add(tilt / width(above), value);
@@ -61,6 +63,27 @@ BoxNode node_of(const KtProfile& profile, const std::vector<double>& edges, doub
 }
 
 }  // namespace
+
+// The rule has the slope between the two neighbours of a bin. Either of them alone gives another.
+double error_inside_bins(const BoxNode& node, const Polarised& mixture, const std::vector<double>& gluon,
+                         const std::vector<double>& widths) {
+  constexpr double kShapeless = 4;  // In ln kt². The neighbours say nothing about a bin that is this wide.
+  const auto mean = [&](std::size_t i) { return gluon[i + 1] / widths[i]; };
+  const auto slope_above = [&](std::size_t i) {
+    return 2 * (mean(i + 1) - mean(i)) / (widths[i] + widths[i + 1]);
+  };
+  double bends = 0;
+  double unknown = 0;
+  for (std::size_t i = 0; i < node.moments.size(); ++i) {
+    const double moment = mixture.t * node.moments[i].t + mixture.l * node.moments[i].l;
+    const bool between = i > 0 && i + 1 < widths.size();
+    if (between) bends += moment * (slope_above(i) - slope_above(i - 1)) / 2;
+    // The steepest slope that leaves the gluon positive all over the bin is 2 mean / width.
+    const double share = std::min(between ? std::pow(widths[i] / kShapeless, 3) : widths[i] / 2, 1.0);
+    unknown += std::abs(moment * share * 2 * mean(i) / widths[i]);
+  }
+  return std::abs(bends) + unknown;
+}
 
 std::vector<BoxNode> box_rule(const BoxKey& key, double x_min, const QuarkMasses& masses,
                               const std::vector<double>& kt2_edges) {

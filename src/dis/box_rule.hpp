@@ -13,7 +13,13 @@ struct BoxNode {
   double z = 0;
   std::vector<Polarised> rows;  ///< Below the kt bins, the bins, and above them. Those left out are zero.
   Polarised doubt_below;        ///< How much the coefficient varies inside the first row.
+  std::vector<Polarised> moments{};  ///< For each bin, its first moment in ln kt² about the middle.
 };
+
+/// An estimate of what a node misses because the gluon's shape inside the kt bins is not known. `gluon` has
+/// its integral over each row, and `widths` those of the bins in ln kt².
+double error_inside_bins(const BoxNode& node, const Polarised& mixture, const std::vector<double>& gluon,
+                         const std::vector<double>& widths);
 
 /// Points that share a rule.
 struct BoxKey {

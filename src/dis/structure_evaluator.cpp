@@ -2,7 +2,6 @@
 
 #include <map>
 
-#include "density/coordinates.hpp"
 #include "density/evaluator.hpp"
 #include "physics/start.hpp"
 #include "settings/names.hpp"
@@ -23,29 +22,8 @@ Field row_field(const ResultData& result) {
       reject("the {} in this result is a kernel, and structure functions need a density; fold it first",
              name_of(one.parton));
   }
-  const Axes& axes = result.axes;
   const Species& gluon = result.at(Parton::gluon);
-  std::vector<double> weights;
-  std::vector<float> errors;
-  for (std::size_t i = 0; i < axes.np() * axes.rows(); ++i) {
-    const std::size_t ip = i / axes.rows();
-    const std::size_t row = i % axes.rows();
-    for (std::size_t ix = 0; ix < axes.nx(); ++ix) {
-      const bool outside = row == 0 || row > axes.nkt();
-      const std::size_t bin = outside ? 0 : axes.index(ip, row - 1, ix);
-      weights.push_back(outside ? gluon.beyond[(2 * ip + (row > 0 ? 1 : 0)) * axes.nx() + ix]
-                                : gluon.value[bin] * axes.ln_kt2_width(row - 1));
-      errors.push_back(
-          outside || gluon.value[bin] == 0 ? 0 : static_cast<float>(gluon.error[bin] / gluon.value[bin]));
-    }
-  }
-  std::vector<double> rows(axes.rows());
-  std::iota(rows.begin(), rows.end(), 0.0);
-  const bool batches = !gluon.deviations.empty();
-  return {{p_dimension(axes), Dimension(rows), x_dimension(axes)},
-          std::move(weights),
-          batches ? gluon.deviations : errors,
-          batches ? kBatches : 1};
+  return {row_table(gluon.finest(), result.finest_axes(gluon)), {result.settings.evolution, Parton::gluon}};
 }
 
 }  // namespace
@@ -54,11 +32,12 @@ StructureEvaluator::StructureEvaluator(const ResultData& result, const QuarkMass
     : evolution_(result.settings.evolution),
       coupling_(evolution_),
       masses_(masses),
-      axes_(result.axes),
-      gluon_(row_field(result)) {
+      gluon_(row_field(result)),
+      axes_(result.finest_axes(result.at(Parton::gluon))) {
+  for (std::size_t ik = 0; ik < axes_.nkt(); ++ik) ln_kt2_widths_.push_back(axes_.ln_kt2_width(ik));
   for (const Species& species : result.species) {
     if (is_valence(species.parton))
-      valence_.emplace_back(species.parton, Evaluator::integral_field(axes_, species, KtRange::all));
+      valence_.emplace_back(species.parton, integral_field(result, species.parton, KtRange::all));
   }
 }
 
@@ -89,22 +68,24 @@ Estimate StructureEvaluator::at(Observable observable, const DisPoint& point,
   const double factor = physical_factor(evolution_.scheme, Parton::gluon) * std::numbers::pi / kCa;
   double value = 0;
   double doubt = 0;
-  PerBatch deviations{};
+  Errors errors;
+  std::vector<double> gluon;
   for (const BoxNode& node : rule) {
     if (node.z <= point.x) continue;
     const double p = gluon_scale(evolution_, point.q2, node.z);
     const double coupling = factor * coupling_.alpha_bar(p);
-    Interpolant::Position position = {std::log(p), 0, logit(point.x / node.z)};
+    Place place = {std::log(p), 0, logit(point.x / node.z)};
+    gluon.assign(axes_.rows(), 0);
     for (std::size_t row = 0; row < node.rows.size(); ++row) {
-      position[1] = static_cast<double>(row);
-      const double gluon = coupling * gluon_.value(position);
-      const double term = gluon * mixed(node.rows[row]);
+      place.kt = static_cast<double>(row);
+      gluon[row] = coupling * gluon_.value(place);
+      const double term = gluon[row] * mixed(node.rows[row]);
       value += term;
-      if (row == 0) doubt += gluon * std::abs(mixed(node.doubt_below));
+      if (row == 0) doubt += gluon[row] * std::abs(mixed(node.doubt_below));
       if (row > axes_.nkt()) doubt += term;
-      if (std::abs(term) > 1e-6 * value)
-        gluon_.add_deviations(position, coupling * mixed(node.rows[row]), deviations);
+      if (std::abs(term) > 1e-6 * value) gluon_.add_errors(place, coupling * mixed(node.rows[row]), errors);
     }
+    errors.interpolation += error_inside_bins(node, mixture, gluon, ln_kt2_widths_);
   }
   if (value > 0 && doubt > kLargestDoubt * value) {
     fail(ErrorKind::out_of_range,
@@ -118,7 +99,7 @@ Estimate StructureEvaluator::at(Observable observable, const DisPoint& point,
     value += mixture.t * squared_charge(parton) * quarks.value;
     valence_error += mixture.t * squared_charge(parton) * quarks.error;
   }
-  return {std::max(value, 0.0), std::hypot(error_of(deviations), valence_error)};
+  return {std::max(value, 0.0), std::hypot(errors.total(), valence_error)};
 }
 
 std::vector<Estimate> StructureEvaluator::operator()(Observable observable,

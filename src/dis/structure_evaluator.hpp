@@ -29,8 +29,9 @@ class StructureEvaluator {
   EvolutionSettings evolution_;
   Coupling coupling_;
   QuarkMasses masses_;
-  Axes axes_;
   Field gluon_;  ///< The integral over each row in kt.
+  Axes axes_;
+  std::vector<double> ln_kt2_widths_;
   std::vector<std::pair<Parton, Field>> valence_;
 };
 

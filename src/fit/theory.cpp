@@ -62,7 +62,7 @@ Settings Theory::aimed(Settings settings, bool valence) const {
       reject("grid.p: with last-emission, the data need the grid to reach p = {:.4g}", std::sqrt(s_max_));
   }
   settings.grid = {Preset::standard, std::vector{own.x_edges.front(), 1.0},
-                   valence ? std::vector{1.0, 100.0} : kt2_edges_, slices, false};
+                   valence ? std::vector{1.0, 100.0} : kt2_edges_, slices, InnerGrid::none};
   if (valence) settings.run.chains = valence_chains(settings.run.chains.value());
   settings.run.precision.reset();
   return settings;

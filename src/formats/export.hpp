@@ -17,8 +17,8 @@ inline void export_members(SetMembers members, ExportFormat format, const Path& 
   if (members.results.empty()) reject("there is nothing to export");
   if (format != ExportFormat::updfevolv) {
     if (members.results.size() == 1 && eigenvectors_of(members.results.front()) > 0) {
-      for (ResultData& member : hessian_members(members.results.front()))
-        members.results.push_back(std::move(member));
+      for (std::size_t i = 1; i <= 2 * eigenvectors_of(members.results.front()); ++i)
+        members.results.push_back(hessian_member(members.results.front(), i));
       members.error_type = "hessian";
       members.confidence = 68.268949;
     }

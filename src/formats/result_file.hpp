@@ -6,9 +6,10 @@
 
 namespace ccfm {
 
-constexpr std::int64_t kFormatVersion = 2;
+constexpr std::int64_t kFormatVersion = 3;
 
-/// The lowest that can hold the result. Version 2 adds inner bins, negative values and the pb scheme.
+/// The lowest that can hold the result. Version 2 adds negative values and the pb scheme, and version 3 the
+/// inner grid.
 std::int64_t format_version_of(const ResultData& result);
 
 void save_result(const ResultData& result, const Path& path);

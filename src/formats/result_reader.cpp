@@ -1,5 +1,6 @@
 #include "config/toml_reader.hpp"
 #include "formats/fit_file.hpp"
+#include "formats/knee_bins.hpp"
 #include "formats/result_file.hpp"
 #include "formats/result_shapes.hpp"
 #include "formats/text_grid.hpp"
@@ -74,13 +75,27 @@ class ResultReader {
     if (result_.axes.x_edges.back() > 1 + 1e-12) file_.refuse("/axes/x_edges goes above 1");
     if (result_.axes.bins() > kMaxTallyCells)
       file_.refuse(fmt::format("its grid has more bins than the limit of {}", kMaxTallyCells));
-    result_.settings.grid.inner_bins = version_ > 1 && file_.has("/axes/inner_kt2_edges");
-    if (!result_.settings.grid.inner_bins) return;
-    const Axes inner = result_.inner();
-    if (inner.nkt() == result_.axes.nkt() ||
-        !same_axes(inner,
-                   {inner.x_edges, amounts("/axes/inner_kt2_edges", {inner.kt2_edges.size()}), inner.p}))
-      file_.refuse("its inner bins do not match its config");
+    read_inner_grid();
+  }
+
+  /// A run that began in an earlier release keeps that release's inner grid, so the axes say which it is.
+  void read_inner_grid() {
+    result_.settings.grid.inner = InnerGrid::none;
+    if (version_ == 1 || !file_.has("/axes/inner_kt2_edges")) return;
+    const auto matches = [&](const std::string& path, const std::vector<double>& wanted) {
+      const auto same = [](double a, double b) { return std::abs(a / b - 1) < 1e-6; };
+      return file_.shape(path) == Shape{wanted.size()} &&
+             std::equal(wanted.begin(), wanted.end(), amounts(path, {wanted.size()}).begin(), same);
+    };
+    for (const InnerGrid kind : {InnerGrid::full, InnerGrid::knee}) {
+      if (version_ == 2 && kind == InnerGrid::full) continue;
+      result_.settings.grid.inner = kind;
+      const Axes inner = result_.inner();
+      if (inner.bins() > result_.axes.bins() && matches("/axes/inner_kt2_edges", inner.kt2_edges) &&
+          (version_ == 2 || matches("/axes/inner_p", inner.p)))
+        return;
+    }
+    file_.refuse("its inner grid does not match its config");
   }
 
   void read_run() {
@@ -116,27 +131,42 @@ class ResultReader {
     return values;
   }
 
+  /// Empty if the group has none, or if they are not wanted.
+  [[nodiscard]] std::vector<float> read_deviations(const std::string& group, const Shape& shape,
+                                                   bool wanted) const {
+    const std::string path = group + "/deviations";
+    if (!file_.has(path)) return {};
+    auto deviations = file_.dataset<float>(path, shape);
+    if (!std::all_of(deviations.begin(), deviations.end(), [](float value) { return std::isfinite(value); }))
+      file_.refuse(path + " is not finite");
+    return wanted ? deviations : std::vector<float>();
+  }
+
+  [[nodiscard]] Bins read_bins(const std::string& group, const Axes& axes, bool with_deviations) const {
+    Bins bins = blank_bins(axes, false);
+    bins.value = amounts(group + "/value", value_shape(axes), version_ > 1);
+    bins.error = amounts(group + "/error", value_shape(axes));
+    if (file_.has(group + "/beyond_kt"))
+      bins.beyond = amounts(group + "/beyond_kt", beyond_shape(axes), version_ > 1);
+    bins.deviations = read_deviations(group, deviation_shape(axes), with_deviations);
+    return bins;
+  }
+
+  [[nodiscard]] Bins read_inner_bins(const std::string& group, const Bins& outer) const {
+    const Axes inner = result_.inner();
+    const bool with_deviations = !outer.deviations.empty();
+    if (version_ > 2) return read_bins(group, inner, with_deviations);
+    Shape shape = knee_shape(inner, result_.axes);
+    const std::vector<double> values = amounts(group + "/value", shape, true);
+    shape.push_back(kBatches);
+    return with_knee_bins(outer, inner, result_.axes, values, read_deviations(group, shape, with_deviations));
+  }
+
   [[nodiscard]] Species read_species(Parton parton, bool with_deviations) const {
     const std::string group = "/" + name_of(parton);
-    const Axes& axes = result_.axes;
-    Species species = blank_species(parton, axes, false);
-    species.value = amounts(group + "/value", value_shape(axes), version_ > 1);
-    species.error = amounts(group + "/error", value_shape(axes));
-    if (file_.has(group + "/beyond_kt"))
-      species.beyond = amounts(group + "/beyond_kt", beyond_shape(axes), version_ > 1);
-    const auto read_deviations = [&](const std::string& path, const Shape& shape, std::vector<float>& field) {
-      if (!file_.has(group + "/deviations")) return;
-      auto deviations = file_.dataset<float>(path, shape);
-      if (!std::all_of(deviations.begin(), deviations.end(),
-                       [](float value) { return std::isfinite(value); }))
-        file_.refuse(path + " is not finite");
-      if (with_deviations) field = std::move(deviations);
-    };
-    read_deviations(group + "/deviations", deviation_shape(axes), species.deviations);
-    if (result_.settings.grid.inner_bins) {
-      species.inner_value = amounts(group + "/inner/value", inner_shape(result_), true);
-      read_deviations(group + "/inner/deviations", inner_deviation_shape(result_), species.inner_deviations);
-    }
+    Species species{read_bins(group, result_.axes, with_deviations), parton};
+    if (result_.settings.grid.inner != InnerGrid::none)
+      species.inner = read_inner_bins(group + "/inner", species);
     if (!result_.settings.evolution.pb() && file_.has(group + "/sums"))
       species.sums = read_sums(group + "/sums", parton);
     return species;
@@ -208,21 +238,12 @@ class ResultReader {
   void derive_deviations() {
     std::vector<Species> stored;
     stored.reserve(result_.species.size());
-    for (Species& species : result_.species) {
-      stored.push_back({species.parton,
-                        std::move(species.value),
-                        std::move(species.error),
-                        std::move(species.beyond),
-                        {},
-                        {},
-                        {},
-                        std::move(species.inner_value),
-                        {}});
-    }
+    for (Species& species : result_.species)
+      stored.push_back({std::move(static_cast<Bins&>(species)), species.parton, std::move(species.inner)});
     finalise(result_, true, usable_cores());
     for (std::size_t i = 0; i < stored.size(); ++i) {
       stored[i].deviations = std::move(result_.species[i].deviations);
-      stored[i].inner_deviations = std::move(result_.species[i].inner_deviations);
+      stored[i].inner.deviations = std::move(result_.species[i].inner.deviations);
       stored[i].sums = std::move(result_.species[i].sums);
     }
     result_.species = std::move(stored);

@@ -2,21 +2,14 @@
 #pragma once
 
 #include "formats/hdf5.hpp"
-#include "results/inner_bins.hpp"
+#include "results/result.hpp"
 
 namespace ccfm {
 
 inline hdf5::Shape value_shape(const Axes& axes) { return {axes.np(), axes.nkt(), axes.nx()}; }
 inline hdf5::Shape beyond_shape(const Axes& axes) { return {axes.np(), 2, axes.nx()}; }
 inline hdf5::Shape deviation_shape(const Axes& axes) { return {axes.np(), axes.rows(), axes.nx(), kBatches}; }
-inline hdf5::Shape inner_shape(const ResultHeader& result) {
-  return {result.axes.np(), split_rows(result.inner(), result.axes).size(), result.axes.nx()};
-}
-inline hdf5::Shape inner_deviation_shape(const ResultHeader& result) {
-  hdf5::Shape shape = inner_shape(result);
-  shape.push_back(kBatches);
-  return shape;
-}
+
 /// In the pb scheme, the group of each of ResultData::lines.
 inline std::vector<std::string> line_groups(const Settings& settings) {
   const int flavours = settings.evolution.flavours_at(settings.evolution.input_scale());

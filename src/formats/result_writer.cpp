@@ -25,33 +25,33 @@ void write_sums(hdf5::Writer& file, const std::string& sums, const Sums& own) {
   }
 }
 
+void write_bins(hdf5::Writer& file, const std::string& group, const Bins& bins, const Axes& axes,
+                bool with_deviations) {
+  file.dataset(group + "/value", value_shape(axes), bins.value, 1);
+  file.dataset(group + "/error", value_shape(axes), bins.error, 1);
+  file.dataset(group + "/beyond_kt", beyond_shape(axes), bins.beyond);
+  if (with_deviations && !bins.deviations.empty())
+    file.dataset(group + "/deviations", deviation_shape(axes), bins.deviations, 2);
+}
+
 void write_species(hdf5::Writer& file, const Species& species, const ResultData& result) {
-  const Axes& axes = result.axes;
   const std::string group = "/" + name_of(species.parton);
-  file.dataset(group + "/value", value_shape(axes), species.value, 1);
-  file.dataset(group + "/error", value_shape(axes), species.error, 1);
-  file.dataset(group + "/beyond_kt", beyond_shape(axes), species.beyond);
-  if (!species.inner_value.empty())
-    file.dataset(group + "/inner/value", inner_shape(result), species.inner_value, 1);
-  if (!species.sums) {
-    if (!species.inner_deviations.empty())
-      file.dataset(group + "/inner/deviations", inner_deviation_shape(result), species.inner_deviations, 2);
-    if (!species.deviations.empty() && result.lines.empty())
-      file.dataset(group + "/deviations", deviation_shape(axes), species.deviations, 2);
-    return;
-  }
-  write_sums(file, group + "/sums", *species.sums);
+  const bool with_deviations = !species.sums && result.lines.empty();  // Otherwise they follow from the sums.
+  write_bins(file, group, species, result.axes, with_deviations);
+  if (!species.inner.value.empty())
+    write_bins(file, group + "/inner", species.inner, result.inner(), with_deviations);
+  if (species.sums) write_sums(file, group + "/sums", *species.sums);
 }
 
 }  // namespace
 
 std::int64_t format_version_of(const ResultData& result) {
+  if (!result.species.front().inner.value.empty()) return 3;
   const auto negative = [](const auto& values) {
     return std::any_of(values.begin(), values.end(), [](auto value) { return value < 0; });
   };
   const auto needs_second = [&](const Species& one) {
-    return !one.inner_value.empty() || negative(one.value) || negative(one.beyond) ||
-           (one.sums && one.sums->tally.is_wide());
+    return negative(one.value) || negative(one.beyond) || (one.sums && one.sums->tally.is_wide());
   };
   return result.settings.evolution.pb() ||
                  std::any_of(result.species.begin(), result.species.end(), needs_second)
@@ -88,8 +88,10 @@ void save_on_threads(const ResultData& result, const Path& path, std::size_t thr
   const Axes& axes = result.axes;
   file.dataset("/axes/x_edges", {axes.x_edges.size()}, axes.x_edges);
   file.dataset("/axes/kt2_edges", {axes.kt2_edges.size()}, axes.kt2_edges);
-  if (const auto edges = result.inner().kt2_edges; !result.species.front().inner_value.empty())
-    file.dataset("/axes/inner_kt2_edges", {edges.size()}, edges);
+  if (const Axes inner = result.inner(); !result.species.front().inner.value.empty()) {
+    file.dataset("/axes/inner_kt2_edges", {inner.kt2_edges.size()}, inner.kt2_edges);
+    file.dataset("/axes/inner_p", {inner.p.size()}, inner.p);
+  }
   file.dataset("/axes/p", {axes.p.size()}, axes.p);
   for (const Species& species : result.species) write_species(file, species, result);
   for (std::size_t i = 0; i < result.lines.size(); ++i)

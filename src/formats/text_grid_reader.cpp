@@ -69,7 +69,7 @@ class TextGridReader {
     read_codes();
     read_grid();
     validate(result_.settings, {name_, {}});
-    result_.settings.grid.inner_bins = false;
+    result_.settings.grid.inner = InnerGrid::none;
     result_.axes = make_axes(result_.settings);
     collect_species();
     return std::move(result_);

@@ -116,14 +116,14 @@ Cascade make_cascade(const Settings& settings, const std::vector<Parton>& specie
   cascade.species = species;
   if (evolution.pb()) {
     cascade.quark_share = cascade.has_own_quark() ? 1 : 0;
-    cascade.kt_width = std::sqrt(evolution.pb_intrinsic_kt2());
+    cascade.kt_width = std::sqrt(evolution.start_kt2());
     cascade.number = cascade.conserved = 1;
     return cascade;
   }
   cascade.quark_share =
       cascade.valence() || !start.has(Parton::gluon) ? 1 : (start.has(Parton::sea) ? 0.5 : 0);
   cascade.kt_shape = evolution.scheme == Scheme::updfevolv ? KtShape::sum_of_12 : KtShape::gaussian;
-  cascade.kt_width = std::sqrt(evolution.intrinsic_kt2.value_or(std::pow(evolution.input_scale(), 2) / 2));
+  cascade.kt_width = std::sqrt(evolution.start_kt2());
 
   const Parameters a = start.a.value_or(Parameters{});
   const double x_min = make_axes(settings).x_edges.front();

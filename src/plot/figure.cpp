@@ -112,7 +112,7 @@ void Figure::add(const ResultData& result, const std::string& label) {
       sources_.push_back({label, parton, Evaluator(result, parton), {}});
   }
   for (std::size_t i = 0; i < eigenvectors_of(result) && options_.view != View::data; ++i) {
-    const ResultData member = hessian_member(result, i, 1);
+    const ResultData member = hessian_member(result, 2 * i + 1);
     for (Source& source : std::span(sources_).subspan(before))
       source.members.emplace_back(member, source.parton);
   }

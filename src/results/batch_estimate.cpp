@@ -24,7 +24,7 @@ Divisor::Divisor(const PerBatch& parts, double target, const PerBatch& chains) {
   if (used > 1) bessel_ = std::sqrt(used / (used - 1));
 }
 
-void Divisor::fill(Species& species, const Axes& axes, std::size_t ip, std::size_t row, std::size_t ix,
+void Divisor::fill(Bins& bins, const Axes& axes, std::size_t ip, std::size_t row, std::size_t ix,
                    const PerBatch& sums) const {
   const double total = total_of(sums);
   if (total == 0) return;
@@ -33,21 +33,18 @@ void Divisor::fill(Species& species, const Axes& axes, std::size_t ip, std::size
   for (std::size_t batch = 0; batch < kBatches; ++batch)
     deviations[batch] = bessel_ * (sums[batch] * inverse - shares_[batch]);
   if (bessel_ == 0) deviations[0] = 1;  // One batch says nothing about the error, so it is the whole value.
-  if (!species.deviations.empty()) {
-    std::copy(deviations.begin(), deviations.end(),
-              &species.deviations[axes.row_index(ip, row, ix) * kBatches]);
+  if (!bins.deviations.empty()) {
+    std::copy(deviations.begin(), deviations.end(), &bins.deviations[axes.row_index(ip, row, ix) * kBatches]);
   }
 
   const double per_ln_x = factor_ * total / axes.ln_x_width(ix);
   if (row == 0 || row > axes.nkt()) {
-    species.beyond[(2 * ip + (row == 0 ? 0 : 1)) * axes.nx() + ix] = per_ln_x;
+    bins.beyond[(2 * ip + (row == 0 ? 0 : 1)) * axes.nx() + ix] = per_ln_x;
     return;
   }
   const std::size_t bin = axes.index(ip, row - 1, ix);
-  species.value[bin] = per_ln_x / axes.ln_kt2_width(row - 1);
-  species.error[bin] =
-      std::abs(species.value[bin]) *
-      std::sqrt(std::inner_product(deviations.begin(), deviations.end(), deviations.begin(), 0.0));
+  bins.value[bin] = per_ln_x / axes.ln_kt2_width(row - 1);
+  bins.error[bin] = std::abs(bins.value[bin]) * error_of(deviations);
 }
 
 }  // namespace ccfm

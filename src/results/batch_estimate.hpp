@@ -16,6 +16,11 @@ using PerBatch = std::array<double, kBatches>;
 
 inline double total_of(const PerBatch& sums) { return std::accumulate(sums.begin(), sums.end(), 0.0); }
 
+/// The error of a sum of values, from the sum of their deviations.
+inline double error_of(const PerBatch& deviations) {
+  return std::sqrt(std::inner_product(deviations.begin(), deviations.end(), deviations.begin(), 0.0));
+}
+
 PerBatch chains_per_batch(const std::vector<ChainRange>& streams);
 
 class Divisor {
@@ -25,8 +30,8 @@ class Divisor {
 
   [[nodiscard]] double factor() const { return factor_; }
 
-  /// Fills one bin of a species from its sums. Row 0 is below the grid's kt bins, and the last row above.
-  void fill(Species& species, const Axes& axes, std::size_t ip, std::size_t row, std::size_t ix,
+  /// Fills one bin from its sums. Row 0 is below the grid's kt bins, and the last row above.
+  void fill(Bins& bins, const Axes& axes, std::size_t ip, std::size_t row, std::size_t ix,
             const PerBatch& sums) const;
 
  private:

@@ -27,12 +27,14 @@ std::vector<std::string> dominance_warnings(const ResultData& result) {
   std::vector<std::string> warnings;
   if (!result.has_sums() || result.chains() == 0) return warnings;
   const PerBatch chains = chains_per_batch(result.streams);
+  const std::vector<std::size_t> places = inner_slices(result.inner(), result.axes);
   for (const auto cascade : cascades_of(result)) {
     const auto& known = cascade.front().sums.value().conserved_by_batch;
     const auto sums = known.empty() ? conserved_sums(cascade) : known;
     std::vector<double> scales;
-    for (std::size_t ip = 0; ip < sums.size(); ++ip) {
-      if (result.chains() < kBatches || is_dominated(sums[ip], chains)) scales.push_back(result.axes.p[ip]);
+    for (std::size_t ip = 0; ip < places.size(); ++ip) {
+      if (result.chains() < kBatches || is_dominated(sums[places[ip]], chains))
+        scales.push_back(result.axes.p[ip]);
     }
     if (scales.empty()) continue;
     warnings.push_back(

@@ -9,8 +9,8 @@
 namespace ccfm {
 namespace {
 
-void fill_species(Species& species, const Tally& tally, const Axes& axes,
-                  const std::vector<Divisor>& divisors, std::size_t threads) {
+void fill_species(Species& species, const Tally& tally, const BinFiller& filler, std::size_t threads) {
+  const Axes& axes = filler.outer();
   const TallyShape& shape = tally.shape();
   // The grid's bin of each tally bin. Chains at the top belong to the bin that ends there.
   std::vector<std::size_t> owner;
@@ -21,20 +21,22 @@ void fill_species(Species& species, const Tally& tally, const Axes& axes,
                                  axes.x_edges.begin()) -
         1);
   }
-  parallel_for(shape.nk, threads, [&](std::size_t row, std::size_t /*thread*/) {
+  parallel_for(axes.rows(), threads, [&](std::size_t row, std::size_t /*thread*/) {
+    const std::size_t parts = filler.parts(row);
     std::vector<double> column;
-    std::vector<PerBatch> sums;
+    std::vector<PerBatch> sums;  // [p][part]
     for (std::size_t i = 0; i < shape.nx() && owner[i] < axes.nx(); ++i) {
-      if (tally.read_column(row * shape.nx() + i, column)) {
-        sums.resize(shape.np);
+      for (std::size_t part = 0; part < parts; ++part) {
+        if (!tally.read_column((filler.first_part(row) + part) * shape.nx() + i, column)) continue;
+        sums.resize(shape.np * parts);
         for (std::size_t batch = 0; batch < kBatches; ++batch) {
           for (std::size_t ip = 0; ip < shape.np; ++ip)
-            sums[ip][batch] += column[2 * (batch * shape.np + ip)];
+            sums[ip * parts + part][batch] += column[2 * (batch * shape.np + ip)];
         }
       }
       if (i + 1 < shape.nx() && owner[i + 1] == owner[i]) continue;
-      for (std::size_t ip = 0; ip < sums.size(); ++ip)
-        divisors[ip].fill(species, axes, ip, row, owner[i], sums[ip]);
+      for (std::size_t ip = 0; ip < sums.size() / parts; ++ip)
+        filler.fill(species, ip, row, owner[i], std::span(sums).subspan(ip * parts, parts));
       sums.clear();
     }
   });
@@ -85,20 +87,18 @@ void finalise(ResultData& result, bool with_deviations, std::size_t threads) {
     Sums& first = cascade.front().sums.value();
     first.conserved_by_batch = conserved_sums(cascade, threads);
     std::vector<Divisor> divisors;
-    divisors.reserve(result.axes.np());
+    divisors.reserve(inner.np());
     for (const PerBatch& parts : first.conserved_by_batch) {
       divisors.push_back(result.settings.evolution.normalise ? Divisor(parts, first.conserved, chains)
                                                              : Divisor(chains, first.start_weight, chains));
     }
+    const BinFiller filler(inner, result.axes, std::move(divisors));
     for (Species& species : cascade) {
-      Species fine = blank_species(species.parton, inner, with_deviations || inner.nkt() > result.axes.nkt());
-      fill_species(fine, species.sums.value().tally, inner, divisors, threads);
-      fine = pooled(std::move(fine), inner, result.axes, with_deviations);
+      Species filled = filler.blank(species.parton, with_deviations);
+      fill_species(filled, species.sums.value().tally, filler, threads);
       // The sums stay where they are, as a running engine may be looking at their shape.
-      for (const auto field : {&Species::value, &Species::error, &Species::beyond, &Species::inner_value})
-        species.*field = std::move(fine.*field);
-      for (const auto field : {&Species::deviations, &Species::inner_deviations})
-        species.*field = std::move(fine.*field);
+      species.inner = std::move(filled.inner);
+      static_cast<Bins&>(species) = std::move(static_cast<Bins&>(filled));
     }
   }
 }

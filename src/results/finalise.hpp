@@ -20,10 +20,10 @@ auto cascades_of(ResultType& result) {
   return groups;
 }
 
-/// For each slice and batch, the sum over a cascade of weight times x, or of weight for valence quarks.
+/// For each inner slice and batch, the sum over a cascade of weight times x, or of weight for valence quarks.
 std::vector<PerBatch> conserved_sums(std::span<const Species> cascade, std::size_t threads = 1);
 
-/// For each slice, the momentum or number that the evolution itself has kept, over that at the start.
+/// For each inner slice, the momentum or number that the evolution itself has kept, over that at the start.
 std::vector<double> raw_shares(std::span<const Species> cascade, std::uint64_t chains);
 
 /// Computes every species from its sums.

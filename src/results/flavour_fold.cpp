@@ -2,6 +2,7 @@
 
 #include "results/finalise.hpp"
 #include "results/fold_weights.hpp"
+#include "results/inner_bins.hpp"
 #include "util/parallel.hpp"
 #include "util/upper_integral.hpp"
 #include "util/zeros.hpp"
@@ -43,6 +44,13 @@ struct LineRow {
   }
 };
 
+BinFiller filler_of(const ResultData& kernels, double factor) {
+  const PerBatch chains = chains_per_batch(kernels.streams);
+  const Divisor divisor(chains, factor * kernels.lines.front().sums.value().start_weight, chains);
+  const Axes inner = kernels.inner();
+  return {inner, kernels.axes, std::vector(inner.np(), divisor)};
+}
+
 class FlavourFold {
  public:
   FlavourFold(const ResultData& kernels, const FlavourInput* input, double factor)
@@ -50,8 +58,7 @@ class FlavourFold {
         axes_(kernels.axes),
         seas_(sea_lines(kernels.settings)),
         first_flavours_(kernels.settings.evolution.flavours_at(kernels.settings.evolution.input_scale())),
-        divisor_(chains_per_batch(kernels.streams), factor * kernels.lines.front().sums.value().start_weight,
-                 chains_per_batch(kernels.streams)) {
+        filler_(filler_of(kernels, factor)) {
     if (input == nullptr) {
       quarks_ = starts_[Parton::gluon] = starts_[Parton::u] =
           weights_of([](double ln_x) { return ln_x < 0 ? 1.0 : 0.0; });
@@ -68,23 +75,45 @@ class FlavourFold {
     for (const Parton parton : all_flavours()) starts_.try_emplace(parton);
   }
 
-  /// `lines` and `column` are room to work in.
-  void fill_row(std::size_t row, std::vector<Species>& species, std::vector<LineRow>& lines,
-                std::vector<double>& column) const {
-    lines.resize(kernels_.lines.size());
-    for (std::size_t i = 0; i < lines.size(); ++i)
-      lines[i].read(kernels_.lines[i].sums.value().tally, row, column);
-    for (std::size_t ip = 0; ip < axes_.np(); ++ip) {
+  [[nodiscard]] const BinFiller& filler() const { return filler_; }
+
+  /// Room for a thread to work in.
+  struct Room {
+    std::vector<std::vector<LineRow>> parts;  ///< [inner row][line]
+    std::vector<double> column;
+  };
+
+  void fill_row(std::size_t row, std::vector<Species>& species, Room& room) const {
+    const std::size_t parts = filler_.parts(row);
+    room.parts.resize(std::max(room.parts.size(), parts), std::vector<LineRow>(kernels_.lines.size()));
+    for (std::size_t part = 0; part < parts; ++part) {
+      for (std::size_t i = 0; i < kernels_.lines.size(); ++i)
+        room.parts[part][i].read(kernels_.lines[i].sums.value().tally, filler_.first_part(row) + part,
+                                 room.column);
+    }
+    std::vector<PerBatch> sums(species.size() * parts);
+    for (std::size_t ip = 0; ip < filler_.inner().np(); ++ip) {
+      const auto is_reached = [&](const std::vector<LineRow>& lines) {
+        return std::any_of(lines.begin(), lines.end(),
+                           [&](const LineRow& line) { return line.first[ip] < line.terms; });
+      };
+      if (std::none_of(room.parts.begin(), room.parts.begin() + static_cast<std::ptrdiff_t>(parts),
+                       is_reached))
+        continue;
       for (std::size_t ix = 0; ix < axes_.nx(); ++ix) {
-        const auto shared = shared_parts(lines, ip, ix);
-        for (Species& one : species) {
-          PerBatch sums = shared[flavour_number(one.parton)];
-          if (is_flavour(one.parton)) {
-            lines[lines.size() - 2].add(starts_.at(one.parton), ip, ix, sums);
-            lines[lines.size() - 1].add(starts_.at(antiparticle(one.parton)), ip, ix, sums);
+        for (std::size_t part = 0; part < parts; ++part) {
+          const std::vector<LineRow>& lines = room.parts[part];
+          const auto shared = shared_parts(lines, ip, ix);
+          for (std::size_t i = 0; i < species.size(); ++i) {
+            const Parton parton = species[i].parton;
+            PerBatch& own = sums[i * parts + part] = shared[flavour_number(parton)];
+            if (!is_flavour(parton)) continue;
+            lines[lines.size() - 2].add(starts_.at(parton), ip, ix, own);
+            lines[lines.size() - 1].add(starts_.at(antiparticle(parton)), ip, ix, own);
           }
-          divisor_.fill(one, axes_, ip, row, ix, sums);
         }
+        for (std::size_t i = 0; i < species.size(); ++i)
+          filler_.fill(species[i], ip, row, ix, std::span(sums).subspan(i * parts, parts));
       }
     }
   }
@@ -122,7 +151,7 @@ class FlavourFold {
   const Axes& axes_;
   std::size_t seas_;
   std::size_t first_flavours_;
-  Divisor divisor_;
+  BinFiller filler_;
   std::map<Parton, StartWeights> starts_;
   StartWeights quarks_;  ///< All of them together.
 };
@@ -133,13 +162,10 @@ std::vector<Species> fold_flavours(const ResultData& kernels, const FlavourInput
                                    bool with_deviations, std::size_t threads) {
   const FlavourFold fold(kernels, input, factor);
   std::vector<Species> species;
-  for (const Parton parton : all_flavours())
-    species.push_back(blank_species(parton, kernels.axes, with_deviations));
-  std::vector<std::vector<LineRow>> lines(threads);
-  std::vector<std::vector<double>> columns(threads);
-  parallel_for(kernels.axes.rows(), threads, [&](std::size_t row, std::size_t thread) {
-    fold.fill_row(row, species, lines[thread], columns[thread]);
-  });
+  for (const Parton parton : all_flavours()) species.push_back(fold.filler().blank(parton, with_deviations));
+  std::vector<FlavourFold::Room> rooms(threads);
+  parallel_for(kernels.axes.rows(), threads,
+               [&](std::size_t row, std::size_t thread) { fold.fill_row(row, species, rooms[thread]); });
   return species;
 }
 

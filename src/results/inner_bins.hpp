@@ -1,17 +1,36 @@
-// Between a species on the grid's own bins, and the same on the finer ones of inner_axes.
+// Fills a species on the grid's own bins and on the inner grid at once.
 #pragma once
 
-#include "results/result.hpp"
+#include "results/batch_estimate.hpp"
 
 namespace ccfm {
 
-/// The rows of `inner` that share a row of `outer` with another. They follow one another.
-std::vector<std::size_t> split_rows(const Axes& inner, const Axes& outer);
+class BinFiller {
+ public:
+  /// There is a divisor for each inner slice.
+  BinFiller(Axes inner, Axes outer, std::vector<Divisor> divisors);
 
-/// Adds up the bins of `fine`, which needs its deviations, and keeps those that were split as inner ones.
-Species pooled(Species fine, const Axes& inner, const Axes& outer, bool with_deviations);
+  [[nodiscard]] const Axes& inner() const { return inner_; }
+  [[nodiscard]] const Axes& outer() const { return outer_; }
 
-/// The inverse. Without deviations, an inner bin has the relative error of its outer one.
-Species refined(const Species& species, const Axes& inner, const Axes& outer);
+  /// A species whose arrays are all zero.
+  [[nodiscard]] Species blank(Parton parton, bool with_deviations) const;
+
+  /// The first of the inner rows that make up an outer one, and their number.
+  [[nodiscard]] std::size_t first_part(std::size_t row) const { return first_parts_[row]; }
+  [[nodiscard]] std::size_t parts(std::size_t row) const { return first_parts_[row + 1] - first_parts_[row]; }
+
+  /// Takes the sums of those inner rows, at the inner slice `ip`. Threads may fill different bins at once.
+  void fill(Species& species, std::size_t ip, std::size_t row, std::size_t ix,
+            std::span<const PerBatch> parts) const;
+
+ private:
+  [[nodiscard]] bool has_inner_grid() const { return inner_.bins() > outer_.bins(); }
+
+  Axes inner_, outer_;
+  std::vector<Divisor> divisors_;
+  std::vector<std::size_t> first_parts_;
+  std::vector<std::optional<std::size_t>> outer_slice_;  ///< For each inner one.
+};
 
 }  // namespace ccfm

@@ -22,13 +22,17 @@ bool earlier(const ChainRange& a, const ChainRange& b) {
   return std::tie(a.seed, a.shard.count, a.shard.index) < std::tie(b.seed, b.shard.count, b.shard.index);
 }
 
-void drop_inner_bins(ResultData& result) {
-  const std::vector<std::size_t> owners = outer_rows(result.inner(), result.axes);
-  std::vector<std::size_t> slices(result.axes.np());
-  std::iota(slices.begin(), slices.end(), 0);
-  for (Species& species : result.species)
-    species.sums.value().tally = species.sums.value().tally.pooled(owners, slices);
-  result.settings.grid.inner_bins = false;
+/// Returns whether any bins or slices were lost.
+bool coarsen(ResultData& result, InnerGrid inner) {
+  const Axes before = result.inner();
+  result.settings.grid.inner = inner;
+  const Axes after = result.inner();
+  if (after.bins() == before.bins()) return false;
+  for (Species& species : result.tallied()) {
+    Tally& tally = species.sums.value().tally;
+    tally = tally.pooled(outer_rows(before, after), inner_slices(before, after));
+  }
+  return true;
 }
 
 /// "1, 4-7"
@@ -105,11 +109,8 @@ void Merger::add(ResultData part, const std::string& name) {
           stream.shard.index, stream.shard.count);
     }
   }
-  if (total.inner().nkt() != part.inner().nkt()) {
-    drop_inner_bins(total);
-    drop_inner_bins(part);
-    pooled_ = true;
-  }
+  const InnerGrid inner = std::min(total.settings.grid.inner, part.settings.grid.inner);
+  for (ResultData* result : {&total, &part}) pooled_ |= coarsen(*result, inner);
   for (std::size_t i = 0; i < total.tallied().size(); ++i) {
     Sums& sums = total.tallied()[i].sums.value();
     const Sums& more = part.tallied()[i].sums.value();
@@ -131,7 +132,8 @@ ResultData Merger::finish(const Warn& warn, bool with_deviations) {
   ResultData total = *std::move(total_);
   total_.reset();
   for (const auto& name : unfinished_) warn(fmt::format("{} is the checkpoint of an unfinished run", name));
-  if (pooled_) warn("some of the results are of format 1, so their sum has no inner bins in kt either");
+  if (pooled_)
+    warn("some of the results are of an earlier release, so their sum has that release's coarser inner grid");
   std::sort(total.streams.begin(), total.streams.end(), earlier);
   total.streams = join_shards(total.streams, warn);
   total.settings.run.shard = total.streams.size() == 1 ? total.streams.front().shard : Shard{};

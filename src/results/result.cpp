@@ -28,21 +28,20 @@ std::uint64_t ResultData::chains() const {
 
 ResultData without_sums(const ResultData& result) {
   ResultData copy{result, {}};
+  const auto plain = [](const Bins& bins) { return Bins{bins.value, bins.error, bins.beyond, {}}; };
   for (const Species& one : result.species)
-    copy.species.push_back(
-        {one.parton, one.value, one.error, one.beyond, {}, {}, one.points, one.inner_value, {}});
+    copy.species.push_back({plain(one), one.parton, plain(one.inner), {}, one.points});
   return copy;
 }
 
-Species blank_species(Parton parton, const Axes& axes, bool with_deviations) {
-  Species species;
-  species.parton = parton;
-  species.value.resize(axes.bins());
-  species.error.resize(axes.bins());
-  species.beyond.resize(axes.np() * 2 * axes.nx());
+Bins blank_bins(const Axes& axes, bool with_deviations) {
+  Bins bins;
+  bins.value.resize(axes.bins());
+  bins.error.resize(axes.bins());
+  bins.beyond.resize(axes.np() * 2 * axes.nx());
   if (with_deviations)
-    species.deviations = large_vector<float>((species.value.size() + species.beyond.size()) * kBatches);
-  return species;
+    bins.deviations = large_vector<float>((bins.value.size() + bins.beyond.size()) * kBatches);
+  return bins;
 }
 
 std::string joint_backends(const std::string& a, const std::string& b) {

@@ -24,8 +24,8 @@ struct Sums {
   std::vector<std::array<double, kBatches>> conserved_by_batch{};
 };
 
-struct Species {
-  Parton parton = Parton::gluon;
+/// One species on one grid.
+struct Bins {
   std::vector<double> value;  ///< [p][kt2][x]: the bin average of kt² xA.
   std::vector<double> error;
   std::vector<double> beyond;  ///< [p][below, above][x]: the weight outside the kt bins, per ln x.
@@ -33,15 +33,18 @@ struct Species {
   /// [p][below, kt2..., above][x][batch], or empty. The relative covariance of two bins is the sum over the
   /// batches of the product of their deviations.
   std::vector<float> deviations;
+};
 
-  std::optional<Sums> sums;
+struct Species : Bins {
+  Parton parton = Parton::gluon;
+  Bins inner{};  ///< On the inner grid. Empty if that is the grid itself.
+  std::optional<Sums> sums{};
 
   /// Only from a text grid of point values: kt² xA at the labels of the bins, as [p][kt2][x].
-  std::vector<double> points;
+  std::vector<double> points{};
 
-  /// The same as `value` and `deviations`, for the finer bins inside those at the knee. They may be empty.
-  std::vector<double> inner_value;  ///< [p][inner kt2][x]
-  std::vector<float> inner_deviations;
+  /// What point values come from.
+  [[nodiscard]] const Bins& finest() const { return inner.value.empty() ? *this : inner; }
 };
 
 enum class Provenance { evolved, folded, text_grid };
@@ -81,6 +84,9 @@ struct ResultHeader {
       input;  ///< What the kernels of the pb scheme are folded with, if anything.
 
   [[nodiscard]] Axes inner() const { return inner_axes(settings, axes); }
+  [[nodiscard]] Axes finest_axes(const Species& species) const {
+    return species.inner.value.empty() ? axes : inner();
+  }
 };
 
 struct ResultData : ResultHeader {
@@ -117,8 +123,11 @@ struct ResultData : ResultHeader {
 /// A copy that can be evaluated, but has no correlations and cannot be folded or merged.
 ResultData without_sums(const ResultData& result);
 
-/// A species whose arrays are all zero.
-Species blank_species(Parton parton, const Axes& axes, bool with_deviations);
+/// The arrays of these are all zero.
+Bins blank_bins(const Axes& axes, bool with_deviations);
+inline Species blank_species(Parton parton, const Axes& axes, bool with_deviations) {
+  return {blank_bins(axes, with_deviations), parton};
+}
 
 /// The names of the back ends in `a` and `b`, each once, joined by "+".
 std::string joint_backends(const std::string& a, const std::string& b);

@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "settings/chains.hpp"
-#include "settings/grid.hpp"
+#include "settings/inner_grid.hpp"
 
 namespace ccfm {
 

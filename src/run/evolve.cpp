@@ -46,7 +46,7 @@ class Run {
     if (settings.evolution.pb() && !result_.is_kernel(Parton::gluon) && ranks_.is_root()) read_input(earlier);
     share(at_);
     collected_at_ = at_.done;
-    share(result_.settings.grid.inner_bins);
+    share(result_.settings.grid.inner);
     workers_.emplace(result_, control.hardware, ranks_, at_.done);
     for (const auto& species : cascade_species(settings))
       add_cascade(make_cascade(settings, species), earlier);
@@ -93,7 +93,7 @@ class Run {
     at_.done = earlier.streams.front().end;
     // An interrupted run goes on to the check that it was heading for, and so makes the same decisions.
     if (run_.precision) at_.target = std::min(std::max(at_.done, earlier.target), limit_);
-    result_.settings.grid.inner_bins = earlier.settings.grid.inner_bins;
+    result_.settings.grid.inner = earlier.settings.grid.inner;
     result_.effort = earlier.effort;
     result_.program_version = version_after(earlier);
     result_.warnings = earlier.warnings;

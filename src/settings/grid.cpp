@@ -1,4 +1,5 @@
 #include "settings/grid.hpp"
+#include "settings/inner_grid.hpp"
 
 #include <algorithm>
 
@@ -86,48 +87,6 @@ std::vector<double> tally_ln_x_edges(const Axes& axes, double top) {
     edges.push_back(coarse[i]);
   }
   return edges;
-}
-
-Axes inner_axes(const Settings& settings, Axes axes) {
-  constexpr double kWidestInner = 0.17;  // In ln kt².
-  constexpr double kWidestOuter = 0.75;
-  constexpr double kMostParts = 3;
-  const EvolutionSettings& evolution = settings.evolution;
-  if (evolution.pb()) {  // With z_max near 1, its kernels crowd against x = 1, and every result is a fold.
-    axes.finest_tally_bin = 0.005;
-    return axes;
-  }
-  const double width2 = evolution.intrinsic_kt2.value_or(std::pow(evolution.input_scale(), 2) / 2);
-  const double q02 = evolution.q0 * evolution.q0;
-  const double low = std::max(0.7 * std::pow(evolution.min_kt(), 2), std::min(width2, q02));
-  const double high = std::max(30 * std::max(width2, q02), 4 * low);
-  Axes inner = axes;
-  inner.kt2_edges.resize(1);
-  const auto at_knee = [&](std::size_t ik) {
-    return ik < axes.nkt() && axes.kt2_edges[ik + 1] > low && axes.kt2_edges[ik] < high;
-  };
-  for (std::size_t ik = 0; ik < axes.nkt(); ++ik) {
-    // Beside narrow bins, the interpolation inside a wide one would magnify their noise.
-    if ((at_knee(ik - 1) || at_knee(ik) || at_knee(ik + 1)) && axes.ln_kt2_width(ik) > kWidestOuter)
-      return axes;
-    const double parts =
-        at_knee(ik) ? std::min(std::ceil(axes.ln_kt2_width(ik) / kWidestInner), kMostParts) : 1;
-    for (int part = 1; part < parts; ++part)
-      inner.kt2_edges.push_back(axes.kt2_edges[ik] * std::exp(axes.ln_kt2_width(ik) * part / parts));
-    inner.kt2_edges.push_back(axes.kt2_edges[ik + 1]);
-  }
-  const bool fits = 4 * tally_ln_x_edges(axes, 1).size() * inner.rows() * (axes.np() + 1) <= kMaxTallyCells;
-  return settings.grid.inner_bins && fits ? inner : axes;
-}
-
-std::vector<std::size_t> outer_rows(const Axes& inner, const Axes& outer) {
-  std::vector<std::size_t> rows = {0};
-  for (const double edge : inner.kt2_edges) {
-    rows.push_back(static_cast<std::size_t>(
-        std::upper_bound(outer.kt2_edges.begin(), outer.kt2_edges.end(), edge * (1 + 1e-5)) -
-        outer.kt2_edges.begin()));
-  }
-  return rows;
 }
 
 std::size_t sea_lines(const Settings& settings) {

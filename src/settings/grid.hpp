@@ -73,15 +73,6 @@ double updfevolv_scale(double q0, std::size_t i);
 /// are part of the file format: stored sums are read, merged and continued on these edges.
 std::vector<double> tally_ln_x_edges(const Axes& axes, double top);
 
-/// `axes` with finer bins in kt, from the step at kt_cut to past the knee where the starting distribution
-/// gives way to the emissions. Tallies and interpolation use these. Like the above, they are part of the file
-/// format.
-Axes inner_axes(const Settings& settings, Axes axes);
-inline Axes inner_axes(const Settings& settings) { return inner_axes(settings, make_axes(settings)); }
-
-/// For each row of `inner`, the row of `outer` that it lies in.
-std::vector<std::size_t> outer_rows(const Axes& inner, const Axes& outer);
-
 /// In the pb scheme, how many values the number of flavours takes between the start and the last slice.
 std::size_t sea_lines(const Settings& settings);
 

@@ -76,7 +76,11 @@ struct EvolutionSettings {
   [[nodiscard]] double lowest_p() const { return pb() ? input_scale() : q0; }
 
   [[nodiscard]] Masses quark_masses() const { return masses.value_or(Masses{1.47, 4.5, 173}); }
-  [[nodiscard]] double pb_intrinsic_kt2() const { return intrinsic_kt2.value_or(0.125); }
+
+  /// The squared width of the start in kt.
+  [[nodiscard]] double start_kt2() const {
+    return intrinsic_kt2.value_or(pb() ? 0.125 : input_scale() * input_scale() / 2);
+  }
 
   /// In the pb scheme. A quark is active from its mass on, apart from rounding in a set's keys.
   [[nodiscard]] int flavours_at(double mu) const {
@@ -120,14 +124,20 @@ struct StartSettings {
   }
 };
 
+/// What the finer grid inside a result's own resolves. Each holds all the bins and slices of those before it.
+enum class InnerGrid {
+  none,  ///< As in format version 1.
+  knee,  ///< As in version 2.
+  full,
+};
+
 struct GridSettings {
   std::optional<Preset> preset;
   std::optional<std::vector<double>> x_edges;
   std::optional<std::vector<double>> kt2_edges;
   std::optional<std::vector<double>> p;
 
-  /// Whether the kt bins at the knee have finer ones inside. It is no key: only old files and fits lack them.
-  bool inner_bins = true;
+  InnerGrid inner = InnerGrid::full;  ///< It is no key: only old files and the kernels of a fit have less.
 };
 
 /// The bins whose errors define the precision of a run, and which the sampler favours.

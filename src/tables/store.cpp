@@ -9,31 +9,30 @@
 namespace ccfm {
 namespace {
 
-/// If the edges are even, or even with one zone in which they are finer.
+/// If the edges are even, apart from a few zones in which they are finer.
 std::optional<kernels::Axis> even_axis(const std::vector<double>& edges) {
+  const auto width = [&](std::size_t i) { return edges[i + 1] - edges[i]; };
+  const auto same = [](double a, double b) { return std::abs(a / b - 1) < 1e-9; };
   double wide = edges.size() > 1 ? 0 : 1;
-  for (std::size_t i = 1; i < edges.size(); ++i) wide = std::max(wide, edges[i] - edges[i - 1]);
-  std::size_t first = edges.size() - 1;
-  std::size_t last = 0;
-  for (std::size_t i = 1; i < edges.size(); ++i) {
-    if (edges[i] - edges[i - 1] < wide * (1 - 1e-9)) first = std::min(first, i - 1), last = i;
-  }
-  last = std::max(first, last);
-  const double zone_scale =
-      last > first ? static_cast<double>(last - first) / (edges[last] - edges[first]) - 1 / wide : 0;
-  const double offset = 1 - edges.front() / wide - zone_scale * edges[first];
-  for (std::size_t i = 0; i < edges.size(); ++i) {
-    const double position =
-        edges[i] / wide + offset + zone_scale * std::clamp(edges[i], edges[first], edges[last]);
-    if (std::abs(position - static_cast<double>(i + 1)) > 1e-6) return std::nullopt;
-  }
+  for (std::size_t i = 0; i + 1 < edges.size(); ++i) wide = std::max(wide, width(i));
   kernels::Axis axis;
+  double offset = 1 - edges.front() / wide;
+  double largest_term = 0;
+  for (std::size_t first = 0, end = 1; end < edges.size(); first = end++) {
+    while (end + 1 < edges.size() && same(width(end), width(first))) ++end;
+    if (same(width(first), wide)) continue;
+    if (axis.zone_count == kernels::Axis::kMostZones) return std::nullopt;
+    const double scale = 1 / width(first) - 1 / wide;
+    offset -= scale * edges[first];
+    largest_term = std::max(largest_term, std::abs(scale * edges[first]));
+    axis.zones[axis.zone_count++] = {static_cast<float>(edges[first]), static_cast<float>(edges[end]),
+                                     static_cast<float>(scale)};
+  }
+  constexpr double kLargestTerm = 256;  // Beyond it, the rounding of a float would move the edges noticeably.
+  if (largest_term > kLargestTerm) return std::nullopt;
   axis.scale = static_cast<float>(1 / wide);
   axis.offset = static_cast<float>(offset);
   axis.last = static_cast<float>(edges.size());
-  axis.zone_scale = static_cast<float>(zone_scale);
-  axis.zone_begin = static_cast<float>(edges[first]);
-  axis.zone_end = static_cast<float>(edges[last]);
   return axis;
 }
 

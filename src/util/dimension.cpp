@@ -103,6 +103,56 @@ void Dimension::slopes(std::span<const double> values, std::span<double> slopes)
   }
 }
 
+std::pair<std::size_t, std::size_t> Dimension::filled_around(std::span<const double> values,
+                                                             std::size_t i) const {
+  std::size_t first = i;
+  std::size_t last = i;
+  while (first > 0 && i - first < kReach && values[first - 1] != kEmpty) --first;
+  while (last + 1 < size() && last - i < kReach && values[last + 1] != kEmpty) ++last;
+  return {first, last};
+}
+
+double Dimension::slope(std::span<const double> values, std::size_t i) const {
+  const auto [first, last] = filled_around(values, i);
+  return slope_at(values, i, first, last);
+}
+
+// The estimate is the last term of Newton's series through up to five nodes: their divided difference, times
+// the distances to all but the farthest. The part of it that noise explains is left out, as that is in the
+// Monte Carlo error already.
+double Dimension::remainder(std::span<const double> values, std::span<const double> noise, std::size_t i,
+                            double position) const {
+  constexpr std::size_t kWindow = 5;
+  constexpr double kNoiseVariances = 4;  // Noise passes for structure in one case of twenty.
+  constexpr double kBinBlur =
+      0.35;  // A bin average is never nearer to a position than this share of the bin.
+  const auto [lowest, highest] = filled_around(values, i);
+  const std::size_t count = std::min(kWindow, highest - lowest + 1);
+  const std::size_t first = std::min(std::max(i, lowest + 2) - 2, highest + 1 - count);
+  double difference = 0;
+  double variance = 0;
+  double distances = 1;
+  double farthest = 0;
+  double unseen = 1;
+  for (std::size_t j = first; j < first + count; ++j) {
+    double spans = 1;
+    for (std::size_t m = first; m < first + count; ++m) spans *= m == j ? 1 : nodes_[j] - nodes_[m];
+    difference += values[j] / spans;
+    variance += std::pow(noise[j] / spans, 2);
+    const double width = holds_averages() ? samples_[j].back().first - samples_[j].front().first : 0;
+    const double distance = std::sqrt(std::pow(position - nodes_[j], 2) + std::pow(kBinBlur * width, 2));
+    distances *= distance;
+    farthest = std::max(farthest, distance);
+    unseen *= (count > 1 ? distance : std::abs(position - nodes_[j]) + width * width / 8) /
+              static_cast<double>(j - first + 1);
+  }
+  // Fewer nodes can hide what lies between them. The derivative that they cannot show is then taken as 1.
+  if (count == 1) return unseen;
+  const double seen =
+      std::sqrt(std::max(0.0, difference * difference - kNoiseVariances * variance)) * distances / farthest;
+  return count < kWindow ? std::max(seen, unseen) : seen;
+}
+
 double Dimension::ln_average(std::span<const double> values, std::span<const double> slopes,
                              std::size_t i) const {
   double average = 0;

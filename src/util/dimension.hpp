@@ -24,6 +24,8 @@ class Dimension {
  public:
   using Map = std::function<double(double)>;
 
+  static constexpr std::size_t kReach = 3;  ///< The most neighbours on one side that a slope uses.
+
   /// Data at points.
   explicit Dimension(std::vector<double> nodes);
 
@@ -32,6 +34,7 @@ class Dimension {
   static Dimension of_bins(const std::vector<double>& edges, const Map& map, bool open_end);
 
   [[nodiscard]] std::size_t size() const { return nodes_.size(); }
+  [[nodiscard]] double node(std::size_t i) const { return nodes_[i]; }
   [[nodiscard]] bool holds_averages() const { return !samples_.empty(); }
 
   /// Beyond the end nodes, the continuation is a parabola, or a straight line at an open end.
@@ -49,6 +52,14 @@ class Dimension {
   /// The slope at each node that is not empty, and 0 at the others.
   void slopes(std::span<const double> values, std::span<double> slopes) const;
 
+  /// The same at one node, from the values within kReach of it.
+  [[nodiscard]] double slope(std::span<const double> values, std::size_t i) const;
+
+  /// An estimate of the error of the interpolated logarithm at a position beside node i, which is not empty.
+  /// `noise` is the standard error of each value. Only those within kReach of the node are read.
+  [[nodiscard]] double remainder(std::span<const double> values, std::span<const double> noise, std::size_t i,
+                                 double position) const;
+
   /// Turns the logarithms of bin averages into those of the values at the nodes.
   void deconvolve(std::span<double> values) const;
 
@@ -58,10 +69,11 @@ class Dimension {
 
  private:
   static constexpr int kSamples = 4;
-  static constexpr std::size_t kReach = 3;  ///< The most neighbours on one side that a slope uses.
   using Stencil = std::array<double, 5>;
 
   [[nodiscard]] HermiteWeights weights_beyond(double position) const;
+  [[nodiscard]] std::pair<std::size_t, std::size_t> filled_around(std::span<const double> values,
+                                                                  std::size_t i) const;
   [[nodiscard]] double slope_at(std::span<const double> values, std::size_t i, std::size_t first,
                                 std::size_t last) const;
   [[nodiscard]] double ln_average(std::span<const double> values, std::span<const double> slopes,

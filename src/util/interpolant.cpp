@@ -5,7 +5,7 @@
 
 namespace ccfm {
 
-/// Calls visit(first, stride) for each line along `axis` that holds any data.
+/// Calls visit(first) for each line along `axis` that holds any data.
 template <class Visitor>
 void Interpolant::for_each_line(std::size_t axis, const Visitor& visit) const {
   const std::size_t stride = strides_[axis];
@@ -14,53 +14,98 @@ void Interpolant::for_each_line(std::size_t axis, const Visitor& visit) const {
     for (std::size_t first = outer; first < outer + stride; ++first) {
       bool any = false;
       for (std::size_t i = first; i < outer + span && !any; i += stride) any = filled_[i] != 0;
-      if (any) visit(first, stride);
+      if (any) visit(first);
     }
   }
 }
 
-Interpolant::Interpolant(std::array<Dimension, 3> dimensions, std::span<const double> data)
+Interpolant::Interpolant(std::array<Dimension, 3> dimensions, std::span<const double> data,
+                         const Drift& drift, std::vector<double> ln_p)
     : dimensions_(std::move(dimensions)),
       strides_{dimensions_[1].size() * dimensions_[2].size(), dimensions_[2].size(), 1},
       nodes_(data.size()),
-      filled_(data.size()) {
+      filled_(data.size()),
+      drift_(drift),
+      ln_p_(std::move(ln_p)) {
   for (std::size_t i = 0; i < data.size(); ++i) {
     filled_[i] = data[i] > 0 ? 1 : 0;
     if (data[i] > 0) nodes_[i].terms[0] = static_cast<float>(std::log(data[i]));
   }
   std::vector<double> line;
-  std::vector<double> slopes;
-  const auto read = [&](std::size_t axis, std::size_t first, std::size_t term) {
-    line.resize(dimensions_[axis].size());
-    for (std::size_t i = 0, at = first; i < line.size(); ++i, at += strides_[axis])
-      line[i] = filled_[at] != 0 ? nodes_[at].terms[term] : kEmpty;
-  };
-  const auto write = [&](const std::vector<double>& values, std::size_t first, std::size_t stride,
-                         std::size_t term) {
-    for (std::size_t i = 0; i < values.size(); ++i)
-      nodes_[first + i * stride].terms[term] = values[i] == kEmpty ? 0 : static_cast<float>(values[i]);
-  };
   for (const std::size_t axis : {2, 1, 0}) {
     if (!dimensions_[axis].holds_averages()) continue;
-    for_each_line(axis, [&](std::size_t first, std::size_t stride) {
-      read(axis, first, 0);
+    for_each_line(axis, [&](std::size_t first) {
+      read_line(axis, first, 0, line);
       dimensions_[axis].deconvolve(line);
-      write(line, first, stride, 0);
+      write_line(axis, first, 0, line);
     });
   }
-  for (const std::size_t axis : {2, 1, 0}) {
-    const std::size_t bit = std::size_t{4} >> axis;
-    slopes.resize(dimensions_[axis].size());
-    if (slopes.size() == 1) continue;
-    for_each_line(axis, [&](std::size_t first, std::size_t stride) {
-      for (std::size_t term = 0; term < bit; ++term) {
-        read(axis, first, term);
-        dimensions_[axis].slopes(line, slopes);
-        write(slopes, first, stride, term + bit);
-      }
-    });
+  find_slopes(2, {0});
+  find_slopes(1, {0, 1});
+  if (dimensions_[0].size() > 1) {
+    find_slopes_along_drift();
+    find_slopes(2, {4});
+    find_slopes(1, {4, 5});
   }
   fill_empty_nodes();
+}
+
+void Interpolant::read_line(std::size_t axis, std::size_t first, std::size_t term,
+                            std::vector<double>& line) const {
+  line.resize(dimensions_[axis].size());
+  for (std::size_t i = 0, at = first; i < line.size(); ++i, at += strides_[axis])
+    line[i] = filled_[at] != 0 ? nodes_[at].terms[term] : kEmpty;
+}
+
+void Interpolant::write_line(std::size_t axis, std::size_t first, std::size_t term,
+                             const std::vector<double>& line) {
+  for (std::size_t i = 0; i < line.size(); ++i)
+    nodes_[first + i * strides_[axis]].terms[term] = line[i] == kEmpty ? 0 : static_cast<float>(line[i]);
+}
+
+void Interpolant::find_slopes(std::size_t axis, std::initializer_list<std::size_t> terms) {
+  std::vector<double> line;
+  std::vector<double> slopes(dimensions_[axis].size());
+  if (slopes.size() == 1) return;
+  for_each_line(axis, [&](std::size_t first) {
+    for (const std::size_t term : terms) {
+      read_line(axis, first, term, line);
+      dimensions_[axis].slopes(line, slopes);
+      write_line(axis, first, term + (std::size_t{4} >> axis), slopes);
+    }
+  });
+}
+
+double Interpolant::between_rows(std::size_t slice, const HermiteWeights& rows, std::size_t last) const {
+  double sum = 0;
+  for (const std::size_t side : {0, 1}) {
+    const std::size_t at = slice * strides_[0] + rows.node[side] * strides_[1] + last;
+    if (filled_[at] == 0 && rows.value[side] != 0) return kEmpty;
+    sum += rows.value[side] * nodes_[at].terms[0] + rows.slope[side] * nodes_[at].terms[2];
+  }
+  return sum;
+}
+
+void Interpolant::find_slopes_along_drift() {
+  constexpr std::size_t kReach = Dimension::kReach;
+  const std::size_t slices = dimensions_[0].size();
+  std::vector<HermiteWeights> rows(slices);
+  std::vector<double> line(slices);
+  for (std::size_t row = 0; row < nodes_.size() / strides_[1]; ++row) {
+    const std::size_t slice = row / dimensions_[1].size();
+    const std::size_t first = std::max(slice, kReach) - kReach;
+    const std::size_t end = std::min(slice + kReach + 1, slices);
+    const Position here = {0, dimensions_[1].node(row % dimensions_[1].size()), 0,
+                           ln_p_.empty() ? 0 : ln_p_[slice]};
+    for (std::size_t i = first; i < end; ++i) rows[i] = dimensions_[1].weights(drifted(here, i));
+    for (std::size_t last = 0; last < strides_[1]; ++last) {
+      Node& node = nodes_[row * strides_[1] + last];
+      if (filled_[row * strides_[1] + last] == 0) continue;
+      for (std::size_t i = first; i < end; ++i)
+        line[i] = i == slice ? node.terms[0] : between_rows(i, rows[i], last);
+      node.terms[4] = static_cast<float>(dimensions_[0].slope(line, slice));
+    }
+  }
 }
 
 // An empty node takes the lowest logarithm around it, so that it never pulls the polynomial up.
@@ -86,7 +131,8 @@ void Interpolant::fill_empty_nodes() {
 
 double Interpolant::operator()(const Position& position) const {
   const HermiteWeights a = dimensions_[0].weights(position[0]);
-  const HermiteWeights b = dimensions_[1].weights(position[1]);
+  const std::array in_slices = {dimensions_[1].weights(drifted(position, a.node[0])),
+                                dimensions_[1].weights(drifted(position, a.node[1]))};
   const HermiteWeights c = dimensions_[2].weights(position[2]);
   // A term, and its derivative along the last dimension.
   using Pair = double __attribute__((vector_size(16)));
@@ -99,6 +145,7 @@ double Interpolant::operator()(const Position& position) const {
   for (std::size_t corner = 0; corner < rows.size(); ++corner) {
     const std::size_t i = corner / 2;
     const std::size_t j = corner % 2;
+    const HermiteWeights& b = in_slices[i];
     const std::size_t row = rows[corner] = a.node[i] * strides_[0] + b.node[j] * strides_[1];
     const auto& low = nodes_[row + c.node[0]].terms;
     const auto& high = nodes_[row + c.node[1]].terms;
@@ -114,12 +161,70 @@ double Interpolant::operator()(const Position& position) const {
   double presence = filled == 8 ? 1 : 0;
   for (std::size_t corner = 0; corner < rows.size() && filled < 8; ++corner) {
     presence +=
-        a.value[corner / 2] * b.value[corner % 2] *
+        a.value[corner / 2] * in_slices[corner / 2].value[corner % 2] *
         (c.value[0] * filled_[rows[corner] + c.node[0]] + c.value[1] * filled_[rows[corner] + c.node[1]]);
   }
 
   // The cap only acts on data that jump by orders of magnitude in several directions at once.
   return presence * std::exp(std::min(sum[0] + sum[1], highest + 3.0));
+}
+
+std::array<Interpolant::Corner, 8> Interpolant::corners(const Position& position) const {
+  const HermiteWeights a = dimensions_[0].weights(position[0]);
+  const HermiteWeights c = dimensions_[2].weights(position[2]);
+  std::array<Corner, 8> corners{};
+  for (std::size_t i = 0; i < 2; ++i) {
+    const HermiteWeights b = dimensions_[1].weights(drifted(position, a.node[i]));
+    for (std::size_t jk = 0; jk < 4; ++jk) {
+      corners[4 * i + jk] = {a.node[i] * strides_[0] + b.node[jk / 2] * strides_[1] + c.node[jk % 2],
+                             a.value[i] * b.value[jk / 2] * c.value[jk % 2]};
+    }
+  }
+  return corners;
+}
+
+// Each dimension is judged on the line through the nearest node that is not empty, from both nodes beside the
+// position.
+std::array<double, 3> Interpolant::remainders(const Position& position, std::span<const float> noise) const {
+  constexpr std::size_t kReach = Dimension::kReach;
+  Corner nearest{0, 0};
+  double empty_share = 0;
+  for (const Corner& corner : corners(position)) {
+    if (filled_[corner.index] == 0) empty_share += corner.share;
+    if (filled_[corner.index] != 0 && corner.share > nearest.share) nearest = corner;
+  }
+  std::array<double, 3> remainders{};
+  if (nearest.share == 0) return remainders;
+  Position place = position;
+  place[1] = drifted(position, nearest.index / strides_[0]);
+  std::vector<double> values;
+  std::vector<double> errors;
+  for (std::size_t axis = 0; axis < 3; ++axis) {
+    const Dimension& dimension = dimensions_[axis];
+    const HermiteWeights beside = dimension.weights(place[axis]);
+    const auto [low, high] = std::minmax(beside.node[0], beside.node[1]);
+    const std::size_t first =
+        nearest.index - nearest.index / strides_[axis] % dimension.size() * strides_[axis];
+    values.resize(dimension.size());
+    errors.resize(dimension.size());
+    for (std::size_t i = std::max(low, kReach) - kReach; i <= high + kReach && i < dimension.size(); ++i) {
+      std::size_t at = first + i * strides_[axis];
+      values[i] = filled_[at] != 0 ? nodes_[at].terms[0] : kEmpty;
+      if (axis == 0) {
+        const HermiteWeights rows = dimensions_[1].weights(drifted(position, i));
+        values[i] = between_rows(i, rows, at % strides_[1]);
+        at = i * strides_[0] + rows.node[rows.value[0] > 0.5 ? 0 : 1] * strides_[1] + at % strides_[1];
+      }
+      errors[i] = noise[at];
+    }
+    for (const std::size_t i : {low, high}) {
+      if (values[i] != kEmpty)
+        remainders[axis] = std::max(remainders[axis], dimension.remainder(values, errors, i, place[axis]));
+    }
+  }
+  // Nothing tells where the density ends between a node and an empty one.
+  remainders[0] = std::max(remainders[0], std::sqrt(empty_share));
+  return remainders;
 }
 
 }  // namespace ccfm

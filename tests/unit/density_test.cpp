@@ -211,7 +211,7 @@ TEST(Interpolation, AtTheKneeAgreesWithFinerBins) {
       settings_with({"start.form=standard", "start.A=[8.9, 0.125, 11.3, 0, 0, 0]"}).start;
   ResultData usual = fold(run(settings, 16'000'000), fitted);
   const Evaluator with_inner(usual, Parton::gluon);
-  usual.species[0].inner_value.clear();
+  usual.species[0].inner = {};
   const Evaluator without(usual, Parton::gluon);
   const Evaluator exact(fold(run(finer, 16'000'000), fitted), Parton::gluon);
   double worst = 0;

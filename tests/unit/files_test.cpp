@@ -45,8 +45,8 @@ TEST(ResultFile, HoldsEverything) {
     for (std::size_t i = 0; i < 3; ++i)
       EXPECT_TRUE(loaded.species[i].deviations == result.species[i].deviations &&
                   loaded.species[i].beyond == result.species[i].beyond &&
-                  loaded.species[i].inner_value == result.species[i].inner_value &&
-                  loaded.species[i].inner_deviations == result.species[i].inner_deviations);
+                  loaded.species[i].inner.value == result.species[i].inner.value &&
+                  loaded.species[i].inner.deviations == result.species[i].inner.deviations);
   }
 }
 
@@ -71,12 +71,12 @@ TEST(ResultFile, FormatVersion1OpensWhole) {
   }
 }
 
-TEST(ResultFile, FormatVersion1ResumesAndMergesWithVersion2) {
+TEST(ResultFile, FormatVersion1ResumesAndMergesWithTheNewest) {
   const Scratch scratch;
   const ResultData old = load_result(data_path("format-1/at-the-knee.h5"));
   Settings settings = with_defaults(old.settings);
   const ResultData fresh = run(settings, 100'000, BackendKind::cpu, old.settings.run.seed + 1);
-  EXPECT_EQ(format_version_of(fresh), 2);
+  EXPECT_EQ(format_version_of(fresh), 3);
 
   settings.run.chains = 100'000;
   settings.run.backend = BackendKind::cpu;
@@ -108,11 +108,15 @@ TEST(ResultFile, FormatVersion2OpensWhole) {
   const ResultData density = load_result(data_path("format-2/density.h5"), true);
   const Species refolded = fold(kernel, density.settings.start).species[0];
   const Species& stored = density.species[0];
-  ASSERT_EQ(stored.inner_value.size(), 2 * 9 * 2);
-  EXPECT_EQ(stored.inner_deviations.size(), kBatches * stored.inner_value.size());
-  for (const auto field : {&Species::value, &Species::error, &Species::inner_value}) {
-    for (std::size_t i = 0; i < (stored.*field).size(); ++i)
-      EXPECT_NEAR((refolded.*field)[i], (stored.*field)[i], 1e-4 * (stored.*field)[i]);
+  ASSERT_EQ(stored.inner.value.size(), density.inner().bins());
+  ASSERT_GT(stored.inner.value.size(), stored.value.size());
+  for (std::size_t i = 0; i < refolded.inner.deviations.size(); ++i)
+    ASSERT_NEAR(refolded.inner.deviations[i], stored.inner.deviations.at(i), 1e-4);
+  for (const auto& [ours, theirs] : {std::pair{&refolded.value, &stored.value},
+                                     {&refolded.error, &stored.error},
+                                     {&refolded.inner.value, &stored.inner.value}}) {
+    for (std::size_t i = 0; i < theirs->size(); ++i)
+      EXPECT_NEAR(ours->at(i), (*theirs)[i], 1e-4 * (*theirs)[i]);
   }
 }
 

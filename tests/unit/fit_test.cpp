@@ -237,7 +237,7 @@ TEST(Hessian, AMemberIsTheDensityOfItsParameters) {
     };
     const double change = integral(direct) / integral(central) - 1;
     EXPECT_GT(change, 0.05);
-    EXPECT_NEAR(integral(hessian_member(central, 0, 1)) / integral(central) - 1, change, 0.1 * change);
+    EXPECT_NEAR(integral(hessian_member(central, 1)) / integral(central) - 1, change, 0.1 * change);
   }
 }
 

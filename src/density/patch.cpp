@@ -1,0 +1,196 @@
+#include "density/patch.hpp"
+#include "util/zeros.hpp"
+
+namespace ccfm {
+namespace {
+
+// Among a few wide bins, the interpolation is far from linear in their logarithms, and a stencil misses half
+// of the error. Such a patch is interpolated again for each batch.
+constexpr std::size_t kMostPerturbed = 2000;
+
+using Dimensions = std::array<Dimension, 3>;
+
+/// Calls visit(stride, size) for each axis.
+template <class Visitor>
+void for_each_axis(const Dimensions& dimensions, const Visitor& visit) {
+  std::size_t stride = 1;
+  for (const std::size_t axis : {2, 1, 0}) {
+    visit(stride, dimensions[axis].size());
+    stride *= dimensions[axis].size();
+  }
+}
+
+/// Each value also counts at all other nodes, half as much with every step.
+std::vector<double> spread(std::vector<double> values, const Dimensions& dimensions) {
+  constexpr double kFall = 0.5;
+  for_each_axis(dimensions, [&](std::size_t stride, std::size_t size) {
+    std::vector<double> later = values;
+    for (std::size_t i = 0; i < values.size(); ++i)
+      values[i] += i / stride % size > 0 ? kFall * values[i - stride] : 0;
+    for (std::size_t i = values.size(); i-- > 0;) {
+      const double from_above = i / stride % size + 1 < size ? kFall * later[i + stride] : 0;
+      later[i] += from_above;
+      values[i] += from_above;
+    }
+  });
+  return values;
+}
+
+/// The largest size among each datum and its neighbours.
+std::vector<double> envelope_of(std::vector<double> data, const Dimensions& dimensions) {
+  for (double& datum : data) datum = std::abs(datum);
+  for_each_axis(dimensions, [&](std::size_t stride, std::size_t size) {
+    const std::vector<double> before = data;
+    for (std::size_t i = 0; i < data.size(); ++i) {
+      if (i / stride % size == 0) continue;
+      data[i] = std::max(data[i], before[i - stride]);
+      data[i - stride] = std::max(data[i - stride], before[i]);
+    }
+  });
+  return data;
+}
+
+/// Near data that are negative by over three errors, it is several times their size and varies slowly. It
+/// fades with the distance, and falls with a tail, which it would otherwise drown. Empty if there are none.
+std::vector<double> floor_under(const BinTable& table, const Dimensions& dimensions) {
+  constexpr double kHeight = 8;
+  std::vector<double> floor(table.value.size());
+  std::vector<double> nearness(floor.size());
+  for (std::size_t i = 0; i < floor.size(); ++i) {
+    nearness[i] = table.value[i] < -3 * table.error[i] ? kHeight : 0;
+    floor[i] = nearness[i] * std::abs(table.value[i]);
+  }
+  if (is_all_zero(std::span(nearness))) return {};
+  floor = spread(std::move(floor), dimensions);
+  nearness = spread(std::move(nearness), dimensions);
+  const std::vector<double> envelope = envelope_of(table.value, dimensions);
+  for (std::size_t i = 0; i < floor.size(); ++i) floor[i] = std::min(floor[i], nearness[i] * envelope[i]);
+  return floor;
+}
+
+}  // namespace
+
+Patch::Patch(std::array<Dimension, 3> dimensions, BinTable table, const Drift& drift,
+             const std::vector<double>& ln_p)
+    : interpolates_rows_(table.kind != BinTable::Kind::rows) {
+  table.error.resize(table.value.size());
+  table.bias.resize(table.value.size());
+  std::vector<double> floor = floor_under(table, dimensions);
+  raise(table, floor);
+  const auto make = [&](std::span<const double> data) { return Interpolant(dimensions, data, drift, ln_p); };
+  raised_ = make(table.value);
+  if (!floor.empty()) floor_ = make(floor);
+  if (!deviations_.empty() && table.value.size() <= kMostPerturbed) perturb(make, table.value);
+}
+
+// A datum that is negative by noise alone counts as empty, so that a tail does not ring. Its error stays.
+void Patch::raise(BinTable& table, std::vector<double>& floor) {
+  constexpr double kRounding = 1e-5;  // Of the interpolant, whose logarithms are floats.
+  deviations_ = std::move(table.deviations);
+  bias_ = std::move(table.bias);
+  noise_.resize(table.value.size());
+  negative_.resize(floor.size());
+  for (std::size_t i = 0; i < table.value.size(); ++i) {
+    const double datum = table.value[i];
+    const double under = floor.empty() || datum == 0 || floor[i] < -2 * datum ? 0 : floor[i];
+    const double raised = table.value[i] = std::max(datum + under, 0.0);
+    if (!floor.empty()) floor[i] = under;
+    if (!floor.empty() && raised > 0) negative_[i] = std::min(datum, 0.0);
+    // The logarithm cannot carry an error that is larger than the value.
+    const double scale = std::max(raised, table.error[i]);
+    if (table.error[i] > raised) bias_[i] = std::hypot(bias_[i], table.error[i]);
+    bias_[i] += kRounding * under;
+    if (scale == 0) continue;
+    noise_[i] = static_cast<float>(table.error[i] / scale);
+    for (std::size_t batch = 0; batch < kBatches && !deviations_.empty() && datum != scale; ++batch)
+      deviations_[i * kBatches + batch] *= static_cast<float>(datum / scale);
+  }
+}
+
+void Patch::perturb(const std::function<Interpolant(std::span<const double>)>& make,
+                    const std::vector<double>& data) {
+  constexpr double kLeastChange = 1e-3;  // Well above the rounding of the interpolant's floats.
+  std::vector<float> sizes;
+  for (const float deviation : deviations_) {
+    if (deviation != 0) sizes.push_back(std::abs(deviation));
+  }
+  if (sizes.empty()) return;
+  const auto low = sizes.begin() + std::ssize(sizes) / 4;
+  std::nth_element(sizes.begin(), low, sizes.end());
+  magnification_ = std::max(1.0, kLeastChange / *low);
+  std::vector<double> changed(data.size());
+  for (std::size_t batch = 0; batch < kBatches; ++batch) {
+    for (std::size_t i = 0; i < data.size(); ++i) {
+      const double change = magnification_ * deviations_[i * kBatches + batch];
+      changed[i] = data[i] * std::exp(std::clamp(change, -3.0, 3.0));
+    }
+    perturbed_.push_back(make(changed));
+  }
+}
+
+double Patch::signed_value(const Position& position) const {
+  const double raised = (*raised_)(position);
+  const double value = raised > 0 ? raised - (*floor_)(position) : 0;
+  if (value >= 0) return value;
+  // A value may pass the lowest datum around it, but not by far.
+  double lowest = 0;
+  for (const Interpolant::Corner& corner : raised_->corners(position))
+    lowest = std::min(lowest, negative_[corner.index]);
+  return std::max(value, 3 * lowest);
+}
+
+std::array<float, kBatches> Patch::relative_deviations(const Position& position) const {
+  const Interpolant& interpolant = *raised_;
+  std::array<float, kBatches> sum{};
+  if (!perturbed_.empty()) {
+    const double value = interpolant(position);
+    for (std::size_t batch = 0; batch < kBatches && value > 0; ++batch) {
+      const double ratio = perturbed_[batch](position) / value;
+      sum[batch] = ratio > 0 ? static_cast<float>(std::log(ratio) / magnification_) : 0;
+    }
+    return sum;
+  }
+  std::array<std::vector<double>, 3> weights;
+  const std::size_t first_slice = interpolant.dimension(0).sensitivity(position[0], weights[0]);
+  const std::size_t first_x = interpolant.dimension(2).sensitivity(position[2], weights[2]);
+  for (std::size_t i = 0; i < weights[0].size(); ++i) {
+    if (weights[0][i] == 0) continue;
+    const std::size_t first_row =
+        (first_slice + i) * interpolant.dimension(1).size() +
+        interpolant.dimension(1).sensitivity(interpolant.drifted(position, first_slice + i), weights[1]);
+    for (std::size_t j = 0; j < weights[1].size(); ++j) {
+      const std::size_t first = (first_row + j) * interpolant.dimension(2).size() + first_x;
+      for (std::size_t k = 0; k < weights[2].size() && weights[1][j] != 0; ++k) {
+        const auto share = static_cast<float>(weights[0][i] * weights[1][j] * weights[2][k]);
+        if (deviations_.empty()) {
+          sum[0] += share * noise_[first + k];
+          continue;
+        }
+        const float* bin = &deviations_[(first + k) * kBatches];
+        for (std::size_t batch = 0; batch < kBatches; ++batch) sum[batch] += share * bin[batch];
+      }
+    }
+  }
+  return sum;
+}
+
+void Patch::add_errors(const Position& position, double factor, Errors& errors) const {
+  constexpr double kLargestRemainder = 1.5;  // In the logarithm.
+  double bias = 0;
+  for (const auto& [index, share] : raised_->corners(position)) bias += share * bias_[index];
+  // Where the data fall by orders of magnitude, the two interpolants can cross.
+  const double raised = std::max((*raised_)(position), floor_ ? (*floor_)(position) / 2 : 0);
+  double remainder = 0;
+  if (raised > 0) {
+    const auto deviations = relative_deviations(position);
+    for (std::size_t batch = 0; batch < kBatches; ++batch)
+      errors.deviations[batch] += factor * raised * deviations[batch];
+    const auto [in_p, in_kt, in_x] = raised_->remainders(position, noise_);
+    remainder = std::min(std::hypot(in_p, interpolates_rows_ ? in_kt : 0, in_x), kLargestRemainder);
+  }
+  errors.interpolation += std::abs(factor) * std::hypot(bias, raised * remainder);
+  // With it, three errors reach as far up as three times the remainder does in the logarithm.
+  errors.skew += std::abs(factor) * raised * (std::expm1(3 * remainder) / 3 - remainder);
+}
+
+}  // namespace ccfm

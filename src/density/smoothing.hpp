@@ -1,0 +1,12 @@
+// Takes noise out of bins that are finer than the density needs. docs/point-values.md explains the method.
+#pragma once
+
+#include "density/bin_table.hpp"
+
+namespace ccfm {
+
+/// `table` has the inner bins of `outer`. What stands out from the noise is kept, so with more chains the
+/// bins change less and less.
+void smooth(BinTable& table, const Axes& outer, const EvolutionSettings& evolution);
+
+}  // namespace ccfm
