@@ -22,10 +22,18 @@ struct Trial {
   Real rate;  ///< Of the clock, per ln q², at that scale.
 };
 
+/// -ln u: how much of a clock's integrated rate passes before its next trial. A GPU's logarithm may be 0 or
+/// even positive just below 1, where the true one is -2^-24 at the most.
+template <class Real>
+CCFM_INLINE Real exposure_of(const Real& u) {
+  return max(-log(u), 0x1p-25F);
+}
+
 /// The soft clock's rate rises ever more slowly with ln q. So it runs at the tangent from the chain's scale,
 /// which is never too slow, and whose integral is inverted by one root.
 template <class Real>
-CCFM_INLINE Trial<Real> next_soft_trial(const Physics& physics, const Chain<Real>& chain, const Real& u) {
+CCFM_INLINE Trial<Real> next_soft_trial(const Physics& physics, const Chain<Real>& chain,
+                                        const Real& exposure) {
   Real strength = physics.soft.strength[0];
   for (std::uint32_t i = 1; i < physics.species; ++i)
     strength = select(chain.species() == i, physics.soft.strength[i], strength);
@@ -34,7 +42,6 @@ CCFM_INLINE Trial<Real> next_soft_trial(const Physics& physics, const Chain<Real
   const bool fixed = physics.fixed_range > 0;
   const Real now = fixed ? per_ln_y * physics.fixed_range
                          : strength * log(mul_add(chain.ln_s, 1 / physics.soft.distance, 1.0F));
-  const Real exposure = -log(u);
   const Real then = fixed ? now : sqrt(mul_add(per_ln_y, exposure, now * now));
   return {chain.ln_s + exposure / (now + then), then};
 }

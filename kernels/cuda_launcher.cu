@@ -1,6 +1,7 @@
 #include "kernels/cuda_launcher.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <utility>
 
 #include "kernels/cuda_device.cuh"
@@ -49,10 +50,13 @@ class Launcher final : public CudaLauncher {
     launch_.seed = seed;
     launch_.batch = batch;
     launch_.row_stride = rows.stride;
-    while (rows.count > 0 && tally_sum_ < kSafeTallySum) {
+    for (std::uint64_t waited = 0; rows.count > 0 && tally_sum_ < kSafeTallySum;) {
       launch_.first_row = rows.first;
       launch_.rows = static_cast<std::uint32_t>(std::min(rows.count, kMostRows));
-      const std::uint64_t taken = std::min(launch().next_row, launch_.rows);
+      const LaunchReport report = launch();
+      const std::uint64_t taken = std::min(report.next_row, launch_.rows);
+      waited = taken > 0 ? 0 : waited + 1;
+      if (waited > 0) check_waiting(report, waited);
       rows = {rows.first + taken * rows.stride, rows.count - taken, rows.stride};
     }
   }
@@ -62,7 +66,11 @@ class Launcher final : public CudaLauncher {
   Effort seal() override {
     launches_.activate();
     launch_.rows = 0;
-    while (tally_sum_ < kSafeTallySum && launch().busy_warps > 0) continue;
+    for (std::uint64_t waited = 1; tally_sum_ < kSafeTallySum; ++waited) {
+      const LaunchReport report = launch();
+      if (report.busy_warps == 0) break;
+      check_waiting(report, waited);
+    }
     if (tally_sum_ >= kSafeTallySum) return {};
     tally_sum_ = 0;
     if (sealed_) {
@@ -133,9 +141,19 @@ class Launcher final : public CudaLauncher {
     launches_.clear(launch_.report, sizeof report);
     launches_.launch(launch_, blocks_);
     launches_.download(&report, launch_.report, sizeof report);
+    if (report.endless_steps > 0 || std::isnan(report.tally_sum))
+      throw std::runtime_error("a chain does not end, or its weight is not a number; run ccfm selftest");
     tally_sum_ += report.tally_sum;
     effort_ += {static_cast<std::uint64_t>(report.steps), static_cast<std::uint64_t>(report.frozen_steps)};
     return report;
+  }
+
+  /// Throws if the device stands still, or if the chains that it holds should have ended in so many launches.
+  void check_waiting(const LaunchReport& report, std::uint64_t launches) const {
+    const std::uint64_t longest_family = std::uint64_t{launch_.model.windows.work_limit} + kMostFrozenSteps;
+    constexpr std::uint64_t kFamilies = 33;  // A thread's own, and the pool of its warp.
+    if (report.steps == 0 || launches * launch_.turns > kFamilies * longest_family)
+      throw std::runtime_error("its launches make no progress; run ccfm selftest");
   }
 
   void bring_home(Cell* set) {

@@ -38,11 +38,16 @@ struct ThreadState {
   std::uint32_t pooled;   ///< Families in the pool of its warp.
 };
 
+/// A frozen family has at most a thousand chains left, of a few thousand steps each. One that makes more
+/// steps than this will never end.
+constexpr std::uint32_t kMostFrozenSteps = 1 << 22;
+
 struct LaunchReport {
   std::uint32_t next_row;  ///< Of the launch's rows, the first that no warp has taken.
   float tally_sum;
   std::int64_t steps, frozen_steps;
-  std::int64_t busy_warps;  ///< Those that have families left.
+  std::int64_t busy_warps;     ///< Those that have families left.
+  std::int64_t endless_steps;  ///< Those of chains that will never end.
 };
 
 /// Everything that one launch needs.
@@ -134,8 +139,11 @@ struct ChainLaunch {
     // A free step may need two more levels: one for the soft side, and one for the hard child's copies.
     const bool frozen =
         ++state.work > model.windows.work_limit || state.waiting + 2 > model.windows.stack_limit;
-    if (frozen) warp::add(&report->frozen_steps, std::int64_t{1});
-    return frozen;
+    if (!frozen) return false;
+    const bool can_end =
+        state.family.chain.ln_s < HUGE_VALF && state.work <= model.windows.work_limit + kMostFrozenSteps;
+    warp::add(can_end ? &report->frozen_steps : &report->endless_steps, std::int64_t{1});
+    return true;
   }
 
   /// Idle lanes come here too, since the whole warp must reach the queue.

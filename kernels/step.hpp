@@ -58,12 +58,12 @@ CCFM_INLINE Chain<Real> moved_to(const TallyGrid& grid, const Chain<Real>& chain
 template <class Real>
 CCFM_INLINE Flight<Real> fly(const Model& model, const Chain<Real>& chain, const Uniforms<Real>& u,
                              const MaskOf<Real>& frozen) {
-  const Trial<Real> soft = next_soft_trial(model.physics, chain, u.soft_clock);
+  const Trial<Real> soft = next_soft_trial(model.physics, chain, exposure_of(u.soft_clock));
   const Real spacing = 0.5F / hard_rate(chain);
   Real hard_q = mul_add(u.hard_clock, spacing, chain.ln_s);
   Real horizon = chain.ln_s + spacing;
   if (any(frozen)) {
-    hard_q = select(frozen, chain.ln_s - log(u.hard_clock) * spacing, hard_q);
+    hard_q = select(frozen, chain.ln_s + exposure_of(u.hard_clock) * spacing, hard_q);
     horizon = select(frozen, hard_q, horizon);
   }
   if (!model.physics.has_hard_clock) hard_q = horizon = soft.ln_q + 1.0F;

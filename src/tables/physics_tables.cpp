@@ -143,7 +143,7 @@ float largest_loss_share(kernels::Physics physics, std::uint32_t species, double
     const float ln_q =
         std::max(fraction(i) * fraction(i) * static_cast<float>(ln_top), physics.fixed_range > 0 ? 0 : 0.01F);
     const kernels::Chain<float> chain{0, ln_q + 2, ln_q, 1, kernels::SpeciesField::put(species), 0, 0};
-    const auto trial = kernels::next_soft_trial(physics, chain, 1.0F);  // It has the clock's lowest rate.
+    const auto trial = kernels::next_soft_trial(physics, chain, 0.0F);  // It has the clock's lowest rate.
     for (int j = 0; j <= kSteps; ++j) {
       const auto branching =
           kernels::branch<kernels::Clock::soft>(physics, chain, trial, {0, 0, fraction(j), 0, 0.5F, 0.5F});

@@ -42,7 +42,7 @@ struct Opcode {
     std::istringstream parts(text);
     for (std::string part; std::getline(parts, part, '.');) {
       const bool counted = part.size() > 1 && std::isdigit(part[1]) != 0;
-      approximate = approximate || part == "approx";
+      approximate = approximate || part == "approx" || part == "full";
       if (part == "pred") {
         types.push_back({'b', 1});
       } else if (counted && std::strchr("bsuf", part[0]) != nullptr) {
@@ -133,16 +133,13 @@ Action on_reals(const std::string& name) {
   if (name == "sub") return REAL(bits_of(a - b));
   if (name == "mul") return REAL(bits_of(a * b));
   if (name == "fma") return REAL(bits_of(std::fma(a, b, c)));
-  if (name == "div") return REAL(bits_of(a * (1 / b)));
+  if (name == "div") return REAL(bits_of(a / b));
   if (name == "neg") return REAL(bits_of(-a));
   if (name == "abs") return REAL(bits_of(std::abs(a)));
   if (name == "min") return REAL(bits_of(a < b || b != b ? a : b));
   if (name == "max") return REAL(bits_of(a > b || b != b ? a : b));
   if (name == "rcp") return REAL(bits_of(1 / a));
   if (name == "sqrt") return REAL(bits_of(std::sqrt(a)));
-  if (name == "rsqrt") return REAL(bits_of(1 / std::sqrt(a)));
-  if (name == "lg2") return REAL(bits_of(std::log2(a)));
-  if (name == "ex2") return REAL(bits_of(std::exp2(a)));
   return {};
 }
 
@@ -280,12 +277,48 @@ Action repack(bool joins, const Type type) {
   };
 }
 
-Action biased(Action exact) {
-  return [exact = std::move(exact)](Warp& warp, const Instruction& instruction, Lanes lanes) {
-    exact(warp, instruction, lanes);
-    Register& result = warp.registers[instruction.operands[0]];
-    for_lanes(warp.block.bias != 0 ? lanes : 0, [&](std::uint32_t lane) {
-      result[lane] = bits_of(real(result[lane]) * (1 + warp.block.bias));
+/// An approximate instruction, with the largest error that the PTX manual allows it.
+struct Approximation {
+  double (*exact)(double a, double b);
+  double ulps = 0;
+  double relative = 0;
+  double near_one = 0;  ///< An absolute error that takes their place for operands between 0.5 and 2.
+
+  [[nodiscard]] double error(float operand, double result) const {
+    if (near_one > 0 && operand > 0.5F && operand < 2) return near_one;
+    const float power_of_two = real(bits_of(static_cast<float>(result)) & 0x7F800000U);
+    return ulps * 0x1p-23 * power_of_two + relative * std::abs(result);
+  }
+};
+
+/// The furthest float from `exact` that is within `error` of it.
+float worst_result(double exact, double error, Lean lean, std::uint32_t operand_bits) {
+  bool up = lean == Lean::up || (lean == Lean::to_zero && exact < 0);
+  if (lean == Lean::mixed) up = (operand_bits * 0x9E3779B1U) >> 31 != 0;
+  if (lean == Lean::to_zero) error = std::min(error, std::abs(exact));
+  const auto result = static_cast<float>(up ? exact + error : exact - error);
+  const bool too_far = std::abs(result - exact) > error && result != static_cast<float>(exact);
+  return too_far ? std::nextafter(result, static_cast<float>(exact)) : result;
+}
+
+Action approximation(const std::string& name) {
+  static const std::map<std::string, Approximation> functions = {
+      {"lg2", {[](double a, double /*b*/) { return std::log2(a); }, 0, 0x1p-22, 0x1p-22}},
+      {"ex2", {[](double a, double /*b*/) { return std::exp2(a); }, 2}},
+      {"sqrt", {[](double a, double /*b*/) { return std::sqrt(a); }, 0, 0x1p-23}},
+      {"rsqrt", {[](double a, double /*b*/) { return 1 / std::sqrt(a); }, 0, std::exp2(-22.9)}},
+      {"rcp", {[](double a, double /*b*/) { return 1 / a; }, 1}},
+      {"div", {[](double a, double b) { return a / b; }, 2}}};
+  if (!functions.contains(name)) return {};
+  return [function = functions.at(name)](Warp& warp, const Instruction& instruction, Lanes lanes) {
+    for_lanes(lanes, [&](std::uint32_t lane) {
+      const float a = real(warp.registers[instruction.operands[1]][lane]);
+      const double exact = function.exact(a, real(warp.registers[instruction.operands.back()][lane]));
+      auto result = static_cast<float>(exact);
+      if (std::isfinite(result))
+        result = worst_result(exact, function.error(a, exact), warp.block.lean,
+                              static_cast<std::uint32_t>(bits_of(a)));
+      warp.registers[instruction.operands[0]][lane] = bits_of(result * (1 + warp.block.bias));
     });
   };
 }
@@ -311,8 +344,8 @@ Action action_of(const Opcode& opcode, const Instruction& instruction) {
   if (name == "bar.warp") return across_lanes(0, [](const auto&... /*unused*/) {});
   if (name == "membar.gl" || name == "membar.cta" || name == "nanosleep")
     return [](const auto&... /*unused*/) {};
-  const Action action = type.kind == 'f' ? on_reals(name) : on_integers(name, type);
-  return action && opcode.approximate ? biased(action) : action;
+  if (opcode.approximate) return approximation(name);
+  return type.kind == 'f' ? on_reals(name) : on_integers(name, type);
 }
 
 }  // namespace

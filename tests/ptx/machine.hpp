@@ -55,12 +55,16 @@ struct Counts {
 };
 
 /// What the warps of a block share.
+/// Which way the approximate instructions err. If mixed, that depends on the operand.
+enum class Lean { mixed = 0, up = 1, down = 2, to_zero = 3 };
+
 struct Block {
   Memory& memory;
   Counts& counts;
   std::span<std::byte> parameters;
   std::vector<std::byte> shared;
-  float bias;  ///< A relative error of the approximate functions.
+  Lean lean;
+  float bias;  ///< A relative error of the approximate instructions, beyond what is allowed.
 };
 
 using Register = std::array<std::uint64_t, kWarpSize>;

@@ -182,6 +182,7 @@ cudaError_t cudaLaunchKernel(const void* stub, dim3 grid, dim3 block, void** arg
                   chains ? device.chain_counts : device.other_counts,
                   parameters,
                   {},
+                  static_cast<ptx::Lean>(setting("LEAN", 0)),
                   static_cast<float>(setting("BIAS", 0))});
       if (faulty) device.stuck = cudaErrorLaunchFailure;
     });
