@@ -29,7 +29,8 @@ Estimate StructureFunctions::operator()(Observable observable, double x, double 
 
 std::vector<Estimate> StructureFunctions::operator()(Observable observable,
                                                      std::span<const DisPoint> points) const {
-  return data_->evaluator(observable, points);
+  const std::vector<Interpolated> values = data_->evaluator(observable, points);
+  return {values.begin(), values.end()};
 }
 
 QuarkMasses StructureFunctions::masses() const { return data_->masses; }

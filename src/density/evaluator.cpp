@@ -51,13 +51,13 @@ double Evaluator::value(Point point, Outside outside) const {
   return domain_.admit(point, outside) ? density_.value(place_of(point)) / point.kt2 : 0;
 }
 
-Estimate Evaluator::estimate(Point point, Outside outside) const {
+Interpolated Evaluator::estimate(Point point, Outside outside) const {
   if (!domain_.admit(point, outside)) return {};
-  const Estimate weighted = density_(place_of(point));
-  return {weighted.value / point.kt2, weighted.error / point.kt2};
+  const Interpolated weighted = density_(place_of(point));
+  return {{weighted.value / point.kt2, weighted.error / point.kt2}, weighted.monte_carlo_error / point.kt2};
 }
 
-Estimate Evaluator::integrated(double x, double p, KtRange range, Outside outside) const {
+Interpolated Evaluator::integrated(double x, double p, KtRange range, Outside outside) const {
   Point point{x, domain_.low().kt2, p};
   if (!domain_.admit(point, outside)) return {};
   return integrals_[static_cast<std::size_t>(range)]({std::log(point.p), 0, logit(point.x)});

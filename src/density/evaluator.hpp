@@ -19,11 +19,11 @@ class Evaluator {
   [[nodiscard]] double value(Point point, Outside outside = Outside::error) const;
 
   /// The error covers the Monte Carlo and the interpolation. It is slower to find than the value.
-  [[nodiscard]] Estimate estimate(Point point, Outside outside = Outside::error) const;
+  [[nodiscard]] Interpolated estimate(Point point, Outside outside = Outside::error) const;
 
   /// The integral of xA over kt².
-  [[nodiscard]] Estimate integrated(double x, double p, KtRange range,
-                                    Outside outside = Outside::error) const;
+  [[nodiscard]] Interpolated integrated(double x, double p, KtRange range,
+                                        Outside outside = Outside::error) const;
 
   [[nodiscard]] const Domain& domain() const { return domain_; }
 

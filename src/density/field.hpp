@@ -37,11 +37,11 @@ class Field {
   /// Adds the errors of the value at a place, times `factor`.
   void add_errors(const Place& place, double factor, Errors& errors) const;
 
-  [[nodiscard]] Estimate operator()(const Place& place) const {
+  [[nodiscard]] Interpolated operator()(const Place& place) const {
     Errors errors;
     add_errors(place, 1, errors);
     errors.interpolation += errors.skew;
-    return {value(place), errors.total()};
+    return {{value(place), errors.total()}, error_of(errors.deviations)};
   }
 
  private:

@@ -174,23 +174,31 @@ std::array<float, kBatches> Patch::relative_deviations(const Position& position)
   return sum;
 }
 
+double Patch::remainder_of(const Interpolant& interpolant, const Position& position) const {
+  constexpr double kLargest = 1.5;
+  const auto [in_p, in_kt, in_x] = interpolant.remainders(position, noise_);
+  return std::min(std::hypot(in_p, interpolates_rows_ ? in_kt : 0, in_x), kLargest);
+}
+
 void Patch::add_errors(const Position& position, double factor, Errors& errors) const {
-  constexpr double kLargestRemainder = 1.5;  // In the logarithm.
   double bias = 0;
   for (const auto& [index, share] : raised_->corners(position)) bias += share * bias_[index];
   // Where the data fall by orders of magnitude, the two interpolants can cross.
-  const double raised = std::max((*raised_)(position), floor_ ? (*floor_)(position) / 2 : 0);
+  const double floor = floor_ ? (*floor_)(position) : 0;
+  const double raised = std::max((*raised_)(position), floor / 2);
   double remainder = 0;
   if (raised > 0) {
     const auto deviations = relative_deviations(position);
     for (std::size_t batch = 0; batch < kBatches; ++batch)
       errors.deviations[batch] += factor * raised * deviations[batch];
-    const auto [in_p, in_kt, in_x] = raised_->remainders(position, noise_);
-    remainder = std::min(std::hypot(in_p, interpolates_rows_ ? in_kt : 0, in_x), kLargestRemainder);
+    remainder = remainder_of(*raised_, position);
   }
-  errors.interpolation += std::abs(factor) * std::hypot(bias, raised * remainder);
+  // What the two interpolants have in common cancels.
+  const double size = std::abs(raised - floor);
+  const double from_floor = floor > 0 ? floor * std::abs(remainder - remainder_of(*floor_, position)) : 0;
+  errors.interpolation += std::abs(factor) * std::hypot(bias, size * remainder, from_floor);
   // With it, three errors reach as far up as three times the remainder does in the logarithm.
-  errors.skew += std::abs(factor) * raised * (std::expm1(3 * remainder) / 3 - remainder);
+  errors.skew += std::abs(factor) * size * (std::expm1(3 * remainder) / 3 - remainder);
 }
 
 }  // namespace ccfm

@@ -19,6 +19,11 @@ struct Errors {
   [[nodiscard]] double total() const { return std::hypot(error_of(deviations), interpolation); }
 };
 
+/// An estimate whose error covers the interpolation too.
+struct Interpolated : Estimate {
+  double monte_carlo_error = 0;  ///< The part of it that more chains would shrink.
+};
+
 /// The data may have either sign.
 class Patch {
  public:
@@ -40,6 +45,7 @@ class Patch {
   void raise(BinTable& table, std::vector<double>& floor);
   void perturb(const std::function<Interpolant(std::span<const double>)>& make,
                const std::vector<double>& data);
+  [[nodiscard]] double remainder_of(const Interpolant& interpolant, const Position& position) const;
   [[nodiscard]] double signed_value(const Position& position) const;
   [[nodiscard]] std::array<float, kBatches> relative_deviations(const Position& position) const;
 

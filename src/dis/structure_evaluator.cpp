@@ -61,8 +61,8 @@ void StructureEvaluator::check(Observable observable, const DisPoint& point) con
   }
 }
 
-Estimate StructureEvaluator::at(Observable observable, const DisPoint& point,
-                                const std::vector<BoxNode>& rule) const {
+Interpolated StructureEvaluator::at(Observable observable, const DisPoint& point,
+                                    const std::vector<BoxNode>& rule) const {
   const Polarised mixture = mixture_of(observable, point.y);
   const auto mixed = [&](const Polarised& part) { return mixture.t * part.t + mixture.l * part.l; };
   const double factor = physical_factor(evolution_.scheme, Parton::gluon) * std::numbers::pi / kCa;
@@ -92,24 +92,27 @@ Estimate StructureEvaluator::at(Observable observable, const DisPoint& point,
          "at x = {} and Q2 = {}, {:.1f}% of {} rests on kt outside the grid's bins; widen kt2_edges", point.x,
          point.q2, 100 * doubt / value, name_of(observable));
   }
-  double valence_error = 0;  // A fit's u and d share one kernel, so their errors are taken to add up.
+  double valence_noise = 0;  // A fit's u and d share one kernel, so their errors are taken to add up.
   for (const auto& [parton, field] : valence_) {
     if (flavours_of(observable) != Flavours::all) break;
-    const Estimate quarks = field({std::log(gluon_scale(evolution_, point.q2, 1)), 0, logit(point.x)});
+    const Interpolated quarks = field({std::log(gluon_scale(evolution_, point.q2, 1)), 0, logit(point.x)});
     value += mixture.t * squared_charge(parton) * quarks.value;
-    valence_error += mixture.t * squared_charge(parton) * quarks.error;
+    valence_noise += mixture.t * squared_charge(parton) * quarks.monte_carlo_error;
+    errors.interpolation += mixture.t * squared_charge(parton) *
+                            std::sqrt(std::pow(quarks.error, 2) - std::pow(quarks.monte_carlo_error, 2));
   }
-  return {std::max(value, 0.0), std::hypot(errors.total(), valence_error)};
+  const double noise = std::hypot(error_of(errors.deviations), valence_noise);
+  return {{std::max(value, 0.0), std::hypot(noise, errors.interpolation)}, noise};
 }
 
-std::vector<Estimate> StructureEvaluator::operator()(Observable observable,
-                                                     std::span<const DisPoint> points) const {
+std::vector<Interpolated> StructureEvaluator::operator()(Observable observable,
+                                                         std::span<const DisPoint> points) const {
   std::map<BoxKey, std::vector<std::size_t>> groups;
   for (std::size_t i = 0; i < points.size(); ++i) {
     check(observable, points[i]);
     groups[BoxKey(observable, points[i])].push_back(i);
   }
-  std::vector<Estimate> estimates(points.size());
+  std::vector<Interpolated> estimates(points.size());
   for (const auto& [key, members] : groups) {
     double x_min = 1;
     for (const std::size_t i : members) x_min = std::min(x_min, points[i].x);

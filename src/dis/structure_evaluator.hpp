@@ -17,14 +17,14 @@ class StructureEvaluator {
   void check(Observable observable, const DisPoint& point) const;
 
   /// Points with the same Q² share most of the work.
-  [[nodiscard]] std::vector<Estimate> operator()(Observable observable,
-                                                 std::span<const DisPoint> points) const;
+  [[nodiscard]] std::vector<Interpolated> operator()(Observable observable,
+                                                     std::span<const DisPoint> points) const;
 
   [[nodiscard]] bool has_valence() const { return !valence_.empty(); }
 
  private:
-  [[nodiscard]] Estimate at(Observable observable, const DisPoint& point,
-                            const std::vector<BoxNode>& rule) const;
+  [[nodiscard]] Interpolated at(Observable observable, const DisPoint& point,
+                                const std::vector<BoxNode>& rule) const;
 
   EvolutionSettings evolution_;
   Coupling coupling_;

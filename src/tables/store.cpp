@@ -30,6 +30,8 @@ std::optional<kernels::Axis> even_axis(const std::vector<double>& edges) {
   }
   constexpr double kLargestTerm = 256;  // Beyond it, the rounding of a float would move the edges noticeably.
   if (largest_term > kLargestTerm) return std::nullopt;
+  if (edges.back() == 0 && axis.zone_count > 1)
+    return std::nullopt;  // Chains at x = 1 lie on that very edge.
   axis.scale = static_cast<float>(1 / wide);
   axis.offset = static_cast<float>(offset);
   axis.last = static_cast<float>(edges.size());

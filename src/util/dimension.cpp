@@ -103,17 +103,17 @@ void Dimension::slopes(std::span<const double> values, std::span<double> slopes)
   }
 }
 
-std::pair<std::size_t, std::size_t> Dimension::filled_around(std::span<const double> values,
-                                                             std::size_t i) const {
+std::pair<std::size_t, std::size_t> Dimension::filled_around(std::span<const double> values, std::size_t i,
+                                                             std::size_t reach) const {
   std::size_t first = i;
   std::size_t last = i;
-  while (first > 0 && i - first < kReach && values[first - 1] != kEmpty) --first;
-  while (last + 1 < size() && last - i < kReach && values[last + 1] != kEmpty) ++last;
+  while (first > 0 && i - first < reach && values[first - 1] != kEmpty) --first;
+  while (last + 1 < size() && last - i < reach && values[last + 1] != kEmpty) ++last;
   return {first, last};
 }
 
 double Dimension::slope(std::span<const double> values, std::size_t i) const {
-  const auto [first, last] = filled_around(values, i);
+  const auto [first, last] = filled_around(values, i, kReach);
   return slope_at(values, i, first, last);
 }
 
@@ -122,11 +122,10 @@ double Dimension::slope(std::span<const double> values, std::size_t i) const {
 // Monte Carlo error already.
 double Dimension::remainder(std::span<const double> values, std::span<const double> noise, std::size_t i,
                             double position) const {
-  constexpr std::size_t kWindow = 5;
   constexpr double kNoiseVariances = 4;  // Noise passes for structure in one case of twenty.
   constexpr double kBinBlur =
       0.35;  // A bin average is never nearer to a position than this share of the bin.
-  const auto [lowest, highest] = filled_around(values, i);
+  const auto [lowest, highest] = filled_around(values, i, kWindow - 1);
   const std::size_t count = std::min(kWindow, highest - lowest + 1);
   const std::size_t first = std::min(std::max(i, lowest + 2) - 2, highest + 1 - count);
   double difference = 0;

@@ -24,7 +24,8 @@ class Dimension {
  public:
   using Map = std::function<double(double)>;
 
-  static constexpr std::size_t kReach = 3;  ///< The most neighbours on one side that a slope uses.
+  static constexpr std::size_t kReach = 3;   ///< The most neighbours on one side that a slope uses.
+  static constexpr std::size_t kWindow = 5;  ///< The most nodes that a remainder uses.
 
   /// Data at points.
   explicit Dimension(std::vector<double> nodes);
@@ -56,7 +57,7 @@ class Dimension {
   [[nodiscard]] double slope(std::span<const double> values, std::size_t i) const;
 
   /// An estimate of the error of the interpolated logarithm at a position beside node i, which is not empty.
-  /// `noise` is the standard error of each value. Only those within kReach of the node are read.
+  /// `noise` is the standard error of each value. Only those in a window with the node are read.
   [[nodiscard]] double remainder(std::span<const double> values, std::span<const double> noise, std::size_t i,
                                  double position) const;
 
@@ -73,7 +74,7 @@ class Dimension {
 
   [[nodiscard]] HermiteWeights weights_beyond(double position) const;
   [[nodiscard]] std::pair<std::size_t, std::size_t> filled_around(std::span<const double> values,
-                                                                  std::size_t i) const;
+                                                                  std::size_t i, std::size_t reach) const;
   [[nodiscard]] double slope_at(std::span<const double> values, std::size_t i, std::size_t first,
                                 std::size_t last) const;
   [[nodiscard]] double ln_average(std::span<const double> values, std::span<const double> slopes,

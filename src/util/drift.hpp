@@ -7,7 +7,7 @@
 namespace ccfm {
 
 /// The curves along which a density is interpolated from one slice to the next. They keep kt where it is
-/// small, like the peak of the start, and kt/p where it is large, like the fall near kt = p. All three limits
+/// small, like the peak of the start, and kt/p where it is large, like the fall near kt = p. The limits
 /// are in ln kt². The default keeps kt everywhere.
 struct Drift {
   double begin = std::numeric_limits<double>::infinity();  ///< Up to here, kt stays as it is.
@@ -27,13 +27,13 @@ struct Drift {
  private:
   /// d ln kt² / d ln p
   [[nodiscard]] double rate(double ln_kt2) const {
-    constexpr double kRise = 2.3;  // The range of ln kt² over which it goes from 0 to 2.
-    constexpr double kFall = 1.5;
+    constexpr double kRamp = 2.3;  // The range of ln kt² over which it goes from 0 to 2.
+
     const auto smooth_step = [](double t) {
       t = std::clamp(t, 0.0, 1.0);
       return t * t * (3 - 2 * t);
     };
-    return 2 * smooth_step((ln_kt2 - begin) * (1 / kRise)) * smooth_step((end - ln_kt2) * (1 / kFall));
+    return 2 * smooth_step((ln_kt2 - begin) * (1 / kRamp)) * smooth_step((end - ln_kt2) * (1 / kRamp));
   }
 };
 

@@ -124,7 +124,14 @@ void Interpolant::fill_empty_nodes() {
       lowest[i - stride] = std::min(lowest[i - stride], before[i]);
     }
   }
+  // A drift can pair a node with one that is many rows away, so those further out take the nearest that is
+  // known.
+  const std::size_t rows = dimensions_[1].size();
   for (std::size_t i = 0; i < nodes_.size(); ++i) {
+    if (lowest[i] == kNone && i / strides_[1] % rows > 0) lowest[i] = lowest[i - strides_[1]];
+  }
+  for (std::size_t i = nodes_.size(); i-- > 0;) {
+    if (lowest[i] == kNone && i / strides_[1] % rows + 1 < rows) lowest[i] = lowest[i + strides_[1]];
     if (filled_[i] == 0 && lowest[i] != kNone) nodes_[i].terms[0] = lowest[i];
   }
 }
@@ -186,7 +193,7 @@ std::array<Interpolant::Corner, 8> Interpolant::corners(const Position& position
 // Each dimension is judged on the line through the nearest node that is not empty, from both nodes beside the
 // position.
 std::array<double, 3> Interpolant::remainders(const Position& position, std::span<const float> noise) const {
-  constexpr std::size_t kReach = Dimension::kReach;
+  constexpr std::size_t kReach = Dimension::kWindow - 1;
   Corner nearest{0, 0};
   double empty_share = 0;
   for (const Corner& corner : corners(position)) {

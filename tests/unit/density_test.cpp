@@ -41,8 +41,8 @@ TEST(Fold, CarriesErrorsThatMatchTheScatterBetweenSeeds) {
   for (int pair = 0; pair < kPairs; ++pair) {
     const ResultData a = fold_with(run(coarse({}), 30'000, BackendKind::cpu, 10 + 2 * pair), kUsual);
     const ResultData b = fold_with(run(coarse({}), 30'000, BackendKind::cpu, 11 + 2 * pair), kUsual);
-    const auto add = [&](const Estimate& u, const Estimate& v) {
-      squares += std::pow((u.value - v.value) / std::hypot(u.error, v.error), 2);
+    const auto add = [&](const Interpolated& u, const Interpolated& v) {
+      squares += std::pow((u.value - v.value) / std::hypot(u.monte_carlo_error, v.monte_carlo_error), 2);
       ++count;
     };
     const Evaluator first(a, Parton::gluon);
@@ -135,11 +135,14 @@ INSTANTIATE_TEST_SUITE_P(Each, PreparedPoints,
 ResultData from_function(const std::function<double(const Point&)>& density) {
   ResultData result;
   result.axes = make_axes(result.settings);
-  const Axes& axes = result.axes;
-  Species& species = result.species.emplace_back(blank_species(Parton::gluon, axes, false));
+  Species& species = result.species.emplace_back(blank_species(Parton::gluon, result.axes, false));
+  species.inner = blank_bins(result.inner(), false);
   const auto weighted = [&](const Point& at) { return at.kt2 * density(at); };
-  for (std::size_t bin = 0; bin < axes.bins(); ++bin)
-    species.value[bin] = bin_average<4>(axes, bin, weighted);
+  for (const auto& [bins, axes] :
+       {std::pair<Bins*, Axes>{&species, result.axes}, {&species.inner, result.inner()}}) {
+    for (std::size_t bin = 0; bin < axes.bins(); ++bin)
+      bins->value[bin] = bin_average<4>(axes, bin, weighted);
+  }
   return result;
 }
 

@@ -89,7 +89,7 @@ TEST(StructureFunctions, ErrorsMatchTheScatterBetweenSeeds) {
       settings_with({"start.form=standard", "start.A=[8.9, 0.125, 11.3, 0, 0, 0]"}).start;
   Settings settings = settings_with(
       {"grid.p=[2.2, 3, 5, 10, 30, 100]", "grid.x_edges=[1e-4, 1e-3, 1e-2, 0.03, 0.1, 0.3, 1]"});
-  std::vector<Estimate> runs;
+  std::vector<Interpolated> runs;
   runs.reserve(kSeeds);
   for (int seed = 0; seed < kSeeds; ++seed) {
     const StructureEvaluator functions(fold(run(settings, 20'000, BackendKind::cpu, 50 + seed), start), {});
@@ -98,7 +98,7 @@ TEST(StructureFunctions, ErrorsMatchTheScatterBetweenSeeds) {
   double mean = 0;
   double chi2 = 0;
   for (const Estimate& one : runs) mean += one.value / kSeeds;
-  for (const Estimate& one : runs) chi2 += std::pow((one.value - mean) / one.error, 2);
+  for (const Interpolated& one : runs) chi2 += std::pow((one.value - mean) / one.monte_carlo_error, 2);
   EXPECT_NEAR(std::sqrt(chi2 / (kSeeds - 1)), 1, 0.45);
 }
 

@@ -50,7 +50,9 @@ TEST(SoftClock, FiresAtTheRateThatItStates) {
   for (const Keys& keys : {Keys{}, Keys{"evolution.soft_coupling_scale=q", "evolution.z_max=0.999"}}) {
     const StepModel step(keys);
     for (const float from : {0.0F, 0.4F, 3.0F}) {
-      const auto trial = [&](float u) { return next_soft_trial(step.model.physics, chain_at(0, from), u); };
+      const auto trial = [&](float u) {
+        return next_soft_trial(step.model.physics, chain_at(0, from), kernels::exposure_of(u));
+      };
       for (const float u : {0.01F, 0.3F, 0.9F}) {  // The rate of a survival u is -d ln u / d ln q².
         const double hazard = std::log(1.01 / 0.99) / (2 * (trial(0.99F * u).ln_q - trial(1.01F * u).ln_q));
         EXPECT_NEAR(trial(u).rate / hazard, 1, 2e-3) << from << " " << u;
@@ -267,10 +269,10 @@ TEST_P(StepOn, ANegativeStartGivesTheNegativeOfEverything) {
   EXPECT_EQ(minus.species[0].value[bin], -plus.species[0].value[bin]);
   EXPECT_EQ(minus.species[0].error, plus.species[0].error);
   EXPECT_EQ(fold(minus, start).species[0].value[bin], -fold(plus, start).species[0].value[bin]);
-  const Estimate up = Evaluator(fold(plus, start), Parton::gluon).estimate({0.03, 17, 30});
-  const Estimate down = Evaluator(fold(minus, start), Parton::gluon).estimate({0.03, 17, 30});
+  const Interpolated up = Evaluator(fold(plus, start), Parton::gluon).estimate({0.03, 17, 30});
+  const Interpolated down = Evaluator(fold(minus, start), Parton::gluon).estimate({0.03, 17, 30});
   EXPECT_NEAR(down.value / up.value, -1, 0.05);
-  EXPECT_NEAR(down.error / up.error, 1, 0.3);
+  EXPECT_NEAR(down.monte_carlo_error / up.monte_carlo_error, 1, 0.3);
 
   minus.streams[0].seed = 2;
   Merger merger;
