@@ -87,16 +87,7 @@ TEST_P(OptionPairs, CpuAgreesWithTheReference) {
     Settings settings = settings_with(keys, coarse({}));
     settings.grid.x_edges = {{1e-3, 0.01, 0.1, 0.3, 0.6, 0.9, 1}};
     settings.grid.p = {{6, 12, 30}};
-    // Among so many comparisons of a few correlated bins, chance fails one. A real difference only grows
-    // with the chains, so the verdict on such a setting is left to a run of four times the size.
-    ResultData cpu = run(settings, 400'000);
-    ResultData plain = run(settings, 60'000, BackendKind::reference);
-    const auto first = compare(cpu, plain, kAgreement);
-    if (!std::all_of(first.begin(), first.end(), [](const Comparison& one) { return one.agree; })) {
-      cpu = run(settings, 1'600'000);
-      plain = run(settings, 240'000, BackendKind::reference);
-    }
-    expect_agreement(cpu, plain, 25);
+    expect_agreement(run(settings, 1'600'000), run(settings, 240'000, BackendKind::reference), 25);
     run(settings, 20'000, hardware_of(BackendKind::cpu, 0, "portable"));  // It has the assertions.
   }
   std::size_t values = 0;
