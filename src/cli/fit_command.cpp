@@ -80,7 +80,7 @@ class BestPoint {
 
  private:
   Path path_;
-  bool kept_ = false;
+  std::atomic<bool> kept_ = false;
 };
 
 }  // namespace
@@ -109,8 +109,13 @@ int fit_command(const RunOptions& options) {
   const SignalTrap trap;
   if (!options.quiet) note("back end: " + control.hardware.description);
 
+  const auto say_stopped = [&] {
+    note("stopped");
+    best.mention();
+  };
   std::optional<ResultData> density;
   try {
+    const StopDeadline deadline(say_stopped);
     const FitOutcome outcome = search(settings, std::move(data), control);
     if (outcome.report.status != FitStatus::interrupted && !options.quiet) print(fit_text(outcome.report));
     for (const std::string& warning : outcome.warnings) warn(warning);
@@ -120,8 +125,7 @@ int fit_command(const RunOptions& options) {
     throw;
   }
   if (!density) {
-    note("stopped");
-    best.mention();
+    say_stopped();
     return 128 + stop_signal;
   }
   save_or_rescue(*density, options.output, save_result);

@@ -1,6 +1,8 @@
 // The options and help of every command.
 #include "cli/programs.hpp"
 
+#include <sys/resource.h>
+
 #include <CLI/CLI.hpp>
 #include <csignal>
 
@@ -10,6 +12,7 @@
 #include "run/hardware.hpp"
 #include "util/build_info.hpp"
 #include "util/numbers.hpp"
+#include "util/out_of_memory.hpp"
 
 namespace ccfm::cli {
 namespace {
@@ -298,8 +301,13 @@ int run_program(CLI::App& app, int argc, const char* const* argv, const std::fun
     return run();
   } catch (const CLI::ParseError& error) {
     return app.exit(error) == 0 ? kSuccess : kFailure;
+  } catch (const OutOfMemory& error) {
+    note(std::string("error: ") + error.what());
   } catch (const std::bad_alloc&) {
-    note("error: there is not enough memory");
+    rusage usage{};
+    getrusage(RUSAGE_SELF, &usage);
+    note(fmt::format("error: there is not enough memory: this needs more than the {} MB that it got",
+                     usage.ru_maxrss / 1024));
   } catch (const std::exception& error) {
     note(std::string("error: ") + error.what());
   }

@@ -2,7 +2,13 @@
 
 #include <array>
 #include <atomic>
+#include <chrono>
+#include <condition_variable>
 #include <csignal>
+#include <cstdlib>
+#include <functional>
+#include <mutex>
+#include <thread>
 
 namespace ccfm::cli {
 
@@ -26,6 +32,29 @@ class SignalTrap {
  private:
   static constexpr std::array kSignals = {SIGINT, SIGTERM, SIGUSR1};
   std::array<struct sigaction, kSignals.size()> before_{};
+};
+
+/// While it lives, a stop signal that has not been obeyed within a second ends the process, after
+/// `last_words`. It is for work that has nothing to save, and may be deep in a library.
+class StopDeadline {
+ public:
+  explicit StopDeadline(std::function<void()> last_words)
+      : watcher_([last_words = std::move(last_words)](const std::stop_token& over) {
+          constexpr int kLooksPerSecond = 20;
+          std::mutex mutex;
+          std::condition_variable_any never;
+          std::unique_lock lock(mutex);
+          for (int late = 0; late < kLooksPerSecond; late += stop_signal != 0 ? 1 : 0) {
+            never.wait_for(lock, over, std::chrono::milliseconds(1000 / kLooksPerSecond),
+                           [] { return false; });
+            if (over.stop_requested()) return;
+          }
+          last_words();
+          std::_Exit(128 + stop_signal);
+        }) {}
+
+ private:
+  std::jthread watcher_;
 };
 
 }  // namespace ccfm::cli

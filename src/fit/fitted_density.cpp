@@ -1,5 +1,7 @@
 #include "fit/fitted_density.hpp"
 
+#include "results/dominance.hpp"
+#include "results/precision.hpp"
 #include "settings/names.hpp"
 #include "util/parallel.hpp"
 
@@ -47,11 +49,13 @@ class DensityMaker {
   ResultData make() {
     KernelMoments gluon;
     ResultData result = density(settings_, gluon);
+    if (settings_.run.precision) refine(result, gluon);
     settings_.run = result.settings.run;
     FitRecord record{outcome_.report, {}};
     std::vector<BinValues> shifts(outcome_.axes.size());
     parallel_for(shifts.size(), std::min<std::size_t>(kernels_.threads(), 4),
                  [&](std::size_t i, std::size_t /*worker*/) {
+                   kernels_.poll();
                    shifts[i] = shift_of_start(result, gluon, outcome_.axes[i]);
                  });
     gluon = {};
@@ -79,28 +83,71 @@ class DensityMaker {
 
  private:
   ResultData density(const Settings& settings, KernelMoments& gluon) {
+    ResultData result = gluon_density(settings, gluon);
+    add_valence(result, valence_chains(result.chains()));
+    return result;
+  }
+
+  ResultData gluon_density(const Settings& settings, KernelMoments& gluon) {
     ResultData result;
     {
       const RunOutcome run = kernels_.evolve_kernel(settings, false);
       result = folded_header(run.result);
-      result.warnings = warnings_of(run);
+      result.warnings = dominance_warnings(run.result);
       gluon = kernel_moments(run.result, Parton::gluon);
     }
     result.settings.start = settings.start;
-    Settings quarks = result.settings;
-    quarks.run.chains = valence_chains(result.chains());
-    const KernelMoments valence = kernels_.moments(quarks, true);
-    const auto cascades = cascade_species(settings);
-    std::vector<std::vector<Species>> folded(cascades.size());
-    parallel_for(cascades.size(), kernels_.threads(), [&](std::size_t i, std::size_t /*worker*/) {
-      const Cascade start = make_cascade(settings, cascades[i]);
-      folded[i] =
-          start.valence() ? fold(valence, start.x_density, start.conserved) : fold_gluon(gluon, settings);
-      folded[i].front().parton = cascades[i].front();
-    });
-    for (auto& cascade : folded)
-      std::move(cascade.begin(), cascade.end(), std::back_inserter(result.species));
+    result.species = fold_gluon(gluon, settings);
     return result;
+  }
+
+  /// Replaces any that are there.
+  void add_valence(ResultData& result, std::uint64_t chains) {
+    std::erase_if(result.species, [](const Species& one) { return is_valence(one.parton); });
+    Settings quarks = result.settings;
+    quarks.run.chains = chains;
+    const KernelMoments kernel = kernels_.moments(quarks, true);
+    for (const auto& species : cascade_species(result.settings)) {
+      if (!is_valence(species.front())) continue;
+      kernels_.poll();
+      const Cascade start = make_cascade(result.settings, species);
+      result.species.push_back(std::move(fold(kernel, start.x_density, start.conserved).front()));
+      result.species.back().parton = species.front();
+    }
+  }
+
+  /// The gluon's kernel has reached the precision, or the limit on chains. The density is what was asked for,
+  /// so a kernel is evolved again, with more chains, while its fold falls short.
+  void refine(ResultData& result, KernelMoments& gluon) {
+    constexpr int kRounds = 3;
+    constexpr double kMostGrowth = 8;
+    const double wanted = settings_.run.precision.value();
+    const auto limit = static_cast<double>(settings_.run.chains.value_or(kMaxChains));
+    const std::vector<std::size_t> bins = region_bins(result.settings, result.axes);
+    const auto grown = [&](std::uint64_t chains, bool valence) {
+      double error = 0;
+      for (const Species& one : result.species)
+        error = std::max(error, is_valence(one.parton) == valence ? precision_of(one, bins).error : 0);
+      const double growth = error > wanted ? std::min(1.15 * std::pow(error / wanted, 2), kMostGrowth) : 1;
+      return std::max(chains,
+                      static_cast<std::uint64_t>(std::min(growth * static_cast<double>(chains), limit)));
+    };
+    std::uint64_t quarks = valence_chains(result.chains());
+    for (int round = 0; round < kRounds; ++round) {
+      const std::uint64_t more_quarks = grown(quarks, true);
+      Settings longer = settings_;
+      longer.run.precision.reset();
+      longer.run.chains = grown(result.chains(), false);
+      const bool more_gluons = longer.run.chains > result.chains();
+      if (more_gluons) result = gluon_density(longer, gluon);
+      if (more_gluons || more_quarks > quarks) add_valence(result, quarks = more_quarks);
+    }
+    if (const double reached = precision_of(result, bins).error; reached > wanted) {
+      result.warnings.push_back(
+          fmt::format("the density has a precision of {:.3g}, and not the {} that was asked for; allow more "
+                      "chains, or narrow [region]",
+                      reached, wanted));
+    }
   }
 
   /// The change in ln value that A1 ... A6 make along an axis, to first order.

@@ -1,8 +1,12 @@
 // The evolutions that a fit runs.
 #pragma once
 
+#include <atomic>
+#include <thread>
+
 #include "density/kernel_moments.hpp"
 #include "run/evolve.hpp"
+#include "util/stopwatch.hpp"
 
 namespace ccfm {
 
@@ -11,9 +15,19 @@ struct FitInterrupted : std::exception {};
 
 class KernelSource {
  public:
-  /// `go_on` is asked about once a second.
+  /// `go_on` is asked at least once a second, on the thread that makes this.
   KernelSource(Hardware hardware, std::function<bool()> go_on)
       : hardware_(std::move(hardware)), go_on_(std::move(go_on)) {}
+
+  /// Throws once the user has stopped the fit. Any thread may call it, and as often as it likes.
+  void poll() {
+    constexpr double kSecondsBetween = 0.25;
+    if (std::this_thread::get_id() == owner_ && since_asked_.seconds() > kSecondsBetween) {
+      stopped_ = stopped_ || !go_on_();
+      since_asked_ = {};
+    }
+    if (stopped_) throw FitInterrupted();
+  }
 
   /// The kernel of the gluon, or the one that serves both valence quarks, on the grid of `settings`.
   RunOutcome evolve_kernel(Settings settings, bool valence) {
@@ -43,7 +57,9 @@ class KernelSource {
  private:
   Hardware hardware_;
   std::function<bool()> go_on_;
-  bool stopped_ = false;
+  std::thread::id owner_ = std::this_thread::get_id();
+  Stopwatch since_asked_;
+  std::atomic<bool> stopped_ = false;
   std::size_t count_ = 0;
 };
 

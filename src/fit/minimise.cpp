@@ -108,12 +108,13 @@ void solve(const ChiSquare& chi2, const LocalModel& model, Values& values, const
 // Ceres only projects its steps into the bounds, and then crawls along them. So a parameter that is pressed
 // against one is held there, until the gradient lets it go.
 Minimum minimise(const ChiSquare& chi2, const LocalModel& model, const Values& start,
-                 const std::vector<Variable>& free, const Bounds& bounds) {
+                 const std::vector<Variable>& free, const Bounds& bounds, const std::function<void()>& poll) {
   constexpr int kPasses = 30;
   Minimum minimum{start, HUGE_VAL, false, {}};
   for (const Variable variable : free)
     minimum.values[variable] = std::clamp(start[variable], bounds[variable].low, bounds[variable].high);
   for (int pass = 0;; ++pass) {
+    if (poll) poll();
     const auto here = linearised(chi2, model, minimum.values, free);
     if (!here)
       reject(
@@ -132,10 +133,15 @@ Minimum minimise(const ChiSquare& chi2, const LocalModel& model, const Values& s
       if (held) jacobian.col(k).setZero();
     }
     double to_gain = 0;
+    minimum.aim = minimum.values;
     if (!moving.empty()) {
       const Scaled scaled(jacobian);
-      for (Eigen::Index i = 0; i < gradient.size() && scaled.determines(i); ++i)
-        to_gain += std::pow(scaled.axis(i).dot(gradient), 2);
+      for (Eigen::Index i = 0; i < gradient.size() && scaled.determines(i); ++i) {
+        const Eigen::VectorXd axis = scaled.axis(i);
+        const double sigmas = axis.dot(gradient);
+        to_gain += sigmas * sigmas;
+        for (Eigen::Index k = 0; k < gradient.size(); ++k) minimum.aim[free[k]] -= sigmas * axis[k];
+      }
     }
     // Along a curved valley the linearised problem promises more than there is.
     const bool stalled = before - minimum.chi2 < 1e-3;

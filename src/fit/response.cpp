@@ -120,11 +120,12 @@ void add_target(const Target& target, const Lattice& transverse, const Lattice& 
 
 Response response_of(const KernelMoments& kernel, const Cascade& start, const EvolutionSettings& evolution,
                      const std::function<double(double p)>& coupling, const std::vector<TargetGroup>& groups,
-                     std::size_t points, const NodeBasis& basis, std::size_t threads) {
+                     std::size_t points, const NodeBasis& basis, KernelSource& workers) {
   const GroupedKernel grouped(kernel, start);
   const std::vector<double>& edges = kernel.ln_x_edges;
   Response response(points * basis.nodes().size());
-  parallel_for(groups.size(), threads, [&](std::size_t task, std::size_t /*worker*/) {
+  parallel_for(groups.size(), workers.threads(), [&](std::size_t task, std::size_t /*worker*/) {
+    workers.poll();
     const TargetGroup& group = groups[task];
     double ln_x_min = 0;
     for (const Target& target : group.targets) ln_x_min = std::min(ln_x_min, std::log(target.x));

@@ -4,6 +4,7 @@
 #include "density/fold.hpp"
 #include "density/node_basis.hpp"
 #include "dis/box_rule.hpp"
+#include "fit/kernels.hpp"
 
 namespace ccfm {
 
@@ -31,6 +32,6 @@ using Response = std::vector<PerGroup>;
 /// `start`. `coupling` is the factor of a node, from its scale.
 Response response_of(const KernelMoments& kernel, const Cascade& start, const EvolutionSettings& evolution,
                      const std::function<double(double p)>& coupling, const std::vector<TargetGroup>& groups,
-                     std::size_t points, const NodeBasis& basis, std::size_t threads);
+                     std::size_t points, const NodeBasis& basis, KernelSource& workers);
 
 }  // namespace ccfm

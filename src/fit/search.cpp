@@ -110,8 +110,13 @@ class Search {
     return {survey.stencil, survey.samples, theory_.basis().nodes(), left_out};
   }
 
+  Minimum minimum_of(const LocalModel& model, const Values& start, const std::vector<Variable>& free,
+                     const Bounds& bounds) {
+    return minimise(chi2_, model, start, free, bounds, [this] { kernels_.poll(); });
+  }
+
   /// Far from the data, the logarithmic terms mislead. So A1 is first scaled to their mean.
-  [[nodiscard]] Minimum fit_start(const LocalModel& model) const {
+  [[nodiscard]] Minimum fit_start(const LocalModel& model) {
     Values values = best_.values;
     const bool scalable = progress_.parameters.empty() && !fast_.empty() && fast_.front() == Variable::a1;
     for (int pass = 0; scalable && pass < 4; ++pass) {
@@ -124,7 +129,7 @@ class Search {
       }
       values[Variable::a1] *= std::exp(sum / static_cast<double>(chi2_.points()));
     }
-    return minimise(chi2_, model, values, fast_, bounds_);
+    return minimum_of(model, values, fast_, bounds_);
   }
 
   /// Returns whether the minimum has come to lie inside a stencil.
@@ -139,7 +144,7 @@ class Search {
       const Minimum here = fit_start(model);
       if (round > 1 && here.chi2 > promised_.high - 0.25 * (promised_.high - promised_.low))
         reach = std::max(1.0, 0.7 * reach);
-      const Minimum there = minimise(chi2_, model, here.values, free_, last_->stencil.within(bounds_, reach));
+      const Minimum there = minimum_of(model, here.values, free_, last_->stencil.within(bounds_, reach));
       promised_ = {there.chi2, here.chi2};
       accept(there);
       const bool inside = std::all_of(slow_.begin(), slow_.end(), [&](Variable variable) {
@@ -160,11 +165,11 @@ class Search {
   }
 
   /// A jackknife over the groups of chains, which minimises again without each.
-  [[nodiscard]] Noise noise_of(const Survey& survey, const std::vector<Variable>& free) const {
+  [[nodiscard]] Noise noise_of(const Survey& survey, const std::vector<Variable>& free) {
     std::vector<Minimum> minima(kGroups);
     parallel_for(kGroups, kernels_.threads(), [&](std::size_t group, std::size_t /*worker*/) {
-      minima[group] = minimise(chi2_, model_of(survey, group), best_.values, free,
-                               survey.stencil.within(bounds_, 2 * kSettle.reach));
+      minima[group] = minimum_of(model_of(survey, group), best_.values, free,
+                                 survey.stencil.within(bounds_, 2 * kSettle.reach));
     });
     const auto spread = [&](const auto& of) {
       double mean = 0;
@@ -175,7 +180,7 @@ class Search {
     };
     Noise noise{{}, spread([](const Minimum& minimum) { return minimum.chi2; })};
     for (const Variable variable : free)
-      noise.values[variable] = spread([&](const Minimum& minimum) { return minimum.values[variable]; });
+      noise.values[variable] = spread([&](const Minimum& minimum) { return minimum.aim[variable]; });
     return noise;
   }
 

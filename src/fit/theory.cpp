@@ -73,6 +73,7 @@ const std::vector<TargetGroup>& Theory::groups_for(const QuarkMasses& masses) {
   const std::vector<std::pair<BoxKey, std::vector<Target>>> listed(targets_.begin(), targets_.end());
   groups_.resize(listed.size());
   parallel_for(listed.size(), kernels_.threads(), [&](std::size_t i, std::size_t /*worker*/) {
+    kernels_.poll();
     const auto& [key, targets] = listed[i];
     double x_min = 1;
     for (const Target& target : targets) x_min = std::min(x_min, target.x);
@@ -101,7 +102,7 @@ Sample Theory::sample(const Settings& settings) {
   Sample sample{response_of(
                     gluon_, starts.front(), evolution,
                     [&](double p) { return factor * coupling.alpha_bar(p) * std::numbers::pi / kCa; },
-                    groups_for(settings.dis), points_, basis_, kernels_.threads()),
+                    groups_for(settings.dis), points_, basis_, kernels_),
                 std::vector<PerGroup>(points_)};
 
   std::vector<TargetGroup> direct;  // The photon meets the quark itself: one node, at z = 1, over all kt.
@@ -113,7 +114,7 @@ Sample Theory::sample(const Settings& settings) {
   for (const Cascade& quark : std::span(starts).subspan(1)) {
     const Response response = response_of(
         valence_, quark, evolution, [&](double /*p*/) { return squared_charge(quark.species.front()); },
-        direct, points_, basis_, kernels_.threads());
+        direct, points_, basis_, kernels_);
     for (std::size_t node = 0; node < nodes.size(); ++node) {
       const auto input = static_cast<float>(quark.x_density(nodes[node]));
       for (std::size_t i = 0; i < points_ * kGroups; ++i)

@@ -7,7 +7,9 @@
 #include "physics/start.hpp"
 #include "results/finalise.hpp"
 #include "results/known_faults.hpp"
+#include "results/memory.hpp"
 #include "settings/names.hpp"
+#include "util/out_of_memory.hpp"
 #include "util/parallel.hpp"
 #include "util/upper_integral.hpp"
 
@@ -26,6 +28,18 @@ class ResultReader {
     read_header();
     read_axes();
     if (file_.has("/run")) read_run();
+    try {
+      read_densities(with_deviations);
+    } catch (const std::bad_alloc&) {
+      throw OutOfMemory(name_, result_bytes(result_.settings, result_.provenance == Provenance::evolved));
+    }
+    if (const std::string fault = known_fault(result_); !fault.empty())
+      result_.warnings.push_back(name_ + ": " + fault);
+    return std::move(result_);
+  }
+
+ private:
+  void read_densities(bool with_deviations) {
     for (std::size_t i = 0; i < names(Parton{}).size(); ++i) {
       const auto parton = static_cast<Parton>(i);
       if (file_.has("/" + name_of(parton))) result_.species.push_back(read_species(parton, with_deviations));
@@ -38,12 +52,8 @@ class ResultReader {
       if (with_deviations) derive_deviations();
     }
     if (file_.has("/fit")) result_.fit = std::make_shared<const FitRecord>(read_fit(file_, result_));
-    if (const std::string fault = known_fault(result_); !fault.empty())
-      result_.warnings.push_back(name_ + ": " + fault);
-    return std::move(result_);
   }
 
- private:
   void read_header() {
     if (!file_.has_attribute("/", "format_version"))
       file_.refuse("this HDF5 file is not a ccfm result: it has no format_version");

@@ -40,21 +40,25 @@ std::vector<std::size_t> region_bins(const Settings& settings, const Axes& axes)
   return bins;
 }
 
+Precision precision_of(const Species& species, const std::vector<std::size_t>& bins) {
+  std::vector<double> errors;
+  double empty = 0;
+  for (const std::size_t bin : bins) {
+    errors.push_back(species.value[bin] != 0 ? species.error[bin] / std::abs(species.value[bin]) : 1);
+    empty += species.value[bin] != 0 ? 0 : 1;
+  }
+  // The rank is rounded up, so that no other definition of the percentile gives more.
+  const auto percentile = errors.begin() + static_cast<std::ptrdiff_t>((9 * (errors.size() - 1) + 9) / 10);
+  std::nth_element(errors.begin(), percentile, errors.end());
+  return {*percentile, empty / static_cast<double>(bins.size())};
+}
+
 Precision precision_of(const ResultData& result, const std::vector<std::size_t>& bins) {
   Precision worst;
   for (const Species& species : result.species) {
     if (flavour_number(species.parton) > 3) continue;  // A heavy quark is zero below its mass.
-    std::vector<double> errors;
-    double empty = 0;
-    for (const std::size_t bin : bins) {
-      errors.push_back(species.value[bin] != 0 ? species.error[bin] / std::abs(species.value[bin]) : 1);
-      empty += species.value[bin] != 0 ? 0 : 1;
-    }
-    // The rank is rounded up, so that no other definition of the percentile gives more.
-    const auto percentile = errors.begin() + static_cast<std::ptrdiff_t>((9 * (errors.size() - 1) + 9) / 10);
-    std::nth_element(errors.begin(), percentile, errors.end());
-    worst = {std::max(worst.error, *percentile),
-             std::max(worst.empty_share, empty / static_cast<double>(bins.size()))};
+    const Precision own = precision_of(species, bins);
+    worst = {std::max(worst.error, own.error), std::max(worst.empty_share, own.empty_share)};
   }
   return worst;
 }

@@ -14,7 +14,10 @@ struct Precision {
   double empty_share = 0;
 };
 
-/// Of the worst species. `bins` must not be empty.
+/// `bins` must not be empty.
+Precision precision_of(const Species& species, const std::vector<std::size_t>& bins);
+
+/// Of the worst species.
 Precision precision_of(const ResultData& result, const std::vector<std::size_t>& bins);
 
 }  // namespace ccfm

@@ -4,6 +4,7 @@
 #include "run/batch_tasks.hpp"
 #include "run/table_engine.hpp"
 #include "util/fail.hpp"
+#include "util/files.hpp"
 #include "util/parallel.hpp"
 
 namespace ccfm {
@@ -12,7 +13,17 @@ namespace {
 /// One launcher for each GPU, or for `cuda-host` one for each entry of the list of GPUs, and at least one.
 class CudaEngine final : public TableEngine {
  public:
-  using TableEngine::TableEngine;
+  CudaEngine(const Settings& settings, const Cascade& cascade, const Hardware& hardware)
+      : TableEngine(settings, cascade, hardware) {
+    const auto share = [&](std::size_t species) {
+      return static_cast<double>(species) / static_cast<double>(cascade.species.size());
+    };
+    whole_run_ = share(tallied_species(settings));
+    for (const auto& species : cascade_species(settings)) {
+      if (species == cascade.species) break;
+      earlier_cascades_ += share(species.size());
+    }
+  }
 
   Effort work(const Tasks& tasks, Tallies tallies) override {
     if (launchers_.empty()) make_launchers(tallies);
@@ -75,11 +86,12 @@ class CudaEngine final : public TableEngine {
       throw;
     } catch (const kernels::TooLittleMemory& memory) {
       if (!on_gpus()) throw std::bad_alloc();
+      const double needed = static_cast<double>(memory.needed) / kMebibyte;
       fail(ErrorKind::unavailable,
-           "GPU {} has too little memory: the run needs {} MB more, and {} MB are free; use fewer bins or "
-           "species, "
-           "another GPU, or the back end cpu",
-           device, (memory.needed >> 20) + 1, memory.free >> 20);
+           "GPU {} has too little memory: the run needs {:.0f} MB, and {:.0f} MB are free; use fewer bins or "
+           "species, another GPU, or the back end cpu",
+           device, std::ceil(whole_run_ * needed),
+           static_cast<double>(memory.free) / kMebibyte + earlier_cascades_ * needed);
     } catch (const std::runtime_error& error) {
       throw DeviceFault(fmt::format("GPU {} failed: {}; {}", device, error.what(), kernels::cuda_versions()));
     }
@@ -107,6 +119,10 @@ class CudaEngine final : public TableEngine {
   std::vector<int> devices_ = hardware().gpus.empty() ? std::vector{0} : hardware().gpus;
   std::vector<std::unique_ptr<kernels::CudaLauncher>> launchers_;
   Effort sealed_;
+
+  // The memory of all cascades of the run, and of those that have theirs already, over that of this one.
+  double whole_run_ = 1;
+  double earlier_cascades_ = 0;
 };
 
 }  // namespace

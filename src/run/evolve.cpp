@@ -4,11 +4,13 @@
 #include "results/dominance.hpp"
 #include "results/finalise.hpp"
 #include "results/known_faults.hpp"
+#include "results/memory.hpp"
 #include "results/precision.hpp"
 #include "run/pace.hpp"
 #include "run/workers.hpp"
 #include "settings/names.hpp"
 #include "util/build_info.hpp"
+#include "util/out_of_memory.hpp"
 #include "util/stopwatch.hpp"
 
 namespace ccfm {
@@ -254,7 +256,17 @@ void check_continues(const Settings& settings, const ResultData& earlier, const 
 }
 
 RunOutcome evolve(const Settings& settings, const RunControl& control, std::optional<ResultData> earlier) {
-  return Run(settings, control, std::move(earlier)).finish();
+  try {
+    return Run(settings, control, std::move(earlier)).finish();
+  } catch (const std::bad_alloc&) {
+    const Crew crew = crew_of(control.hardware);
+    const std::size_t copies =
+        control.hardware.backend == BackendKind::cuda_host ? 2 : 1;  // It is its own device.
+    const std::size_t cells =
+        holds_sums(control.hardware.backend) ? copies * kBatches * (crew.cores + crew.gpus) : crew.cores;
+    throw OutOfMemory("this run", result_bytes(settings, true) + cells * cell_bytes(settings),
+                      "; ask for that, or use fewer bins, species or threads");
+  }
 }
 
 }  // namespace ccfm

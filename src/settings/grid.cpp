@@ -97,14 +97,18 @@ std::size_t sea_lines(const Settings& settings) {
   return static_cast<std::size_t>(added) + 1;
 }
 
+std::size_t tallied_species(const Settings& settings) {
+  if (settings.evolution.pb()) return 2 * sea_lines(settings) + 4;
+  const auto& start = settings.start;
+  const auto valence =
+      static_cast<std::size_t>(std::count_if(start.partons.begin(), start.partons.end(), is_valence));
+  return start.valence_only() ? valence : valence + (settings.evolution.sea == Sea::off ? 1 : 2);
+}
+
 std::size_t tally_cells(const Settings& settings) {
   const Axes axes = make_axes(settings);
-  const auto& start = settings.start;
-  auto species =
-      static_cast<std::size_t>(std::count_if(start.partons.begin(), start.partons.end(), is_valence));
-  if (!start.valence_only()) species += settings.evolution.sea == Sea::off ? 1 : 2;
-  if (settings.evolution.pb()) species = 2 * sea_lines(settings) + 4;
-  return species * tally_ln_x_edges(inner_axes(settings), 1).size() * axes.rows() * (axes.np() + 1);
+  return tallied_species(settings) * tally_ln_x_edges(inner_axes(settings), 1).size() * axes.rows() *
+         (axes.np() + 1);
 }
 
 }  // namespace ccfm
