@@ -157,6 +157,22 @@ bool LhapdfGrid::has(int pdg_id) const {
   return std::find(ids.begin(), ids.end(), pdg_id) != ids.end();
 }
 
+std::vector<int> LhapdfGrid::ids() const {
+  std::vector<int> all;
+  for (const double id : subgrids_.front().ids) all.push_back(static_cast<int>(std::clamp(id, -2e9, 2e9)));
+  return all;
+}
+
+bool LhapdfGrid::is_filled(int pdg_id) const {
+  constexpr double kRounding = 1e-7;
+  const Subgrid& last = subgrids_.back();
+  const std::vector<double>& values = last.values.back();
+  for (std::size_t i = 0; i < values.size(); ++i) {
+    if (last.ids[i % last.ids.size()] == pdg_id && std::abs(values[i]) > kRounding) return true;
+  }
+  return false;
+}
+
 double LhapdfGrid::xf(int pdg_id, double x, double q) const {
   const double at_x = variable(x, 1);
   const double at_q = variable(q, 2);

@@ -28,6 +28,10 @@ class LhapdfGrid {
   [[nodiscard]] double q_min() const;
   [[nodiscard]] double q_max() const;
   [[nodiscard]] bool has(int pdg_id) const;
+  [[nodiscard]] std::vector<int> ids() const;
+
+  /// Whether the parton's column is there, and holds more than rounding at the highest Q.
+  [[nodiscard]] bool is_filled(int pdg_id) const;
 
  private:
   /// A range of Q with no repeated knot. Knots are in the variables of the interpolation.

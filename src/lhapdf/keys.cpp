@@ -38,8 +38,22 @@ void LhapdfKeys::add_header(std::string_view member, const std::string& name) {
       return false;
     }
   };
-  if (lines.empty() || trim(lines.back()) != "---" || added(join(lines, "\n"))) return;
-  for (const std::string& line : lines) added(line);
+  if (lines.empty() || trim(lines.back()) != "---") return;
+  const LhapdfKeys before = *this;
+  if (!added(join(lines, "\n"))) {
+    for (const std::string& line : lines) added(line);
+  }
+  for (auto& [key, entry] : entries_) {
+    const auto old = parse_number(before.text(key));
+    entry.changed = old ? old != parse_number(entry.value) : entry.value != before.text(key);
+  }
+}
+
+std::vector<std::string> LhapdfKeys::names() const {
+  std::vector<std::string> keys;
+  keys.reserve(entries_.size());
+  for (const auto& entry : entries_) keys.push_back(entry.first);
+  return keys;
 }
 
 std::string LhapdfKeys::text(const std::string& key) const {

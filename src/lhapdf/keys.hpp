@@ -5,6 +5,7 @@
 #include <optional>
 #include <string>
 #include <string_view>
+#include <vector>
 
 namespace ccfm {
 
@@ -22,12 +23,20 @@ class LhapdfKeys {
   /// Throws if the key holds anything but a number, or true or false for 1 or 0.
   [[nodiscard]] std::optional<double> number(const std::string& key) const;
 
+  /// Whether the member's header gives the key another value than the set does.
+  [[nodiscard]] bool is_changed(const std::string& key) const {
+    return entries_.contains(key) && entries_.at(key).changed;
+  }
+
+  [[nodiscard]] std::vector<std::string> names() const;
+
   /// Throws an error that names the key and the file that it stands in.
   [[noreturn]] void refuse(const std::string& key, const std::string& cause) const;
 
  private:
   struct Entry {
     std::string value, file;
+    bool changed = false;
   };
   std::map<std::string, Entry> entries_;
   std::string last_file_;

@@ -1,4 +1,4 @@
-// What the pb scheme takes from start.pdf: its keys, and its 13 densities.
+// What the pb scheme takes from start.pdf: its 13 densities, and its members.
 #pragma once
 
 #include <map>
@@ -10,9 +10,6 @@
 
 namespace ccfm {
 
-/// Gives start_scale, order, the coupling and the masses the set's values, where they have none.
-Settings with_keys_of_set(Settings settings);
-
 /// x f(x) of each flavour at start_scale, as UpperIntegral::samples_of takes it down to the grid's lowest x.
 struct FlavourInput {
   std::map<Parton, std::vector<double>> samples;
@@ -21,7 +18,7 @@ struct FlavourInput {
   [[nodiscard]] bool matches(const FlavourInput& other) const;
 };
 
-/// Warns where the settings are not those that the set was made with.
+/// With the warnings and refusals of check_set.
 FlavourInput load_flavours(const Settings& settings, const Warn& warn);
 
 struct SetErrors {
