@@ -39,6 +39,12 @@ class DataReader {
  private:
   [[noreturn]] void refuse(const std::string& cause) const { reject("{}:{}: {}", name_, line_, cause); }
 
+  /// &PlotDesc only says how xFitter draws the data.
+  void warn_of_group(const std::string& word) const {
+    if (word != "&plotdesc" && word != "&end")
+      warn_(fmt::format("{}:{}: the namelist {} is not used", name_, line_, excerpt(word)));
+  }
+
   Header find_header() {
     for (line_ = 1; !rest_.empty(); ++line_) {
       std::string_view after = rest_;
@@ -48,8 +54,9 @@ class DataReader {
         const std::size_t first_line = line_;
         const Namelist data = take_namelist(rest_, line_, name_);
         take_line(rest_);
-        return read_header(data, name_, first_line);
+        return read_header(data, name_, first_line, warn_);
       }
+      if (word.starts_with('&')) warn_of_group(word);
       rest_ = after;
     }
     reject("{}: this is no xFitter data file: it has no namelist &Data", name_);
@@ -67,6 +74,7 @@ class DataReader {
       const std::string word = first_word(line);
       if (open_group == 0 && !word.starts_with('&')) return true;
       if (word == "&data") refuse("there is a second &Data; a file holds one set");
+      if (open_group == 0) warn_of_group(word);
       const auto parts = words(line);
       const std::string last = lower_case(parts.back());
       const bool ends = word == "&end" || word == "/" || last == "&end" || last == "/";

@@ -11,11 +11,12 @@ namespace {
 
 class HeaderReader {
  public:
-  HeaderReader(const Namelist& data, const std::string& file, std::size_t line)
-      : data_(data), file_(file), line_(line) {}
+  HeaderReader(const Namelist& data, const std::string& file, std::size_t line, const Warn& warn)
+      : data_(data), file_(file), line_(line), warn_(warn) {}
 
   Header read() {
     check_names();
+    check_info();
     header_.set.file = file_;
     header_.set.name = text("Name").empty() ? file_ : text("Name");
     header_.set.observable =
@@ -26,9 +27,14 @@ class HeaderReader {
   }
 
  private:
-  [[noreturn]] void refuse(const std::string& key, const std::string& cause) const {
+  [[nodiscard]] std::string about(const std::string& key, const std::string& remark) const {
     const auto entry = data_.find(lower_case(key));
-    reject("{}:{}: {}: {}", file_, entry != data_.end() ? entry->second.line : line_, excerpt(key), cause);
+    return fmt::format("{}:{}: {}: {}", file_, entry != data_.end() ? entry->second.line : line_,
+                       excerpt(key), remark);
+  }
+
+  [[noreturn]] void refuse(const std::string& key, const std::string& cause) const {
+    reject("{}", about(key, cause));
   }
 
   [[nodiscard]] std::size_t length(const std::string& key) const {
@@ -68,7 +74,7 @@ class HeaderReader {
     if (length("DataInfo") > length("CInfo"))
       refuse("DataInfo", "it has more values than CInfo has names (a decimal comma?)");
     for (std::size_t i = 0; i < length("CInfo"); ++i) {
-      if (lower_case(text("CInfo", i)) == name) return number("DataInfo", i, otherwise);
+      if (lower_case(trim(text("CInfo", i))) == name) return number("DataInfo", i, otherwise);
     }
     return otherwise;
   }
@@ -88,7 +94,35 @@ class HeaderReader {
     }
     if (!text("TheoryInfoFile").empty())
       refuse("TheoryInfoFile", "k-factors and theory grids are not supported");
-    if (info("theoryunit", 1) != 1) refuse("DataInfo", "a theoryunit is not supported");
+    if (number("NKFactor", 0, 0) != 0 || !text("KFactorNames").empty())
+      refuse(text("KFactorNames").empty() ? "NKFactor" : "KFactorNames", "k-factors are not supported");
+    for (const auto& [key, usual] : {std::pair{"TheoryType", "expression"}, {"TermType", "reaction"}}) {
+      if (!text(key).empty() && lower_case(text(key)) != usual)
+        refuse(key,
+               fmt::format("'{}' is not supported; ccfm computes the prediction itself", excerpt(text(key))));
+    }
+  }
+
+  /// One parameter of the reaction, from CInfo or TermInfo. Photon exchange does not depend on the lepton's
+  /// charge or polarisation.
+  void check_parameter(const std::string& key, const std::string& name, std::optional<double> value) const {
+    if ((name == "a1" || name == "z1") && value != 1)
+      refuse(key, fmt::format("{} marks a nuclear target, and ccfm fits the proton", excerpt(name)));
+    if (name == "ratio" && value != 0)
+      refuse(key, "the data are a ratio of two targets, and ccfm fits the proton's own");
+    if (name == "theoryunit" && value != 1) refuse(key, "a theoryunit is not supported");
+    const Names known = {"a1",       "z1",      "ratio",      "theoryunit", "sqrt(s)", "reduced",
+                         "e charge", "echarge", "e polarity", "epolarity",  "type",    "flav"};
+    if (std::find(known.begin(), known.end(), name) == known.end())
+      warn_(about(key, fmt::format("'{}' is not used", excerpt(name))));
+  }
+
+  void check_info() const {
+    for (std::size_t i = 0; i < length("CInfo"); ++i) {
+      const std::string name = lower_case(trim(text("CInfo", i)));
+      if (!name.empty()) check_parameter("CInfo", name, info(name, 0));
+    }
+    static_cast<void>(info("", 0));  // It refuses values without names.
   }
 
   /// `kind` and `flavour` are in the words of TermInfo.
@@ -140,6 +174,12 @@ class HeaderReader {
         options[std::string(trim(option.substr(0, equals)))] = trim(option.substr(equals + 1));
     }
     if (listed.empty() && !text("Reaction").empty()) return from_reaction();
+    for (const auto& [name, value] : options) check_parameter("TermInfo", name, parse_fortran_number(value));
+    const std::string reaction = lower_case(text("Reaction"));
+    if ((reaction.ends_with("charm") && options["flav"] != "c") ||
+        (reaction.ends_with("beauty") && options["flav"] != "b"))
+      warn_(about("Reaction",
+                  fmt::format("it differs from TermInfo, whose flav={} is used", excerpt(options["flav"]))));
     return observable(options["type"], options["flav"], "TermInfo");
   }
 
@@ -180,12 +220,12 @@ class HeaderReader {
                                     length("Percent")));
     Column column{Role::correlated, logical("Percent", index), number("SystScales", index, 1), 0};
     const auto has = [&](const char* part) { return name.find(part) != std::string::npos; };
-    if (has("uncor const") || has("uncor:a") || name == "stat const" || name == "stat:a") {
-      column.role = Role::constant;
-    } else if (has("uncor") || name == "stat") {
-      column.role = additive() ? Role::constant : (name == "stat" ? Role::statistical : Role::uncorrelated);
-    } else {
+    if (!has("uncor") && name != "stat" && name != "stat const" && !name.starts_with("stat:")) {
       read_source(typed, column);
+    } else if (has(" const") || has(":a")) {
+      column.role = Role::constant;
+    } else {
+      column.role = has(":p") || name == "stat" ? Role::statistical : Role::uncorrelated;
     }
     return column;
   }
@@ -206,6 +246,8 @@ class HeaderReader {
       if (type != "error" && !others.contains(type))
         refuse("ColumnType", fmt::format("'{}' is none of Bin, Sigma, Error, Flag and Dummy",
                                          excerpt(text("ColumnType", i))));
+      if (type == "bin" && !bins.contains(name))
+        warn_(about("ColumnName", fmt::format("the bin '{}' is not used", excerpt(text("ColumnName", i)))));
       header_.columns.push_back(
           type == "error" ? error_column(text("ColumnName", i), errors++)
                           : Column{type == "bin" && bins.contains(name) ? bins.at(name) : others.at(type)});
@@ -226,13 +268,14 @@ class HeaderReader {
   const Namelist& data_;
   const std::string& file_;
   std::size_t line_;
+  const Warn& warn_;
   Header header_;
 };
 
 }  // namespace
 
-Header read_header(const Namelist& data, const std::string& file, std::size_t line) {
-  return HeaderReader(data, file, line).read();
+Header read_header(const Namelist& data, const std::string& file, std::size_t line, const Warn& warn) {
+  return HeaderReader(data, file, line, warn).read();
 }
 
 }  // namespace ccfm::xfitter

@@ -3,6 +3,7 @@
 
 #include "dis/data_set.hpp"
 #include "formats/namelist.hpp"
+#include "util/fail.hpp"
 
 namespace ccfm::xfitter {
 
@@ -22,7 +23,7 @@ struct Header {
   double s = 0;  ///< The squared energy that gives y, if no column does.
 };
 
-/// Refuses, by name, what is not photon exchange in ep scattering.
-Header read_header(const Namelist& data, const std::string& file, std::size_t line);
+/// Refuses, by name, what is not photon exchange in ep scattering, and warns of entries that are not used.
+Header read_header(const Namelist& data, const std::string& file, std::size_t line, const Warn& warn);
 
 }  // namespace ccfm::xfitter
