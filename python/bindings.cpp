@@ -17,7 +17,29 @@ Result evolve_with_options(Config config, const py::object& chains, const py::ob
   return warn_about(without_gil([&] { return evolve(config, {threads, report}); }));
 }
 
+using Ends = std::optional<std::array<double, 2>>;
+
+ExportReport exported(const std::vector<Result>& members, const Path& path, const SetInfo& info,
+                      ExportFormat format, const SetRanges& ranges) {
+  ExportReport report = without_gil([&] { return export_set(members, path, info, format, ranges); });
+  issue_warnings(report.warnings);
+  return report;
+}
+
+void bind_reports(py::module_& module) {
+  py::class_<Departures>(module, "Departures", "The median and two percentiles of some relative differences.")
+      .def_readonly("points", &Departures::points)
+      .def_readonly("median", &Departures::median)
+      .def_readonly("ninetieth", &Departures::ninetieth)
+      .def_readonly("ninety_ninth", &Departures::ninety_ninth);
+  py::class_<ExportReport>(module, "ExportReport",
+                           "How far the linear interpolation of a set is from its result.")
+      .def_readonly("below_p", &ExportReport::below_p)
+      .def_readonly("near_p", &ExportReport::near_p);
+}
+
 void bind_evolution(py::module_& module) {
+  bind_reports(module);
   py::class_<Config>(module, "Config", "The settings of an evolution. Config() has the manual's.")
       .def(py::init<>())
       .def_static("load", &Config::load, "path"_a, "Reads a TOML or steering file.")
@@ -52,15 +74,14 @@ void bind_evolution(py::module_& module) {
 
   py::class_<Result>(module, "Result", "A kernel or a density on a grid.")
       .def_static("load", &Result::load, "path"_a, Unlocked(),
-                  "Reads an HDF5 result or a uPDFevolv text grid.")
+                  "Reads an HDF5 result, a uPDFevolv text grid or a TMDlib set.")
       .def("save", &Result::save, "path"_a, Unlocked(), "Writes HDF5.")
       .def(
           "export_to",
           [](const Result& result, const Path& path, const std::string& format) {
-            result.export_to(path, from_name<ExportFormat>(format, "format"));
+            exported({result}, path, {}, from_name<ExportFormat>(format, "format"), {});
           },
-          "path"_a, "format"_a, Unlocked(),
-          "Writes an 'updfevolv' text grid, or a 'tmdlib' or 'tmdlib-dense' set.")
+          "path"_a, "format"_a, "Writes an 'updfevolv' text grid, or a 'tmdlib' or 'tmdlib-dense' set.")
       .def_property_readonly("config", &Result::config)
       .def_property_readonly("partons",
                              [](const Result& result) {
@@ -98,13 +119,16 @@ void bind_evolution(py::module_& module) {
   module.def(
       "export_set",
       [](const std::vector<Result>& members, const Path& directory, int index, const std::string& description,
-         const std::string& authors, const std::string& reference, bool dense) {
-        export_set(members, directory, {index, description, authors, reference},
-                   dense ? ExportFormat::tmdlib_dense : ExportFormat::tmdlib);
+         const std::string& authors, const std::string& reference, bool dense, const Ends& x_range,
+         const Ends& kt_range, const Ends& p_range) {
+        return exported(members, directory, {index, description, authors, reference},
+                        dense ? ExportFormat::tmdlib_dense : ExportFormat::tmdlib,
+                        {x_range, kt_range, p_range});
       },
       "members"_a, "directory"_a, py::kw_only(), "index"_a = SetInfo().index, "description"_a = "",
-      "authors"_a = "", "reference"_a = "", "dense"_a = false, Unlocked(),
-      "Writes a TMDlib set of these results, the central one first.");
+      "authors"_a = "", "reference"_a = "", "dense"_a = false, "x_range"_a = py::none(),
+      "kt_range"_a = py::none(), "p_range"_a = py::none(),
+      "Writes a TMDlib set of these results, the central one first, and tells how good it is.");
   module.def(
       "merge",
       [](const std::vector<Result>& parts) { return warn_about(without_gil([&] { return merge(parts); })); },

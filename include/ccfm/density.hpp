@@ -12,7 +12,7 @@ class CCFM_API Density {
   /// xA(x, kt², p), per GeV².
   [[nodiscard]] double operator()(double x, double kt2, double p) const;
 
-  /// The same with its statistical error, which takes longer.
+  /// The same with the error of the Monte Carlo and the interpolation, which takes longer.
   [[nodiscard]] Estimate estimate(double x, double kt2, double p) const;
 
   /// The integral of xA over kt².

@@ -11,7 +11,7 @@ class CCFM_API StructureFunctions {
   explicit StructureFunctions(const Result& density);
   StructureFunctions(const Result& density, const QuarkMasses& masses);
 
-  /// The value and its Monte Carlo error. Only a reduced cross section needs y.
+  /// The value, and the error of the Monte Carlo and the interpolation. Only a reduced cross section needs y.
   [[nodiscard]] Estimate operator()(Observable observable, double x, double q2, double y = 0) const;
 
   /// The same at many points, which is faster where they share Q².

@@ -19,7 +19,7 @@ namespace ccfm {
 /// stays valid as long as any copy lives.
 class CCFM_API Result {
  public:
-  /// Reads an HDF5 result or a uPDFevolv text grid.
+  /// Reads an HDF5 result, a uPDFevolv text grid, or a TMDlib set: its directory, or the file of one member.
   static Result load(const std::filesystem::path& path);
 
   /// Writes HDF5. An existing file is replaced only once the new one is complete.
@@ -76,14 +76,24 @@ CCFM_API Result evolve(const Config& config, const EvolveOptions& options = {});
 CCFM_API void export_set(std::span<const Result> members, const std::filesystem::path& directory,
                          const SetInfo& info = {}, ExportFormat format = ExportFormat::tmdlib);
 
+/// The same for narrower ranges, or for none. It also tells how good the set is.
+CCFM_API ExportReport export_set(std::span<const Result> members, const std::filesystem::path& directory,
+                                 const SetInfo& info, ExportFormat format, const SetRanges& ranges);
+
 /// The 13 species for another collinear set, from the kernels that every evolution in the pb scheme keeps.
 /// `pdf` is as start.pdf.
 CCFM_API Result fold_set(const Result& kernels, const std::string& pdf);
 
-/// Writes a TMDlib set with one such fold for each member of the LHAPDF set of that name.
+/// Writes a TMDlib set with one such fold for each member of the LHAPDF set of that name. A member with its
+/// own coupling or masses gets its own evolution.
 CCFM_API void export_folded_set(const Result& kernels, const std::string& set,
                                 const std::filesystem::path& directory, const SetInfo& info = {},
                                 ExportFormat format = ExportFormat::tmdlib);
+
+/// The same with ranges and a report, as for export_set.
+CCFM_API ExportReport export_folded_set(const Result& kernels, const std::string& set,
+                                        const std::filesystem::path& directory, const SetInfo& info,
+                                        ExportFormat format, const SetRanges& ranges);
 
 /// Adds up shards and independent seeds.
 CCFM_API Result merge(std::span<const Result> parts);

@@ -2,7 +2,9 @@
 
 #include <array>
 #include <cstdint>
+#include <optional>
 #include <string>
+#include <vector>
 
 namespace ccfm {
 
@@ -23,7 +25,7 @@ struct Point {
   double p = 0;
 };
 
-/// A Monte Carlo value and its standard error.
+/// A value and its error: one standard deviation of the Monte Carlo, with an estimate for the interpolation.
 struct Estimate {
   double value = 0;
   double error = 0;
@@ -43,6 +45,28 @@ enum class ExportFormat { updfevolv = 0, tmdlib = 1, tmdlib_dense = 2 };
 struct SetInfo {
   int index = 900000;  ///< SetIndex, by which a generator chooses it.
   std::string description, authors, reference;
+};
+
+/// Narrower ranges for a TMDlib set than its result has, which bring its nodes closer together. Each has a
+/// lowest and a highest value. kt and p are in GeV.
+struct SetRanges {
+  std::optional<std::array<double, 2>> x{}, kt{}, p{};
+};
+
+/// The sizes of some relative differences.
+struct Departures {
+  std::size_t points = 0;
+  double median = 0;
+  double ninetieth = 0;  ///< The percentile.
+  double ninety_ninth = 0;
+};
+
+/// How far the linear interpolation of a TMDlib set is from its result, in the x and p of the result's
+/// [region].
+struct ExportReport {
+  Departures below_p;  ///< For kt from 0.5 GeV to 0.7 p.
+  Departures near_p;   ///< For kt from 0.7 p to 1.4 p.
+  std::vector<std::string> warnings;
 };
 
 /// A1 ... A6 of xA0(x) = A1 x^(-A2) (1 - x)^A3 (1 - A4 x + A5 sqrt(x) + A6 x²).

@@ -4,7 +4,9 @@ from ccfm import _display
 from ccfm._core import (
     Config,
     Density,
+    Departures,
     Error,
+    ExportReport,
     Fit,
     FitProgress,
     FitReport,
@@ -28,7 +30,9 @@ _display.install()
 __all__ = [
     "Config",
     "Density",
+    "Departures",
     "Error",
+    "ExportReport",
     "Fit",
     "FitProgress",
     "FitReport",

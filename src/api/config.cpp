@@ -2,7 +2,7 @@
 #include "ccfm/ccfm.hpp"
 #include "config/toml_writer.hpp"
 #include "formats/config_file.hpp"
-#include "physics/collinear_set.hpp"
+#include "physics/set_keys.hpp"
 #include "physics/start.hpp"
 #include "settings/grid.hpp"
 #include "util/build_info.hpp"

@@ -1,12 +1,16 @@
 #include "api/access.hpp"
 #include "config/toml_writer.hpp"
 #include "config/validate.hpp"
+#include "density/fold.hpp"
 #include "formats/export.hpp"
 #include "formats/inputs.hpp"
 #include "formats/result_file.hpp"
 #include "results/dominance.hpp"
+#include "results/hessian.hpp"
 #include "results/merge.hpp"
 #include "run/evolve.hpp"
+#include "run/set_members.hpp"
+#include "util/parallel.hpp"
 
 namespace ccfm {
 namespace {
@@ -27,8 +31,9 @@ Result Result::load(const std::filesystem::path& path) {
 }
 
 void Result::save(const std::filesystem::path& path) const {
-  if (data_->result.provenance == Provenance::text_grid)
-    reject("a text grid lacks the configuration and errors of an HDF5 result; export it instead");
+  if (const Provenance from = data_->result.provenance;
+      from == Provenance::text_grid || from == Provenance::tmd_set)
+    reject("a {} lacks the configuration and errors of an HDF5 result; export it instead", name_of(from));
   save_result(data_->result, path);
 }
 
@@ -80,9 +85,14 @@ Result evolve(const Config& config, const EvolveOptions& options) {
 
 void export_set(std::span<const Result> members, const std::filesystem::path& directory, const SetInfo& info,
                 ExportFormat format) {
-  SetMembers set;
-  for (const Result& member : members) set.results.push_back(without_sums(Access::of(member)));
-  export_members(set, format, directory, info);
+  export_set(members, directory, info, format, {});
+}
+
+ExportReport export_set(std::span<const Result> members, const std::filesystem::path& directory,
+                        const SetInfo& info, ExportFormat format, const SetRanges& ranges) {
+  std::vector<ResultData> results;
+  for (const Result& member : members) results.push_back(without_sums(Access::of(member)));
+  return export_members(members_of_results(std::move(results)), format, directory, {info, ranges});
 }
 
 Result fold_set(const Result& kernels, const std::string& pdf) {
@@ -96,8 +106,18 @@ Result fold_set(const Result& kernels, const std::string& pdf) {
 
 void export_folded_set(const Result& kernels, const std::string& set, const std::filesystem::path& directory,
                        const SetInfo& info, ExportFormat format) {
-  export_members(folded_members(Access::of(kernels), set, [](const std::string& /*warning*/) {}), format,
-                 directory, info);
+  export_folded_set(kernels, set, directory, info, format, {});
+}
+
+ExportReport export_folded_set(const Result& kernels, const std::string& set,
+                               const std::filesystem::path& directory, const SetInfo& info,
+                               ExportFormat format, const SetRanges& ranges) {
+  std::vector<std::string> warnings;
+  const MemberControl control{[&](const std::string& warning) { warnings.push_back(warning); }};
+  ExportReport report =
+      export_members(folded_members(Access::of(kernels), set, control), format, directory, {info, ranges});
+  report.warnings.insert(report.warnings.begin(), warnings.begin(), warnings.end());
+  return report;
 }
 
 Result merge(std::span<const Result> parts) {

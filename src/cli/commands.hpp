@@ -34,14 +34,31 @@ int config_command(const RunOptions& options);
 
 int fold_command(const Path& kernel, const Path& config, const Path& output);
 int merge_command(const std::vector<std::string>& inputs, const Path& output);
-int export_command(const std::vector<std::string>& inputs, ExportFormat format, const Path& output,
-                   const SetInfo& info, const std::string& members_of);
+
+struct ExportOptions {
+  std::vector<std::string> inputs;
+  ExportFormat format{};
+  std::string output;
+  SetInfo info;
+  SetRanges ranges;
+  std::string members_of;
+};
+
+int export_command(const ExportOptions& options);
+
+/// Of a fit or a TMDlib set.
+struct MemberChoice {
+  std::size_t member = 0;
+  bool band = false;
+};
 
 struct EvalOptions {
   std::string file;
   std::optional<double> x, kt2, p;
   std::string points;
   std::optional<Parton> parton;
+  bool all_partons = false;
+  MemberChoice members;
   std::optional<KtRange> integrate;
   Outside outside = Outside::error;
 };
@@ -51,6 +68,7 @@ struct DisOptions {
   std::optional<double> x, q2, y;
   std::string points;
   Observable observable = Observable::f2;
+  MemberChoice members;
 };
 
 int dis_command(const DisOptions& options, const std::vector<std::string>& assignments);

@@ -1,7 +1,7 @@
 #include <unistd.h>
 
 #include "cli/commands.hpp"
-#include "cli/input.hpp"
+#include "cli/member_values.hpp"
 #include "config/toml_reader.hpp"
 #include "dis/structure_evaluator.hpp"
 #include "formats/point_list.hpp"
@@ -47,21 +47,28 @@ QuarkMasses masses_of(Settings settings, const std::vector<std::string>& assignm
 int dis_command(const DisOptions& options, const std::vector<std::string>& assignments) {
   const auto rows = rows_of(options);
   const ResultData result = load_input(options.file, true);
-  const StructureEvaluator evaluator(result, masses_of(result.settings, assignments));
+  const QuarkMasses masses = masses_of(result.settings, assignments);
   std::vector<DisPoint> points;
-  for (const auto& [values, line] : rows) {
-    try {
-      evaluator.check(options.observable, points.emplace_back(DisPoint{values[0], values[1], values[2]}));
-    } catch (const Error& error) {
-      if (line == 0) throw;
-      fail(error.kind(), "{}:{}: {}", input_name(list_path(options)), line, error.what());
+  points.reserve(rows.size());
+  for (const ListedRow& row : rows) points.push_back({row.values[0], row.values[1], row.values[2]});
+  bool has_valence = false;
+  const auto estimates = member_values(result, options.file, options.members, [&](const ResultData& member) {
+    const StructureEvaluator evaluator(member, masses);
+    for (std::size_t i = 0; i < points.size(); ++i) {
+      try {
+        evaluator.check(options.observable, points[i]);
+      } catch (const Error& error) {
+        if (rows[i].line == 0) throw;
+        fail(error.kind(), "{}:{}: {}", input_name(list_path(options)), rows[i].line, error.what());
+      }
     }
-  }
-  if (!result.has_errors()) note("this file carries no errors, so they are printed as 0");
-  if (!evaluator.has_valence() && flavours_of(options.observable) == Flavours::all &&
+    has_valence = evaluator.has_valence();
+    const auto values = evaluator(options.observable, points);
+    return std::vector<Estimate>(values.begin(), values.end());
+  });
+  if (!has_valence && flavours_of(options.observable) == Flavours::all &&
       options.observable != Observable::fl)
     note("this file holds no valence quarks, so they are left out");
-  const auto estimates = evaluator(options.observable, points);
   std::string text;
   for (std::size_t i = 0; i < points.size(); ++i) {
     if (rows[i].line > 0) text += fmt::format("{} {} ", points[i].x, points[i].q2);

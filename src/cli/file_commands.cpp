@@ -4,11 +4,12 @@
 #include "config/toml_writer.hpp"
 #include "density/fold.hpp"
 #include "formats/config_file.hpp"
-#include "formats/export.hpp"
 #include "plot/renderer.hpp"
 #include "results/dominance.hpp"
 #include "results/finalise.hpp"
 #include "results/merge.hpp"
+#include "results/tmd_set.hpp"
+#include "util/parallel.hpp"
 
 namespace ccfm::cli {
 namespace {
@@ -16,6 +17,7 @@ namespace {
 /// Warns of the keys outside [start] that a fold's configuration sets differently from the kernel.
 void warn_of_ignored_keys(const Settings& kernel, Settings config) {
   config.start = kernel.start;
+  if (!config.grid.p) config.grid.p = kernel.grid.p;
   const auto differences = physics_differences(kernel, config);
   if (!differences.empty())
     warn(fmt::format("a fold keeps the kernel's settings, which differ from the configuration's in {}",
@@ -28,6 +30,8 @@ int fold_command(const Path& kernel_path, const Path& config, const Path& output
   check_not_an_input(output, {kernel_path, config});
   check_writable(output);
   ResultData kernel = load_input(kernel_path);
+  if (kernel.set)
+    reject("{} is a TMDlib set, which has no kernels, so it cannot be folded", kernel_path.string());
   const bool pb = kernel.settings.evolution.pb();
   const auto is_kernel = [&](const Species& one) { return kernel.is_kernel(one.parton); };
   if (!pb && std::none_of(kernel.species.begin(), kernel.species.end(), is_kernel))
@@ -39,6 +43,8 @@ int fold_command(const Path& kernel_path, const Path& config, const Path& output
   Settings base = kernel.settings;
   base.start = {};
   base.start.by_flavour = pb;
+  base.start.pdf = kernel.settings.start.pdf;
+  base.start.hadron = kernel.settings.start.hadron;
   base.start.partons = pb ? all_flavours() : kernel.settings.start.partons;
   const Settings settings = load_config(config, warn, base);
   ResultData folded = fold(kernel, settings.start);
@@ -47,6 +53,8 @@ int fold_command(const Path& kernel_path, const Path& config, const Path& output
   for (const auto& warning : folded.warnings) warn(warning);
   if (kernel.provenance == Provenance::text_grid)
     warn("a text grid has bin averages only, so this fold is approximate and has no errors");
+  if (const std::string& line = kernel.text_header.scale_line; !line.empty())
+    warn(fmt::format("the fold does not keep the grid's header line '{}'", trim(line)));
   for (const auto& warning : dominance_warnings(kernel)) warn(warning);
   save_on_threads(folded, output, usable_cores());
   return kSuccess;
@@ -64,31 +72,6 @@ int merge_command(const std::vector<std::string>& inputs, const Path& output) {
   return kSuccess;
 }
 
-int export_command(const std::vector<std::string>& inputs, ExportFormat format, const Path& output,
-                   const SetInfo& info, const std::string& members_of) {
-  check_not_an_input(output, {inputs.begin(), inputs.end()});
-  if (format == ExportFormat::updfevolv) check_writable(output);
-  if (!members_of.empty()) {
-    if (inputs.size() > 1)
-      reject("--members-of folds the kernels of one result, and {} were given", inputs.size());
-    static_cast<void>(errors_of_set(members_of));
-    const ResultData kernels = load_input(inputs.front());
-    export_members(folded_members(kernels, members_of, warn), format, output, info);
-    return kSuccess;
-  }
-  SetMembers members;
-  for (const std::string& input : inputs) members.results.push_back(without_sums(load_input(input)));
-  export_members(members, format, output, info);
-  const ResultData& result = members.results.front();
-  if (result.is_kernel(result.species.front().parton) &&
-      (format != ExportFormat::updfevolv || result.settings.evolution.scheme == Scheme::standard)) {
-    warn(
-        "this is a kernel, and point values cannot hold its delta function at x = 1; "
-        "fold it first for a density");
-  }
-  return kSuccess;
-}
-
 int plot_command(const std::vector<std::string>& files, const std::vector<std::string>& labels,
                  const PlotOptions& options, const Path& output) {
   const std::string ending = lower_case(output.extension().string());
@@ -98,8 +81,20 @@ int plot_command(const std::vector<std::string>& files, const std::vector<std::s
   check_not_an_input(output, {files.begin(), files.end()});
   check_writable(output);
   Figure figure(options);
-  for (std::size_t i = 0; i < files.size(); ++i)
-    figure.add(load_input(files[i], true), i < labels.size() ? labels[i] : files[i]);
+  const bool flavours = std::any_of(options.partons.begin(), options.partons.end(), is_flavour);
+  bool any_set = false;
+  bool any_without_pi = false;
+  for (std::size_t i = 0; i < files.size(); ++i) {
+    ResultData result = load_input(files[i], true);
+    if (is_ccfm_set(result) && !flavours) result = with_ccfm_species(result, Scheme::standard);
+    any_set = any_set || result.set;
+    any_without_pi = any_without_pi || result.settings.evolution.scheme == Scheme::updfevolv;
+    figure.add(result, i < labels.size() ? labels[i] : files[i]);
+  }
+  if (any_set && any_without_pi)
+    warn(
+        "a TMDlib set holds the physical density, which is pi times the gluon that the updfevolv scheme "
+        "stores");
   write_file(output, render(figure.to_json(ending.substr(1))));
   note(fmt::format("wrote {}", output.string()));
   return kSuccess;

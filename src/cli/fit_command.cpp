@@ -89,8 +89,7 @@ int fit_command(const RunOptions& options) {
   if (launched_tasks() > 1)
     reject("a fit runs in one process, with all of its cores or GPUs; start it without mpirun or srun");
   FitDisplay display;
-  Settings settings = prepared_for_fit(
-      with_overrides(options.config.empty() ? Settings{} : load_config(options.config, warn), options));
+  Settings settings = prepared_for_fit(configured(options));
   std::vector<Path> inputs(settings.fit.data.begin(), settings.fit.data.end());
   inputs.emplace_back(options.config);
   check_not_an_input(options.output, inputs);

@@ -2,13 +2,15 @@
 
 #include "cli/commands.hpp"
 #include "config/toml_reader.hpp"
+#include "formats/config_file.hpp"
 #include "formats/inputs.hpp"
 
 namespace ccfm::cli {
 
 /// Lays the command line over a configuration, checks the outcome, and reads its table if it names one.
-inline Settings with_overrides(Settings settings, const RunOptions& options) {
-  Origins origins{"the command line", {}};
+inline Settings with_overrides(ConfigDraft draft, const RunOptions& options) {
+  Settings& settings = draft.settings;
+  Origins& origins = draft.origins;
   const auto apply = [&](const std::string& path, const std::string& value, const std::string& where) {
     set_key(settings, path, value, where);
     origins.keys[path] = where;
@@ -31,6 +33,13 @@ inline Settings with_overrides(Settings settings, const RunOptions& options) {
   }
   validate(settings, origins);
   return with_inputs(settings, warn);
+}
+
+/// The same for the configuration that the command line names, or for the defaults if it names none.
+inline Settings configured(const RunOptions& options) {
+  if (options.config.empty()) return with_overrides({}, options);
+  return with_overrides(draft_config(options.config, read_file(options.config, kMaxConfigBytes), warn),
+                        options);
 }
 
 }  // namespace ccfm::cli

@@ -52,6 +52,30 @@ void add_threads(CLI::App& app, std::size_t& threads) {
   });
 }
 
+void add_range(CLI::App& app, const std::string& name, std::optional<std::array<double, 2>>& field,
+               const std::string& help) {
+  add_converted(app, name, "MIN,MAX", help, [&field, name](const std::string& text) {
+    const auto parts = split(text, ',');
+    const auto low = parse_number(trim(parts.front()));
+    const auto high = parse_number(trim(parts.back()));
+    if (parts.size() != 2 || !low || !high)
+      reject("{}: '{}' is not two numbers with a comma between them", name, excerpt(text));
+    field = {*low, *high};
+  });
+}
+
+void add_member_options(CLI::App& app, MemberChoice& choice) {
+  CLI::Option* member =
+      add_converted(app, "--member", "N", "A member of a fit or of a TMDlib set [0, the central one]",
+                    [&choice](const std::string& text) {
+                      const auto number = parse_count(text);
+                      if (!number) reject("--member: '{}' is not a whole number from 0 up", excerpt(text));
+                      choice.member = *number;
+                    });
+  app.add_flag("--band", choice.band, "Print the error from the data of a fit, or from the members of a set")
+      ->excludes(member);
+}
+
 void add_assignments(CLI::App& app, RunOptions& options,
                      const char* help = "Override a key, as in --set evolution.q0=1.8") {
   app.add_option("--set", options.assignments, help)->type_name("KEY=VALUE")->allow_extra_args(false);
@@ -191,41 +215,52 @@ class Commands {
     merge.add_option("-o,--output", output_, "The HDF5 result")->required();
 
     auto& convert = add("export", "Write a grid for CASCADE, xFitter or TMD libraries",
-                        [this] { return export_command(list_, format_, output_, set_info_, second_); });
-    convert.add_option("FILE", list_, "A result, or the members of a set, the central one first")->required();
-    add_choice<ExportFormat>(convert, "--format", format_,
+                        [this] { return export_command(export_); });
+    convert.add_option("FILE", export_.inputs, "A result, or the members of a set, the central one first")
+        ->required();
+    add_choice<ExportFormat>(convert, "--format", export_.format,
                              "A text grid, a set in a directory, or one with more nodes than TMDlib holds")
         ->required();
-    convert.add_option("-o,--output", output_, "The text grid (.gz packs it), or the directory of the set")
+    convert
+        .add_option("-o,--output", export_.output,
+                    "The text grid (.gz packs it), or the directory of the set")
         ->required();
     convert
-        .add_option("--members-of", second_,
+        .add_option("--members-of", export_.members_of,
                     "Fold a result of the pb scheme with each member of this LHAPDF set")
         ->type_name("SET");
-    convert.add_option("--set-index", set_info_.index, "SetIndex of a TMDlib set [900000]");
-    convert.add_option("--description", set_info_.description, "Its SetDesc");
-    convert.add_option("--authors", set_info_.authors, "Its Authors");
-    convert.add_option("--reference", set_info_.reference, "Its Reference");
+    add_range(convert, "--x-range", export_.ranges.x,
+              "A narrower range for a set, which brings its nodes closer [the result's]");
+    add_range(convert, "--kt-range", export_.ranges.kt, "The same in kt, in GeV");
+    add_range(convert, "--p-range", export_.ranges.p, "The same in p, in GeV");
+    convert.add_option("--set-index", export_.info.index, "SetIndex of a TMDlib set [900000]");
+    convert.add_option("--description", export_.info.description, "Its SetDesc");
+    convert.add_option("--authors", export_.info.authors, "Its Authors");
+    convert.add_option("--reference", export_.info.reference, "Its Reference");
   }
 
   void add_views() {
     auto& eval = add("eval", "Print xA(x, kt^2, p) and its error", [this] { return eval_command(eval_); });
-    eval.add_option("FILE", eval_.file, "A result or a text grid")->required();
+    eval.add_option("FILE", eval_.file, "A result, a text grid or a TMDlib set")->required();
     add_number(eval, "--x", eval_.x, "Momentum fraction");
     add_number(eval, "--kt2", eval_.kt2, "Squared transverse momentum, in GeV^2");
     add_number(eval, "--p", eval_.p, "Evolution scale, in GeV");
     eval.add_option("--points", eval_.points,
                     "A file of lines 'x kt2 p', or - for standard input. Prints 'x kt2 p xA error'")
         ->type_name("FILE");
-    add_choice<Parton>(eval, "--parton", eval_.parton, "Species, or its PDG id [the first in the file]")
-        ->type_name("NAME");
+    add_converted(eval, "--parton", "NAME", "A species, its PDG id, or all [the first in the file]",
+                  [this](const std::string& text) {
+                    eval_.all_partons = text == "all";
+                    if (!eval_.all_partons) eval_.parton = from_name<Parton>(text, "--parton");
+                  });
+    add_member_options(eval, eval_.members);
     add_choice<KtRange>(eval, "--integrate", eval_.integrate,
                         "Integrate over kt^2, up to p^2 or over all. Points are then 'x p'");
     add_choice<Outside>(eval, "--outside", eval_.outside, "What a point outside the grid gives [error]");
 
     auto& dis = add("dis", "Print a structure function and its error",
                     [this] { return dis_command(dis_, run_.assignments); });
-    dis.add_option("FILE", dis_.file, "A density or a text grid")->required();
+    dis.add_option("FILE", dis_.file, "A density, a text grid or a TMDlib set")->required();
     add_number(dis, "--x", dis_.x, "Bjorken's x");
     add_number(dis, "--Q2", dis_.q2, "The photon's virtuality, in GeV^2");
     add_number(dis, "--y", dis_.y, "The inelasticity, for a reduced cross section");
@@ -234,23 +269,24 @@ class Commands {
         ->type_name("FILE");
     add_choice<Observable>(dis, "--observable", dis_.observable,
                            "c is the part of charm, and b that of beauty [F2]");
+    add_member_options(dis, dis_.members);
     add_assignments(dis, run_, "Set a mass, as in --set dis.m_charm=1.4 [the file's]");
 
     auto& plot =
         add("plot", "Draw densities, with ratios if there are several", [this] { return plot_.run(); });
-    plot.add_option("FILE", plot_.files, "Results or text grids")->required();
+    plot.add_option("FILE", plot_.files, "Results, text grids or TMDlib sets")->required();
     plot.add_option("-o,--output", plot_.output, "A .pdf, .png or .svg file")->required();
     plot_.add_to(plot);
 
     add("info", "Describe a result", [this] { return info_command(input_); })
-        .add_option("FILE", input_, "A result or a text grid")
+        .add_option("FILE", input_, "A result, a text grid or a TMDlib set")
         ->required();
   }
 
   void add_checks() {
     auto& compare = add("compare", "Compare two results bin by bin",
                         [this] { return compare_command(input_, second_, criteria_); });
-    compare.add_option("FIRST", input_, "A result or a text grid")->required();
+    compare.add_option("FIRST", input_, "A result, a text grid or a TMDlib set")->required();
     compare.add_option("SECOND", second_, "Another, on any grid that overlaps")->required();
     add_number(compare, "--tolerance", criteria_.tolerance,
                "A relative difference to allow, such as the noise of a text grid [0]");
@@ -286,8 +322,7 @@ class Commands {
   SelftestOptions selftest_;
   PlotRequest plot_;
   Criteria criteria_;
-  ExportFormat format_{};
-  SetInfo set_info_;
+  ExportOptions export_;
   std::string input_, second_, output_, text_;
   std::vector<std::string> list_;
 };

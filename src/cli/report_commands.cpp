@@ -1,31 +1,16 @@
 // The commands that print what is in results.
-#include <unistd.h>
-
 #include "cli/commands.hpp"
 #include "cli/fit_text.hpp"
 #include "cli/input.hpp"
 #include "config/toml_writer.hpp"
-#include "formats/point_list.hpp"
 #include "results/dominance.hpp"
 #include "results/finalise.hpp"
 #include "results/precision.hpp"
 #include "results/rebin.hpp"
+#include "results/tmd_set.hpp"
 
 namespace ccfm::cli {
 namespace {
-
-std::vector<ListedPoint> points_of(const EvalOptions& options) {
-  const bool any_coordinate = options.x || options.kt2 || options.p;
-  if (options.integrate && options.kt2) reject("--integrate sums over kt, so it takes no --kt2");
-  if (options.points.empty() && (any_coordinate || isatty(STDIN_FILENO) != 0)) {
-    if (!options.x || !options.p || (!options.kt2 && !options.integrate))
-      reject("give --x, --kt2 and --p, or --points FILE; with --integrate, leave out --kt2");
-    return {{{*options.x, options.kt2.value_or(0), *options.p}, 0}};
-  }
-  if (any_coordinate) reject("give either --points or --x, --kt2 and --p");
-  const Path path = options.points.empty() ? "-" : options.points;
-  return parse_point_list(read_file(path, kMaxPointListBytes), input_name(path), !options.integrate, warn);
-}
 
 std::string entry(std::string_view label, const std::string& text) {
   return fmt::format("{:<12}{}\n", label, text);
@@ -46,7 +31,16 @@ std::string text_grid_lines(const ResultData& result) {
   return entry("values:", result.species.front().points.empty() ? "bin averages" : "at the labels") +
          entry("header:", fmt::format("Qg0 = {}, QCDlam = {}, Ipgg = {}, ns = {}, ikincut = {}",
                                       result.settings.evolution.q0, stated(header.lambda),
-                                      stated(header.ipgg), stated(header.ns), stated(header.ikincut)));
+                                      stated(header.ipgg), stated(header.ns), stated(header.ikincut))) +
+         (header.scale_line.empty() ? "" : entry("scale:", std::string(trim(header.scale_line))));
+}
+
+std::string set_lines(const SetRecord& set) {
+  return entry("about:", set.description) +
+         entry("nodes:", fmt::format("{} in x, {} in kt2 and {} in p", set.nodes[0].size(),
+                                     set.nodes[1].size(), set.nodes[2].size())) +
+         entry("member:",
+               fmt::format("{} of {}, with ErrorType {}", set.member, set.errors.members, set.errors.type));
 }
 
 /// At each power of ten inside the grid, by interpolation in ln p, and at its end.
@@ -95,33 +89,6 @@ std::string run_lines(const ResultData& result) {
 
 }  // namespace
 
-int eval_command(const EvalOptions& options) {
-  const auto points = points_of(options);
-  const ResultData result = load_input(options.file, true);
-  const Evaluator evaluator(result, options.parton.value_or(result.species.front().parton));
-  if (!result.has_errors()) note("this file carries no errors, so they are printed as 0");
-  std::string text;
-  for (const auto& [point, line] : points) {
-    try {
-      const Estimate estimate =
-          options.integrate ? evaluator.integrated(point.x, point.p, *options.integrate, options.outside)
-                            : evaluator.estimate(point, options.outside);
-      if (line > 0)
-        text += options.integrate ? fmt::format("{} {} ", point.x, point.p)
-                                  : fmt::format("{} {} {} ", point.x, point.kt2, point.p);
-      text += fmt::format("{:.8e} {:.3e}\n", estimate.value, estimate.error);
-    } catch (const Error& error) {
-      fail(error.kind(), "{}{}{}",
-           line > 0 ? fmt::format("{}:{}: ", input_name(options.points.empty() ? "-" : options.points), line)
-                    : "",
-           error.what(),
-           error.kind() == ErrorKind::out_of_range ? "; --outside clamp or --outside zero allows it" : "");
-    }
-  }
-  print(text);
-  return kSuccess;
-}
-
 int info_command(const Path& file) {
   const ResultData result = load_input(file);
   Names species;
@@ -129,7 +96,9 @@ int info_command(const Path& file) {
     species.push_back(name_of(one.parton) + (result.is_kernel(one.parton) ? " kernel" : " density"));
   print(entry("file:", fmt::format("{} ({})", file.string(), name_of(result.provenance))) +
         entry("species:", join(species)) + grid_lines(result.axes) +
-        (result.provenance == Provenance::text_grid ? text_grid_lines(result) : run_lines(result)));
+        (result.set
+             ? set_lines(*result.set)
+             : (result.provenance == Provenance::text_grid ? text_grid_lines(result) : run_lines(result))));
   return kSuccess;
 }
 
@@ -143,12 +112,15 @@ int compare_command(const Path& first, const Path& second, const Criteria& crite
         "those of the interpolation",
         axes.nx(), axes.nkt(), axes.np()));
     for (auto [result, path] : {std::pair{&a, &first}, {&b, &second}}) {
-      if (result->has_errors() && result->species.front().deviations.empty())
+      if (!result->set && result->has_errors() && result->species.front().deviations.empty())
         *result = load_result(*path, true);
     }
   }
   const auto comparisons = compare(a, b, criteria);
-  if (!a.has_errors() || !b.has_errors()) {
+  if (a.set || b.set) {
+    if (criteria.tolerance == 0)
+      note("a TMDlib set has only the errors of its interpolation; --tolerance allows for its noise");
+  } else if (!a.has_errors() || !b.has_errors()) {
     if (criteria.tolerance == 0) note("a text grid carries no errors; --tolerance allows for its noise");
   } else if (const auto differences = physics_differences(a.settings, b.settings); !differences.empty()) {
     note("the configurations differ in " + join(differences));
@@ -162,7 +134,7 @@ int compare_command(const Path& first, const Path& second, const Criteria& crite
                     one.largest_pull, one.largest_at.x, one.largest_at.kt2, one.largest_at.p));
     agree = agree && one.agree;
   }
-  if (comparisons.size() < std::max(a.species.size(), b.species.size()))
+  if (comparisons.size() < std::max(a.set ? 0 : a.species.size(), b.set ? 0 : b.species.size()))
     note("the species that only one result has, or that have no measured bin, were left out");
   print(agree ? "the results agree\n" : "the results differ\n");
   return agree ? kSuccess : kCheckFailed;

@@ -32,9 +32,8 @@ Warn warn_on_root(const Ranks& ranks) {
   };
 }
 
-Settings file_settings(const RunOptions& options, Ranks& ranks) {
-  return with_paths_from(options.config, parse_config(shared_config_bytes(options.config, ranks),
-                                                      input_name(options.config), warn_on_root(ranks)));
+ConfigDraft file_settings(const RunOptions& options, Ranks& ranks) {
+  return draft_config(options.config, shared_config_bytes(options.config, ranks), warn_on_root(ranks));
 }
 
 }  // namespace
@@ -56,7 +55,7 @@ int scan_command(const RunOptions& options, const std::string& parameter,
     reject("--vary: '{}' is not allowed; use one of {}", excerpt(parameter), join(scannable));
   return with_ranks([&](Ranks& ranks) {
     check_not_dash(options.output);
-    const Settings base = file_settings(options, ranks);
+    const ConfigDraft base = file_settings(options, ranks);
     const std::string stem = options.output.ends_with(".h5")
                                  ? options.output.substr(0, options.output.size() - 3)
                                  : options.output;
@@ -87,19 +86,19 @@ int updf_evolve_command(const RunOptions& options) {
     const Steering steering = parse_steering(decode_text(shared_config_bytes(options.config, ranks), name),
                                              name, warn_on_root(ranks));
     const std::string named = steering.output.empty() ? "ccfm-grid.dat" : steering.output;
-    const Settings settings = with_overrides(steering.settings, options);
+    const Settings settings = with_overrides({steering.settings}, options);
     check_launch(ranks, settings, "updf_evolve");
-    return run_job(settings, options.output.empty() ? named : options.output, options, ranks,
-                   [](const ResultData& result, const Path& path) {
-                     export_result(result, ExportFormat::updfevolv, path);
-                   });
+    return run_job(
+        settings, options.output.empty() ? named : options.output, options, ranks,
+        [](const ResultData& result, const Path& path) {
+          for (const std::string& warning : export_result(result, ExportFormat::updfevolv, path).warnings)
+            warn(warning);
+        });
   });
 }
 
 int config_command(const RunOptions& options) {
-  print(to_toml(
-      with_overrides(options.config.empty() ? Settings{} : load_config(options.config, warn), options),
-      Spelling::complete));
+  print(to_toml(configured(options), Spelling::complete));
   return kSuccess;
 }
 

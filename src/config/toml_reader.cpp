@@ -233,6 +233,12 @@ toml::table parse_document(std::string_view text, const std::string& name) {
 }  // namespace
 
 Settings parse_toml(std::string_view text, const std::string& name, Settings settings) {
+  const ConfigDraft draft = draft_from_toml(text, name, std::move(settings));
+  validate(draft.settings, draft.origins);
+  return draft.settings;
+}
+
+ConfigDraft draft_from_toml(std::string_view text, const std::string& name, Settings settings) {
   const Names sections = {"evolution", "start", "grid", "region", "run", "dis", "fit"};
   const auto line_of = [&](const toml::node& node) {
     return fmt::format("{}:{}", name, node.source().begin.line);
@@ -254,8 +260,7 @@ Settings parse_toml(std::string_view text, const std::string& name, Settings set
       read_key(settings, path, node, where);
     }
   }
-  validate(settings, origins);
-  return settings;
+  return {std::move(settings), std::move(origins)};
 }
 
 void set_key(Settings& settings, const std::string& path, std::string_view value, const std::string& where) {

@@ -42,25 +42,50 @@ Field integral_field(const ResultData& result, Parton parton, KtRange range) {
 }
 
 Evaluator::Evaluator(const ResultData& result, Parton parton)
-    : domain_(domain_of(result, result.at(parton))),
-      density_(point_field(result, parton)),
-      integrals_{integral_field(result, parton, KtRange::up_to_p),
-                 integral_field(result, parton, KtRange::all)} {}
+    : domain_(domain_of(result, result.at(parton))) {
+  if (result.set) {
+    nodes_.emplace(result.set->nodes, result.at(parton).nodes);
+    return;
+  }
+  density_ = point_field(result, parton);
+  for (const KtRange range : {KtRange::up_to_p, KtRange::all})
+    integrals_.push_back(integral_field(result, parton, range));
+}
+
+double Evaluator::value_inside(const Point& point) const {
+  return (nodes_ ? nodes_->value(logarithms_of(point)) : density_->value(place_of(point))) / point.kt2;
+}
 
 double Evaluator::value(Point point, Outside outside) const {
-  return domain_.admit(point, outside) ? density_.value(place_of(point)) / point.kt2 : 0;
+  return domain_.admit(point, outside) ? value_inside(point) : 0;
+}
+
+double Evaluator::value_from_start(Point point) const {
+  const double p = point.p;
+  domain_.admit(point, Outside::clamp);
+  return value_inside({point.x, point.kt2, std::min(point.p, p)});
 }
 
 Interpolated Evaluator::estimate(Point point, Outside outside) const {
   if (!domain_.admit(point, outside)) return {};
-  const Interpolated weighted = density_(place_of(point));
+  const Interpolated weighted =
+      nodes_ ? Interpolated{nodes_->estimate(logarithms_of(point))} : (*density_)(place_of(point));
   return {{weighted.value / point.kt2, weighted.error / point.kt2}, weighted.monte_carlo_error / point.kt2};
 }
 
 Interpolated Evaluator::integrated(double x, double p, KtRange range, Outside outside) const {
-  Point point{x, domain_.low().kt2, p};
+  Point point{x, domain_.high().kt2, p};
   if (!domain_.admit(point, outside)) return {};
+  if (range == KtRange::up_to_p) point.kt2 = point.p * point.p;
+  if (nodes_) return {nodes_->integral(logarithms_of(point))};
   return integrals_[static_cast<std::size_t>(range)]({std::log(point.p), 0, logit(point.x)});
+}
+
+double Evaluator::integral(double x, double p) const {
+  Point point{x, domain_.high().kt2, p};
+  domain_.admit(point, Outside::clamp);
+  return nodes_ ? nodes_->integral(logarithms_of(point)).value
+                : integrals_.back().value({std::log(point.p), 0, logit(point.x)});
 }
 
 }  // namespace ccfm

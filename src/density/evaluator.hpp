@@ -3,6 +3,7 @@
 
 #include "density/domain.hpp"
 #include "density/field.hpp"
+#include "density/linear_nodes.hpp"
 #include "results/result.hpp"
 
 namespace ccfm {
@@ -25,12 +26,23 @@ class Evaluator {
   [[nodiscard]] Interpolated integrated(double x, double p, KtRange range,
                                         Outside outside = Outside::error) const;
 
+  /// Its value over all kt, at the nearest point of the grid.
+  [[nodiscard]] double integral(double x, double p) const;
+
+  /// xA at the nearest point of the grid, except that p may lie below the first slice, down to the start.
+  [[nodiscard]] double value_from_start(Point point) const;
+
   [[nodiscard]] const Domain& domain() const { return domain_; }
 
  private:
+  [[nodiscard]] double value_inside(const Point& point) const;
+
   Domain domain_;
-  Field density_;
-  std::array<Field, 2> integrals_;
+
+  // Either these, from bins, or that of a TMDlib set.
+  std::optional<Field> density_;
+  std::vector<Field> integrals_;  ///< For each KtRange.
+  std::optional<LinearNodes> nodes_;
 };
 
 }  // namespace ccfm

@@ -119,6 +119,7 @@ ResultData folded_header(const ResultData& kernel) {
 
 ResultData fold_set(const ResultData& kernels, const StartSettings& start, bool with_deviations,
                     std::size_t threads) {
+  if (kernels.set) reject("a TMDlib set has no kernels, so it cannot be folded");
   if (!kernels.settings.evolution.pb()) reject(R"(a fold with a whole set needs a result of scheme = "pb")");
   if (!kernels.has_sums() || kernels.chains() == 0)
     reject("this result is itself a fold, and has no kernels; fold the result of evolve or merge");

@@ -35,10 +35,13 @@ StructureEvaluator::StructureEvaluator(const ResultData& result, const QuarkMass
       gluon_(row_field(result)),
       axes_(result.finest_axes(result.at(Parton::gluon))) {
   for (std::size_t ik = 0; ik < axes_.nkt(); ++ik) ln_kt2_widths_.push_back(axes_.ln_kt2_width(ik));
-  for (const Species& species : result.species) {
-    if (is_valence(species.parton))
-      valence_.emplace_back(species.parton, integral_field(result, species.parton, KtRange::all));
-  }
+  const auto add_valence = [this](const ResultData& density) {
+    for (const Species& species : density.species) {
+      if (is_valence(species.parton))
+        valence_.emplace_back(species.parton, integral_field(density, species.parton, KtRange::all));
+    }
+  };
+  is_ccfm_set(result) ? add_valence(with_ccfm_species(result, Scheme::standard)) : add_valence(result);
 }
 
 void StructureEvaluator::check(Observable observable, const DisPoint& point) const {

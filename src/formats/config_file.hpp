@@ -28,6 +28,16 @@ inline Settings with_paths_from(const Path& config, Settings settings) {
   return settings;
 }
 
+/// The same as load_config, from the file's bytes, but a TOML file's keys are not yet checked together.
+inline ConfigDraft draft_config(const Path& path, std::string_view bytes, const Warn& warn) {
+  const std::string name = input_name(path);
+  const std::string text = decode_text(bytes, name);
+  ConfigDraft draft = looks_like_steering(text) ? ConfigDraft{parse_steering(text, name, warn).settings}
+                                                : draft_from_toml(text, name);
+  draft.settings = with_paths_from(path, std::move(draft.settings));
+  return draft;
+}
+
 inline Settings load_config(const Path& path, const Warn& warn, const Settings& base = {}) {
   return with_paths_from(path, parse_config(read_file(path, kMaxConfigBytes), input_name(path), warn, base));
 }

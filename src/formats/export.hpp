@@ -1,52 +1,49 @@
 #pragma once
 
-#include "density/fold.hpp"
+#include "formats/members.hpp"
 #include "formats/text_grid.hpp"
 #include "formats/tmdlib.hpp"
-#include "results/hessian.hpp"
 #include "settings/names.hpp"
 #include "util/compress.hpp"
-#include "util/parallel.hpp"
 
 namespace ccfm {
 
 inline Names names(ExportFormat /*tag*/) { return {"updfevolv", "tmdlib", "tmdlib-dense"}; }
 
-/// A text grid is gzipped if its name ends in .gz. A fit on its own becomes a set with its Hessian members.
-inline void export_members(SetMembers members, ExportFormat format, const Path& path, const SetInfo& info) {
-  if (members.results.empty()) reject("there is nothing to export");
-  if (format != ExportFormat::updfevolv) {
-    if (members.results.size() == 1 && eigenvectors_of(members.results.front()) > 0) {
-      for (std::size_t i = 1; i <= 2 * eigenvectors_of(members.results.front()); ++i)
-        members.results.push_back(hessian_member(members.results.front(), i));
-      members.error_type = "hessian";
-      members.confidence = 68.268949;
-    }
-    return write_tmdlib_set(members, path, info, format == ExportFormat::tmdlib_dense);
-  }
-  if (members.size() > 1) reject("a text grid holds one result; only a TMDlib set has members");
-  const std::string text = format_text_grid(members.results.front());
-  write_file(path, path.extension() == ".gz" ? gzip(text) : text);
-}
-
-/// The kernels of the pb scheme, folded with each member of an LHAPDF set. They must outlive what is
-/// returned.
-inline SetMembers folded_members(const ResultData& kernels, const std::string& set, const Warn& warn) {
-  const SetErrors errors = errors_of_set(set);
-  const auto member = [&kernels, set](std::size_t number) {
-    StartSettings start = kernels.settings.start;
-    start.pdf = number == 0 ? set : fmt::format("{}/{}", set, number);
-    start.factor = 1;
-    return fold_set(kernels, start, false, usable_cores());
-  };
-  SetMembers members{{member(0)}, errors.type, errors.confidence, errors.members - 1, member};
-  for (const std::string& warning : members.results.front().warnings) warn(warning);
+/// Several results are the members of an envelope. A fit or a set on its own brings its members.
+inline SetMembers members_of_results(std::vector<ResultData> results) {
+  if (results.empty()) reject("there is nothing to export");
+  SetMembers members{std::move(results), {}};
+  members.errors = members.results.size() > 1 ? MemberErrors{members.results.size(), "envelope"}
+                                              : member_errors(members.results.front());
+  if (members.errors.members > members.results.size())
+    members.make_further = [central = members.results.front()](std::size_t number) {
+      return member_of(central, number);
+    };
   return members;
 }
 
-inline void export_result(const ResultData& result, ExportFormat format, const Path& path,
-                          const SetInfo& info = {}) {
-  export_members({{without_sums(result)}}, format, path, info);
+/// A text grid is gzipped if its name ends in .gz. It takes no more than the central member of a fit or a
+/// set.
+inline ExportReport export_members(const SetMembers& members, ExportFormat format, const Path& path,
+                                   SetOptions options) {
+  options.dense = format == ExportFormat::tmdlib_dense;
+  if (format != ExportFormat::updfevolv) return write_tmdlib_set(members, path, options);
+  if (members.results.size() > 1) reject("a text grid holds one result; only a TMDlib set has members");
+  if (options.ranges.x || options.ranges.kt || options.ranges.p)
+    reject("a text grid has fixed ranges; only a TMDlib set takes others");
+  ExportReport report;
+  const Warn warn = [&](const std::string& warning) { report.warnings.push_back(warning); };
+  const ResultData& result = members.results.front();
+  const std::string text = is_ccfm_set(result)
+                               ? format_text_grid(with_ccfm_species(result, Scheme::standard), warn)
+                               : format_text_grid(result, warn);
+  write_file(path, path.extension() == ".gz" ? gzip(text) : text);
+  return report;
+}
+
+inline ExportReport export_result(const ResultData& result, ExportFormat format, const Path& path) {
+  return export_members(members_of_results({without_sums(result)}), format, path, {});
 }
 
 }  // namespace ccfm

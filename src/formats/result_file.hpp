@@ -15,8 +15,8 @@ std::int64_t format_version_of(const ResultData& result);
 void save_result(const ResultData& result, const Path& path);
 void save_on_threads(const ResultData& result, const Path& path, std::size_t threads);
 
-/// Reads an HDF5 result or a text grid, whichever the file holds. The deviations are left out unless asked
-/// for.
+/// Reads an HDF5 result, a text grid or a TMDlib set, whichever it is. The deviations are left out unless
+/// asked for.
 ResultData load_result(const Path& path, bool with_deviations = false);
 
 }  // namespace ccfm

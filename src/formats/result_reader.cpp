@@ -4,6 +4,7 @@
 #include "formats/result_file.hpp"
 #include "formats/result_shapes.hpp"
 #include "formats/text_grid.hpp"
+#include "formats/tmdlib_reader.hpp"
 #include "physics/start.hpp"
 #include "results/finalise.hpp"
 #include "results/known_faults.hpp"
@@ -110,6 +111,7 @@ class ResultReader {
 
   void read_run() {
     result_.provenance = from_name<Provenance>(file_.text("/run", "provenance"), name_);
+    if (result_.provenance > Provenance::folded) file_.refuse("its provenance is corrupt");
     result_.backend = file_.text("/run", "backend");
     result_.program_version = file_.text("/run", "program_version");
     result_.target = file_.number<std::uint64_t>("/run", "target");
@@ -269,6 +271,7 @@ class ResultReader {
 
 ResultData load_result(const Path& path, bool with_deviations) {
   if (hdf5::has_signature(path)) return ResultReader(path).read(with_deviations);
+  if (const auto place = find_tmdlib_set(path)) return load_tmdlib_set(*place);
   return parse_text_grid(read_file(path, kMaxTextGridBytes), input_name(path));
 }
 

@@ -180,8 +180,12 @@ class SteeringReader {
         reject("{} = 0 needs a line Iparton = 1 (d valence) or 2 (u valence)", where("Iglu"));
       start.partons = {choice("Iparton", {1, 2}, 1) == 1 ? Parton::d_valence : Parton::u_valence};
       start.pdf = pdf;
+      if (items_.contains("Xnorm") && items_.at("Xnorm").value != 1)
+        warn_(where("Xnorm") + " has no effect on valence quarks");
+      if (saturation) warn_(where("saturation") + " = 1 has no effect on valence quarks");
       return;
     }
+    if (items_.contains("Iparton")) warn_(where("Iparton") + " has no effect with Iglu = 1");
     read_gluon_form(saturation);
     try {
       if (id != 0) static_cast<void>(find_lhapdf_member(pdf));

@@ -5,6 +5,7 @@
 #include <string_view>
 
 #include "results/result.hpp"
+#include "util/fail.hpp"
 #include "util/files.hpp"
 
 namespace ccfm {
@@ -14,7 +15,7 @@ constexpr std::size_t kMaxTextGridBytes = 128 * kMebibyte;
 /// Takes the bytes of the file, unpacked. `name` is for messages.
 ResultData parse_text_grid(std::string_view bytes, const std::string& name);
 
-std::string format_text_grid(const ResultData& result);
+std::string format_text_grid(const ResultData& result, const Warn& warn = {});
 
 namespace text_grid {
 
@@ -27,6 +28,10 @@ constexpr std::string_view kNodeMark = "(physical values at the nodes)";
 /// Release 1.0.0 wrote this in its place, and gave gluon and sea a factor pi that they should not have.
 constexpr std::string_view kMarkWithPi = "(point values)";
 
+/// The lines before the rows. TMDlib sets have them too. `mark` may be empty.
+std::string header_lines(const EvolutionSettings& evolution, const TextHeader& read, double lambda,
+                         std::string_view mark);
+
 /// The column of each Parton.
 constexpr std::array<std::size_t, 4> kColumnOf = {4, 7, 6, 5};
 
@@ -36,10 +41,10 @@ inline Point label_of(const Axes& axes, double q0, std::size_t row) {
           updfevolv_scale(q0, row % kLabels)};
 }
 
-/// The bin of a row. The rows at x = 1 have none.
+/// The bin of a row. The rows at x = 1 have none, nor have those of a slice that was left out.
 inline std::optional<std::size_t> bin_of(const Axes& axes, std::size_t row) {
   const std::size_t ix = row / kLabels % kLabels;
-  if (ix >= axes.nx()) return std::nullopt;
+  if (ix >= axes.nx() || row % kLabels >= axes.np()) return std::nullopt;
   return axes.index(row % kLabels, row / kLabels / kLabels, ix);
 }
 

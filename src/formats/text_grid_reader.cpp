@@ -68,6 +68,10 @@ class TextGridReader {
     read_scheme();
     read_codes();
     read_grid();
+    if (table_.slices > 0 && table_.slices < text_grid::kLabels) {
+      result_.settings.grid.p = make_axes(result_.settings).p;
+      result_.settings.grid.p->resize(table_.slices);
+    }
     validate(result_.settings, {name_, {}});
     result_.settings.grid.inner = InnerGrid::none;
     result_.axes = make_axes(result_.settings);

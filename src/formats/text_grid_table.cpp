@@ -4,58 +4,24 @@
 
 #include "formats/text_grid.hpp"
 #include "util/fail.hpp"
+#include "util/list_items.hpp"
 #include "util/numbers.hpp"
 #include "util/text.hpp"
 
 namespace ccfm::text_grid {
 namespace {
 
-/// The items of Fortran's list-directed input: parted by blanks, commas or line ends, with 3*0.0 for three.
-class Items {
- public:
-  Items(std::string_view text, std::size_t lines_before) : rest_(text), line_(lines_before + 1) {}
-
-  /// Empty at the end.
-  std::string_view next() {
-    if (repeats_ > 0) return --repeats_, item_;
-    const auto parts = [](char c) { return c == ' ' || c == ',' || (c >= '\t' && c <= '\r'); };
-    std::size_t lines = 0;
-    while (!rest_.empty() && (parts(rest_.front()) || rest_.front() == '#')) {
-      lines += rest_.front() == '\n' ? 1 : 0;
-      rest_.remove_prefix(rest_.front() == '#' ? std::min(rest_.find('\n'), rest_.size()) : 1);
-    }
-    line_ += rest_.empty() ? 0 : lines;
-    item_ = rest_.substr(
-        0, static_cast<std::size_t>(std::find_if(rest_.begin(), rest_.end(), parts) - rest_.begin()));
-    rest_.remove_prefix(item_.size());
-    const auto star = item_.find('*');
-    const auto count =
-        star < item_.size() - 1 && !item_.empty() ? parse_count(item_.substr(0, star)) : std::nullopt;
-    if (count.value_or(0) > 0) {
-      item_.remove_prefix(star + 1);
-      repeats_ = *count - 1;
-    }
-    return item_;
-  }
-
-  [[nodiscard]] std::size_t line() const { return line_; }
-
- private:
-  std::string_view rest_, item_;
-  std::size_t line_;
-  std::uint64_t repeats_ = 0;
-};
-
 class TableReader {
  public:
   explicit TableReader(const std::string& name) : name_(name) {}
 
   Table read(std::string_view text) {
-    Items items = read_header(text);
+    ListItems items = read_header(text);
     const std::size_t width = row_width(items);
     for (std::size_t row = 0; row < kRows; ++row) {
       for (std::size_t axis = 0; axis < 3; ++axis) read_label(items, row, axis);
-      for (std::size_t column = 3; column < width; ++column) store(row, column, width, number(items, row));
+      for (std::size_t column = 3; column < width; ++column)
+        store(row, column, width, number(items, row, true));
     }
     if (const auto more = items.next(); !more.empty()) {
       if (parse_fortran_number(more))
@@ -63,6 +29,7 @@ class TableReader {
       table_.warnings.push_back(
           fmt::format("{}:{}: the text after the last row is ignored", name_, items.line()));
     }
+    count_slices();
     for (const std::size_t column : ignored_columns_) {
       table_.warnings.push_back(
           fmt::format("{}: column {} is not zero, but stands for no parton of the format, and is ignored",
@@ -79,8 +46,24 @@ class TableReader {
     reject("{}:{}: {}", name_, line, cause);
   }
 
+  /// The Fortran has no chain left in its last slice, and writes NaN there. Such slices are left out.
+  void count_slices() {
+    if (table_.columns.empty()) return;
+    const std::vector<double>& leading = table_.columns.begin()->second;
+    for (std::size_t row = 0; row < kRows; ++row)
+      table_.slices = std::max(table_.slices, leading[row] != 0 ? row % kLabels + 1 : 0);
+    if (!first_nan_lines_.empty() && first_nan_lines_.begin()->first < table_.slices)
+      refuse(first_nan_lines_.begin()->second,
+             "NaN stands in a slice that also holds values; the grid is corrupt");
+    if (table_.slices == kLabels) return;
+    table_.warnings.push_back(
+        fmt::format("{}: the last {} slice(s), from p = {:.5g} GeV on, hold {} and are left out", name_,
+                    kLabels - table_.slices, std::exp(table_.labels[2][table_.slices]),
+                    first_nan_lines_.empty() ? "no density" : "NaN, as the Fortran has no chains there,"));
+  }
+
   /// The Fortran takes the first line that it does not know for the titles of the columns, whatever it says.
-  Items read_header(std::string_view text) {
+  ListItems read_header(std::string_view text) {
     constexpr std::size_t kLongestHeader = 16;
     bool titled = false;
     for (std::size_t lines = 0, known = 0; !text.empty() && known < kLongestHeader; ++lines) {
@@ -90,10 +73,12 @@ class TableReader {
           lower_case(trim(whole.substr(0, std::min<std::size_t>(whole.find('#'), 4096))));
       if (line.empty()) continue;
       ++known;
-      if (parse_fortran_number(Items(line, 0).next())) return {from_here, lines};
+      if (parse_fortran_number(ListItems(line, 0).next())) return {from_here, lines};
       if (line.starts_with("qg") || line.starts_with("ipg") || line.starts_with("qcdlam")) {
-        read_assignments(line);
-      } else if (!line.starts_with("qscal")) {
+        read_assignments(line, lines + 1);
+      } else if (line.starts_with("qscal")) {
+        table_.header.scale_line = " " + std::string(trim(whole.substr(0, 200)));
+      } else {
         if (titled)
           refuse(lines + 1,
                  fmt::format("this is neither an HDF5 result nor a text grid: '{}' is no header line of one",
@@ -105,25 +90,31 @@ class TableReader {
     reject("{}: this is neither an HDF5 result nor a text grid: it has no rows of numbers", name_);
   }
 
-  void read_assignments(std::string line) {
+  void read_assignments(std::string line, std::size_t number) {
     std::replace_if(
         line.begin(), line.end(), [](char c) { return c == '=' || c == ','; }, ' ');
     const auto parts = words(line);
     TextHeader& header = table_.header;
-    for (std::size_t i = 0; i + 1 < parts.size(); ++i) {
-      const auto value = parse_fortran_number(parts[i + 1]);
-      if (!value) continue;
-      if (parts[i].starts_with("qg")) table_.q0 = value;
-      if (parts[i] == "qcdlam") header.lambda = value;
-      if (std::abs(*value) >= 1000) continue;
-      if (parts[i] == "ikincut") header.ikincut = static_cast<int>(*value);
-      if (parts[i].starts_with("ipg")) header.ipgg = static_cast<int>(*value);
-      if (parts[i].starts_with("ns")) header.ns = static_cast<int>(*value);
+    for (std::size_t i = 0; i < parts.size(); ++i) {
+      const std::string_view key = parts[i];
+      const auto value = i + 1 < parts.size() ? parse_fortran_number(parts[i + 1]) : std::nullopt;
+      std::optional<int>* code =
+          key == "ikincut" ? &header.ikincut : (key.starts_with("ipg") ? &header.ipgg : &header.ns);
+      const bool is_code = key == "ikincut" || key.starts_with("ipg") || key.starts_with("ns");
+      if (value && (key.starts_with("qg") || key == "qcdlam")) {
+        (key == "qcdlam" ? header.lambda : table_.q0) = value;
+      } else if (value && is_code && std::abs(*value) < 1000) {
+        *code = static_cast<int>(*value);
+      } else {
+        table_.warnings.push_back(
+            fmt::format("{}:{}: '{}' in its header is not used", name_, number, excerpt(key)));
+      }
+      i += value ? 1 : 0;
     }
   }
 
   /// Line breaks mean nothing, but the second row begins with the same two labels as the first.
-  [[nodiscard]] std::size_t row_width(Items items) const {
+  [[nodiscard]] std::size_t row_width(ListItems items) const {
     constexpr std::size_t kWidest = 15;  // From 16 on, the columns are those of parton branching.
     const std::size_t line = items.line();
     std::vector<std::optional<double>> first;
@@ -140,11 +131,16 @@ class TableReader {
            "with the same x and kt");
   }
 
-  double number(Items& items, std::size_t row) const {
+  /// A NaN, where it is allowed, counts as 0 for now.
+  double number(ListItems& items, std::size_t row, bool nan_allowed = false) {
     const auto item = items.next();
     if (item.empty())
       refuse(items.line(), fmt::format("the grid is truncated: it has {} of {} rows", row, kRows));
     const auto value = parse_fortran_number(item);
+    if (!value && nan_allowed && spells_nan(item)) {
+      first_nan_lines_.try_emplace(row % kLabels, items.line());
+      return 0;
+    }
     if (!value)
       refuse(items.line(),
              fmt::format("'{}' is not a finite number; the grid is truncated or corrupt", excerpt(item)));
@@ -152,7 +148,7 @@ class TableReader {
   }
 
   /// A label that is new must rise, and any other must repeat.
-  void read_label(Items& items, std::size_t row, std::size_t axis) {
+  void read_label(ListItems& items, std::size_t row, std::size_t axis) {
     const std::array places = {row / kLabels % kLabels, row / kLabels / kLabels, row % kLabels};
     std::vector<double>& labels = table_.labels[axis];
     const double label = number(items, row);
@@ -188,6 +184,7 @@ class TableReader {
   Table table_;
   std::set<std::size_t> ignored_columns_;
   std::size_t negatives_ = 0;
+  std::map<std::size_t, std::size_t> first_nan_lines_;  ///< By slice.
 };
 
 }  // namespace

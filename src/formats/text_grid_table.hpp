@@ -15,6 +15,7 @@ struct Table {
 
   std::array<std::vector<double>, 3> labels;      ///< ln x, ln kt² and ln p
   std::map<Parton, std::vector<double>> columns;  ///< By row, for the partons that are not all zero.
+  std::size_t slices = 0;                         ///< Those up to the last that holds a density.
   std::vector<std::string> warnings;
 };
 

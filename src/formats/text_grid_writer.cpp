@@ -34,12 +34,25 @@ std::vector<double> at_labels(const ResultData& result, const Species& species, 
 
 }  // namespace
 
-std::string format_text_grid(const ResultData& result) {
+std::string text_grid::header_lines(const EvolutionSettings& evolution, const TextHeader& read, double lambda,
+                                    std::string_view mark) {
+  return fmt::format(
+      " Qg0 = {:12.8f} ikincut= {:6}\n Ipgg = {:4} ns_sel = {:4}\n{}{} QCDlam = {:12.8f}\n ln(xg),  "
+      "ln(k_t^2), ln(p),  xgx{}{}\n",
+      evolution.q0, read.ikincut.value_or(static_cast<int>(evolution.constraint)),
+      read.ipgg.value_or(ipgg_of(evolution)), read.ns.value_or(static_cast<int>(evolution.non_sudakov)),
+      read.scale_line, read.scale_line.empty() ? "" : "\n", lambda, mark.empty() ? "" : "  ", mark);
+}
+
+std::string format_text_grid(const ResultData& result, const Warn& warn) {
   const auto& evolution = result.settings.evolution;
   if (evolution.pb())
     reject(R"(a text grid has no room for the flavours of scheme = "pb"; export a TMDlib set)");
-  const Axes axes = preset_axes(Preset::updfevolv, evolution.q0);
+  Axes axes = preset_axes(Preset::updfevolv, evolution.q0);
   const bool points = evolution.scheme == Scheme::standard;
+  // What comes from one of the Fortran's own grids lacks its last slice.
+  if ((!points || !result.species.front().points.empty()) && result.axes.np() < axes.np())
+    axes.p.resize(result.axes.np());
   if (!points && !same_axes(result.axes, axes)) {
     reject(
         "a text grid of the updfevolv scheme holds the Fortran's own bins; "
@@ -52,13 +65,12 @@ std::string format_text_grid(const ResultData& result) {
     for (double& value : column) value *= physical_factor(evolution.scheme, species.parton);
   }
 
-  const TextHeader& read = result.text_header;
-  std::string text = fmt::format(
-      " Qg0 = {:12.8f} ikincut= {:6}\n Ipgg = {:4} ns_sel = {:4}\n QCDlam = {:12.8f}\n ln(xg),  ln(k_t^2), "
-      "ln(p),  xgx{}{}\n",
-      evolution.q0, read.ikincut.value_or(static_cast<int>(evolution.constraint)),
-      read.ipgg.value_or(ipgg_of(evolution)), read.ns.value_or(static_cast<int>(evolution.non_sudakov)),
-      lambda_of(evolution).value(), points ? "  " : "", points ? text_grid::kNodeMark : "");
+  if (warn && axes.np() < text_grid::kLabels) {
+    warn(fmt::format("the result ends before p = {:.5g} GeV, so the grid's last {} slice(s) are zero",
+                     updfevolv_scale(evolution.q0, axes.np()), text_grid::kLabels - axes.np()));
+  }
+  std::string text = text_grid::header_lines(evolution, result.text_header, lambda_of(evolution).value(),
+                                             points ? text_grid::kNodeMark : "");
   for (std::size_t row = 0; row < text_grid::kRows; ++row) {
     const Point label = text_grid::label_of(axes, evolution.q0, row);
     const auto bin = text_grid::bin_of(axes, row);

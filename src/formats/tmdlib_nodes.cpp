@@ -8,6 +8,12 @@ namespace {
 
 constexpr std::array kCoordinates = {&Point::x, &Point::kt2, &Point::p};
 
+/// The nearest label that is clearly below (`side` = -1) or above (1) a logarithm.
+double label_beside(double logarithm, int side) {
+  const double label = std::round(logarithm * 1e7 + side) / 1e7;
+  return std::abs(label) < 1e-6 ? side * 1e-6 : label;
+}
+
 /// Even steps in the logarithm. In x they are even in ln x + 12 x, since densities fall fastest at large x.
 std::vector<double> even_nodes(const Domain& range, std::size_t axis, std::size_t count) {
   const auto measure = Samples::of([&](double ln) { return ln + (axis == 0 ? 12 * std::exp(ln) : 0); },
@@ -17,7 +23,23 @@ std::vector<double> even_nodes(const Domain& range, std::size_t axis, std::size_
   for (std::size_t i = 0; i < count; ++i) {
     const double share = static_cast<double>(i) / static_cast<double>(count - 1);
     const double node = measure.inverse(std::lerp(measure.values.front(), measure.values.back(), share));
-    nodes.push_back(std::abs(node) < 1e-6 ? (i == 0 ? 1e-6 : -1e-6) : std::round(node * 1e7) / 1e7);
+    nodes.push_back(label_beside(node, i + 1 < count ? -1 : 1));
+  }
+  return nodes;
+}
+
+/// Moves the nearest node in p to each mass, so that the quark is zero up to there and rises from there.
+SetNodes with_nodes_at_masses(SetNodes nodes, const EvolutionSettings& evolution) {
+  std::vector<double>& ps = nodes[2];
+  auto free = ps.begin() + 1;
+  for (const Parton quark : {Parton::c, Parton::b, Parton::t}) {
+    const double mass = label_beside(std::log(onset_of(evolution, quark)), -1);
+    if (onset_of(evolution, quark) == evolution.first_scale() || free + 1 == ps.end() ||
+        mass < *(free - 1) + 1e-3 || mass > ps.back() - 1e-3)
+      continue;
+    free = std::min_element(free, ps.end() - 1,
+                            [&](double a, double b) { return std::abs(a - mass) < std::abs(b - mass); });
+    *free++ = mass;
   }
   return nodes;
 }
@@ -85,8 +107,8 @@ class NodeChooser {
 
 /// 1 over the density where it matters, and less in the tails that no cross section sees and noise rules.
 double error_weight(const Evaluator& density, const Point& point, double value, double p_max) {
-  const double over_kt = density.integrated(point.x, point.p, KtRange::all, Outside::clamp).value;
-  const double at_medium_x = density.integrated(0.05, point.p, KtRange::all, Outside::clamp).value;
+  const double over_kt = density.integral(point.x, point.p);
+  const double at_medium_x = density.integral(0.05, point.p);
   const double share = (point.p > p_max ? 0.1 : 1) * (point.kt2 > 4 * point.p * point.p ? 0.3 : 1);
   return share / (std::abs(value) + 3e-3 * std::abs(over_kt) + 1e-4 * std::abs(at_medium_x) + 1e-300);
 }
@@ -100,34 +122,42 @@ SetNodes adapted_nodes(const ResultData& result, const Domain& range) {
   std::vector<double> values(NodeChooser::kCandidates);
   std::vector<double> weights(values.size());
   for (const Species& species : result.species) {
-    if (is_flavour(species.parton) && species.parton != Parton::u) continue;  // The others are much like it.
+    // The other flavours are much like these.
+    if (is_flavour(species.parton) && species.parton != Parton::u && species.parton != Parton::c) continue;
     const Evaluator density(result, species.parton);
     for (int line = 0; line < 3 * kLines; ++line) {
-      constexpr std::array kTurns = {0.8191725134, 0.6710436067, 0.5497004779};  // A Kronecker sequence.
       Point point;
       for (std::size_t axis = 0; axis < 3; ++axis) {
-        const double share =
-            std::fmod(0.5 + (line / 3) * kTurns[axis], 1);  // NOLINT(bugprone-integer-division)
+        const double share = even_point(line / 3)[axis];
         point.*kCoordinates[axis] =
             std::exp(choosers[axis].candidates()[static_cast<std::size_t>(share * NodeChooser::kCandidates)]);
       }
       NodeChooser& chooser = choosers[line % 3];
       for (std::size_t i = 0; i < values.size(); ++i) {
         point.*kCoordinates[line % 3] = std::exp(chooser.candidates()[i]);
-        values[i] = point.kt2 * density.value(point, Outside::clamp);
+        values[i] = point.kt2 * density.value_from_start(point);
         weights[i] = error_weight(density, point, values[i], result.settings.region.p_max);
       }
       chooser.add_line(values, weights);
     }
   }
-  return {choosers[0].best(kNodes), choosers[1].best(kNodes), choosers[2].best(kNodes)};
+  return with_nodes_at_masses({choosers[0].best(kNodes), choosers[1].best(kNodes), choosers[2].best(kNodes)},
+                              result.settings.evolution);
 }
 
-SetNodes dense_nodes(const Axes& axes, const Domain& range) {
+SetNodes dense_nodes(const ResultData& result, const Domain& range) {
+  const Axes& axes = result.axes;
   // Version 1 of PDFxTMD needs as many nodes in x as in kt².
   const std::size_t count = std::clamp<std::size_t>(2 * std::max(axes.nx(), axes.nkt()) + 1, 121, 201);
-  return {even_nodes(range, 0, count), even_nodes(range, 1, count),
-          even_nodes(range, 2, std::clamp<std::size_t>(axes.np(), 30, 100))};
+  return with_nodes_at_masses({even_nodes(range, 0, count), even_nodes(range, 1, count),
+                               even_nodes(range, 2, std::clamp<std::size_t>(axes.np(), 30, 100))},
+                              result.settings.evolution);
+}
+
+std::array<double, 3> even_point(int n) {
+  std::array point = {0.8191725134, 0.6710436067, 0.5497004779};  // The steps of a Kronecker sequence.
+  for (double& coordinate : point) coordinate = std::fmod(0.5 + n * coordinate, 1);
+  return point;
 }
 
 }  // namespace ccfm

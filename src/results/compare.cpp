@@ -1,6 +1,7 @@
 #include "results/compare.hpp"
 
 #include "results/rebin.hpp"
+#include "results/tmd_set.hpp"
 #include "settings/names.hpp"
 
 namespace ccfm {
@@ -40,6 +41,11 @@ Comparison compare_species(const Species& a, const Species& b, const Axes& axes,
 }  // namespace
 
 std::vector<Comparison> compare(const ResultData& a, const ResultData& b, const Criteria& criteria) {
+  const auto needs_species_of = [](const ResultData& set, const ResultData& other) {
+    return set.set && is_flavour(set.species.back().parton) && !other.set && !other.settings.evolution.pb();
+  };
+  if (needs_species_of(a, b)) return compare(with_ccfm_species(a, b.settings.evolution.scheme), b, criteria);
+  if (needs_species_of(b, a)) return compare(a, with_ccfm_species(b, a.settings.evolution.scheme), criteria);
   const bool same = same_axes(a.axes, b.axes);
   const Axes axes = same ? a.axes : common_axes(a.axes, b.axes);
   std::vector<Comparison> comparisons;

@@ -25,8 +25,9 @@ struct Comparison {
   [[nodiscard]] double chi2_per_bin() const { return chi2 / static_cast<double>(bins); }
 };
 
-/// One comparison for each species that both have. Throws if there is none. Different grids are
-/// brought onto common bins, whose errors are too large unless the results have their deviations.
+/// One comparison for each species that both have. Beside a CCFM result, a TMDlib set has that scheme's
+/// species. Throws if there is none. Different grids are brought onto common bins, whose errors are too large
+/// unless the results have their deviations.
 std::vector<Comparison> compare(const ResultData& a, const ResultData& b, const Criteria& criteria = {});
 
 }  // namespace ccfm

@@ -30,7 +30,7 @@ ResultData without_sums(const ResultData& result) {
   ResultData copy{result, {}};
   const auto plain = [](const Bins& bins) { return Bins{bins.value, bins.error, bins.beyond, {}}; };
   for (const Species& one : result.species)
-    copy.species.push_back({plain(one), one.parton, plain(one.inner), {}, one.points});
+    copy.species.push_back({plain(one), one.parton, plain(one.inner), {}, one.points, one.nodes});
   return copy;
 }
 

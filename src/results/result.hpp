@@ -43,18 +43,27 @@ struct Species : Bins {
   /// Only from a text grid of point values: kt² xA at the labels of the bins, as [p][kt2][x].
   std::vector<double> points{};
 
+  /// Only from a TMDlib set: kt² xA at its nodes, as [p][kt2][x].
+  std::vector<double> nodes{};
+
   /// What point values come from.
   [[nodiscard]] const Bins& finest() const { return inner.value.empty() ? *this : inner; }
 };
 
-enum class Provenance { evolved, folded, text_grid };
-inline std::vector<std::string> names(Provenance /*tag*/) { return {"evolved", "folded", "text grid"}; }
+enum class Provenance { evolved, folded, text_grid, tmd_set };
+inline std::vector<std::string> names(Provenance /*tag*/) {
+  return {"evolved", "folded", "text grid", "TMDlib set"};
+}
 
 /// What the header of a text grid states. It may hold codes that the settings cannot.
 struct TextHeader {
   std::optional<int> ikincut, ipgg, ns;
   std::optional<double> lambda;
+  std::string
+      scale_line{};  ///< "Qscal = ... Iqqbar = ...", from which generators take their choice of scale.
 };
+
+struct SetRecord;
 
 struct FitRecord {
   FitReport report;
@@ -80,6 +89,7 @@ struct ResultHeader {
   std::vector<std::string> warnings;  ///< From reading it or its inputs. They are not stored.
   TextHeader text_header;
   std::shared_ptr<const FitRecord> fit;  ///< If a fit made it.
+  std::shared_ptr<const SetRecord> set;  ///< If it was read from a TMDlib set.
   std::shared_ptr<const FlavourInput>
       input;  ///< What the kernels of the pb scheme are folded with, if anything.
 
@@ -116,7 +126,7 @@ struct ResultData : ResultHeader {
 
   /// Whether a species is a kernel, and not a density.
   [[nodiscard]] bool is_kernel(Parton parton) const {
-    return provenance != Provenance::folded && settings.start.form_of(parton) == Form::kernel;
+    return provenance != Provenance::folded && !set && settings.start.form_of(parton) == Form::kernel;
   }
 };
 

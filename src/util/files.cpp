@@ -7,9 +7,11 @@
 
 #include <array>
 #include <cerrno>
+#include <csignal>
 #include <memory>
 #include <random>
 #include <system_error>
+#include <utility>
 
 #include "util/fail.hpp"
 
@@ -18,10 +20,28 @@ namespace {
 
 std::string last_error() { return std::generic_category().message(errno); }
 
-/// A new file beside its destination. It is removed unless it is committed.
-class Draft {
+/// While it lives, signals to this thread wait.
+class SignalsHeld {
  public:
-  explicit Draft(const Path& destination) : shown_(destination.string()) {
+  SignalsHeld() {
+    sigset_t all;
+    sigfillset(&all);
+    pthread_sigmask(SIG_BLOCK, &all, &before_);
+  }
+  SignalsHeld(const SignalsHeld&) = delete;
+  SignalsHeld& operator=(const SignalsHeld&) = delete;
+  ~SignalsHeld() { pthread_sigmask(SIG_SETMASK, &before_, nullptr); }
+
+ private:
+  sigset_t before_{};
+};
+
+}  // namespace
+
+/// A new file beside its destination. It is removed unless it is committed.
+class FileDraft {
+ public:
+  explicit FileDraft(const Path& destination) : shown_(destination.string()) {
     check_not_dash(destination);
     std::error_code ignored;
     // Writing through a symbolic link keeps the link.
@@ -39,10 +59,10 @@ class Draft {
     if (descriptor_ < 0) refuse(errno == ENOENT ? "its directory does not exist" : last_error());
     if (exists) fchmod(descriptor_, old.st_mode & 0777);
   }
-  Draft(const Draft&) = delete;
-  Draft& operator=(const Draft&) = delete;
-  ~Draft() {
-    close(descriptor_);
+  FileDraft(const FileDraft&) = delete;
+  FileDraft& operator=(const FileDraft&) = delete;
+  ~FileDraft() {
+    if (descriptor_ >= 0) close(descriptor_);
     unlink(path_.c_str());
   }
 
@@ -54,8 +74,17 @@ class Draft {
     }
   }
 
+  void finish() {
+    if (fsync(descriptor_) != 0 || close(std::exchange(descriptor_, -1)) != 0) refuse(last_error());
+  }
+
+  void remove_old() const {
+    if (unlink(destination_.c_str()) != 0 && errno != ENOENT) refuse(last_error());
+  }
+
+  /// It must be finished.
   void commit() const {
-    if (fsync(descriptor_) != 0 || rename(path_.c_str(), destination_.c_str()) != 0) refuse(last_error());
+    if (rename(path_.c_str(), destination_.c_str()) != 0) refuse(last_error());
     const int directory = open(destination_.parent_path().c_str(), O_RDONLY | O_CLOEXEC);
     if (directory >= 0) {
       fsync(directory);
@@ -73,8 +102,6 @@ class Draft {
   Path path_;
   int descriptor_ = -1;
 };
-
-}  // namespace
 
 std::string input_name(const Path& path) { return path == "-" ? "standard input" : path.string(); }
 
@@ -109,7 +136,7 @@ void check_not_dash(const Path& output) {
   if (output == "-") reject("the output cannot go to standard output ('-'); give it a name");
 }
 
-void check_writable(const Path& path) { Draft(path).append("probe"); }
+void check_writable(const Path& path) { FileDraft(path).append("probe"); }
 
 void check_not_an_input(const Path& output, const std::vector<Path>& inputs) {
   std::error_code ignored;
@@ -120,9 +147,35 @@ void check_not_an_input(const Path& output, const std::vector<Path>& inputs) {
 }
 
 void write_file(const Path& path, std::string_view bytes) {
-  const Draft draft(path);
+  FileDraft draft(path);
   draft.append(bytes);
+  draft.finish();
   draft.commit();
+}
+
+FileGroup::FileGroup(const Path& directory) {
+  std::error_code error;
+  made_ = std::filesystem::create_directory(directory, error);
+  if (!error) directory_ = std::filesystem::canonical(directory, error);
+  if (error) fail(ErrorKind::io, "cannot make the directory {}: {}", directory.string(), error.message());
+}
+
+FileGroup::~FileGroup() {
+  drafts_.clear();
+  if (made_) rmdir(directory_.c_str());  // It fails unless the directory is empty.
+}
+
+void FileGroup::add(const Path& path, std::string_view bytes) {
+  FileDraft& draft = *drafts_.emplace_back(std::make_unique<FileDraft>(path));
+  draft.append(bytes);
+  draft.finish();
+}
+
+void FileGroup::commit(const std::vector<Path>& obsolete) {
+  const SignalsHeld held;
+  drafts_.back()->remove_old();
+  for (const Path& path : obsolete) unlink(path.c_str());
+  for (const auto& draft : drafts_) draft->commit();
 }
 
 }  // namespace ccfm
