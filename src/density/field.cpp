@@ -86,13 +86,14 @@ double first_in_ln_t(std::span<const double> t) {
 }
 
 /// Adds to the nodes of the polynomial below `first`. Nodes that are much closer to each other than to the
-/// onset would magnify their errors, and so would a slice that hardly any chain has branched before.
+/// onset would magnify their errors, and so would a slice beside the onset that hardly any chain has branched
+/// before.
 void add_first_steps(std::span<const double> t, double first, std::vector<double>& steps) {
   constexpr double kEarliest = 0.02;
   constexpr double kLongStep = 0.15;
   for (const double slice : t) {
     const double last = steps.empty() ? 0 : steps.back();
-    const bool wanted = slice <= first ? slice == first || slice >= kEarliest
+    const bool wanted = slice <= first ? steps.empty() || slice == first || slice >= kEarliest
                                        : slice - last >= std::min(1.5 * last, kLongStep);
     if (wanted && steps.size() < 4) steps.push_back(slice);
   }
@@ -199,6 +200,12 @@ Field::Polynomial Field::near_onset(const Place& place, double t) const {
   // t.
   result.remainder =
       std::abs(last_term) + std::abs(unbounded - result.value) + std::min(unseen, 1.0) * std::max(-low, high);
+  // Over a long step, the change between its ends may come early or late.
+  if (above > 0) {
+    const double spread = (t - first_steps_[above - 1]) * (first_steps_[above] - t);
+    const double step = first_steps_[above] - first_steps_[above - 1];
+    result.remainder = std::max(result.remainder, (high - low) * spread / std::max(4.0, step * step));
+  }
   return result;
 }
 

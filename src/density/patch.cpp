@@ -32,6 +32,11 @@ std::vector<double> spread(std::vector<double> values, const Dimensions& dimensi
       later[i] += from_above;
       values[i] += from_above;
     }
+    // The ends of an axis make up for the neighbours that they lack, or a flat line would bend there.
+    std::vector<double> gains(size);
+    for (std::size_t j = 0; j < size; ++j)
+      gains[j] = (1 + kFall) / (1 + kFall - std::pow(kFall, j + 1) - std::pow(kFall, size - j));
+    for (std::size_t i = 0; i < values.size(); ++i) values[i] *= gains[i / stride % size];
   });
   return values;
 }

@@ -149,7 +149,12 @@ double Dimension::remainder(std::span<const double> values, std::span<const doub
   if (count == 1) return unseen;
   const double seen =
       std::sqrt(std::max(0.0, difference * difference - kNoiseVariances * variance)) * distances / farthest;
-  return count < kWindow ? std::max(seen, unseen) : seen;
+  if (!open_end_ || i + 1 < size()) return count < kWindow ? std::max(seen, unseen) : seen;
+
+  // The average of an open last bin is set by its lower end, and no node beyond shows how the fall goes on.
+  constexpr double kShareOfFall = 0.12;  // Covers one bin from x = 0.1 to 1, at the kinematic limit.
+  const double depth = std::max(position - nodes_[i] - samples_[i].front().first, 0.0);
+  return std::max({seen, count < kWindow ? unseen : 0, kShareOfFall * depth * std::abs(slope(values, i))});
 }
 
 double Dimension::ln_average(std::span<const double> values, std::span<const double> slopes,
