@@ -88,7 +88,13 @@ class SetChecker {
 
   void check_flavours() const {
     if (const auto stated = keys_.number("NumFlavors"); stated && *stated != flavours_.most)
-      remark("has NumFlavors: {}, but its columns show {} flavours, which are used", *stated, flavours_.most);
+      remark("has NumFlavors: {}, which is no number of flavours, so {} are used", *stated, flavours_.most);
+    if (flavours_.contradicted) {
+      remark(
+          "has NumFlavors: {}, which is used, but its columns show {} flavours; set evolution.{} if they are "
+          "right",
+          flavours_.most, flavours_.filled, flavours_.fixed ? "fixed_flavours" : "masses");
+    }
     const std::string scheme = lower_case(keys_.text("FlavorScheme"));
     if (!scheme.empty() && scheme != "fixed" && scheme != "variable")
       remark("has FlavorScheme: {}, which is taken as variable", excerpt(keys_.text("FlavorScheme")));

@@ -49,18 +49,15 @@ std::optional<CouplingValue> stated_coupling(const LhapdfKeys& keys, double scal
   return value && mass ? std::optional(CouplingValue{*mass, *value}) : std::nullopt;
 }
 
-// Sets often state no NumFlavors, or a wrong one. So a quark's column decides, unless it is missing or the
-// set ends before the quark would show.
+// Without NumFlavors the columns decide. A quark that would only show above the set's highest Q is kept.
 SetFlavours::SetFlavours(const LhapdfSet& set) : fixed(lower_case(set.keys.text("FlavorScheme")) == "fixed") {
   for (const int flavour : {4, 5, 6}) filled = set.grid.is_filled(flavour) ? flavour : filled;
-  const auto stated = set.keys.number("NumFlavors");
-  for (most = filled; most < 6 && !fixed; ++most) {
-    const int next = most + 1;
-    const bool would_show = set.grid.q_max() > 1.1 * mass_of(set.keys, next);
-    const bool present = stated ? next <= *stated && !(would_show && set.grid.has(next))
-                                : !would_show && (next < 6 || set.grid.has(next));
-    if (!present) break;
-  }
+  const auto is_beyond = [&](int flavour) { return set.grid.q_max() <= 1.1 * mass_of(set.keys, flavour); };
+  most = filled;
+  while (most < 6 && !fixed && is_beyond(most + 1) && (most < 5 || set.grid.has(6))) ++most;
+  if (const double stated = set.keys.number("NumFlavors").value_or(0); stated >= 3 && stated <= 6)
+    most = static_cast<int>(stated);
+  contradicted = most < filled || (most > filled && (fixed || !is_beyond(filled + 1)));
 }
 
 Masses stated_masses(const LhapdfSet& set) {

@@ -18,8 +18,9 @@ struct SetFlavours {
   explicit SetFlavours(const LhapdfSet& set);
 
   bool fixed = false;
-  int filled = 3;  ///< The heaviest quark that is not zero at the highest Q.
-  int most = 3;    ///< The heaviest that its evolution has.
+  int filled = 3;             ///< The heaviest quark that is not zero at the highest Q.
+  int most = 3;               ///< The heaviest that its evolution has.
+  bool contradicted = false;  ///< Whether the columns show another number than NumFlavors.
 };
 
 /// Infinite for a quark that the set does not have. Throws if they do not rise.
