@@ -7,6 +7,7 @@
 #include "formats/point_list.hpp"
 #include "formats/start_table_file.hpp"
 #include "formats/text_grid.hpp"
+#include "formats/tmdlib_reader.hpp"
 #include "formats/xfitter_data.hpp"
 #include "lhapdf/grid.hpp"
 #include "util/encoding.hpp"
@@ -35,6 +36,12 @@ void steering(std::string_view bytes) {
 void point_list(std::string_view bytes) { parse_point_list(bytes, "in", bytes.size() % 2 == 0); }
 
 void text_grid(std::string_view bytes) { parse_text_grid(bytes, "in"); }
+
+/// The .info comes first, and the member from "---" on.
+void tmdlib(std::string_view bytes) {
+  const std::size_t split = std::min(bytes.find("---"), bytes.size());
+  parse_tmdlib_set({"in"}, bytes.substr(0, split), bytes.substr(split));
+}
 
 void xfitter_data(std::string_view bytes) {
   check_data({parse_xfitter_data(bytes, "in", [](const std::string& /*warning*/) {})});

@@ -46,6 +46,9 @@ def test_results_become_the_members_of_a_set(kernel):
     assert "SetIndex: 123400" in Path("pair/pair.info").read_text()
     first, second = (np.loadtxt(f"pair/pair_000{i}.dat", skiprows=4, usecols=9) for i in (0, 1))
     np.testing.assert_allclose(second, 1.25 * first, rtol=1e-5, atol=1e-12)
+    report = ccfm.export_set(members, "part", x_range=(1e-3, 0.1))
+    assert ccfm.Result.load("part").x_edges[0] == pytest.approx(1e-3, rel=1e-5)
+    assert 0 < report.below_p.median < report.below_p.ninetieth
 
 
 def test_a_fit_and_its_structure_functions():

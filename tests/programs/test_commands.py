@@ -4,6 +4,7 @@ import fcntl
 import os
 import pty
 import re
+import resource
 import subprocess
 import xml.etree.ElementTree as ElementTree
 from pathlib import Path
@@ -11,7 +12,19 @@ from pathlib import Path
 import h5py
 import numpy as np
 import pytest
-from support import DATA, EXAMPLES, ROOT, SMALL_GRID, Grid, ccfm, command, evaluate, evolve, same_bytes
+from support import (
+    DATA,
+    EXAMPLES,
+    ROOT,
+    SANITIZED,
+    SMALL_GRID,
+    Grid,
+    ccfm,
+    command,
+    evaluate,
+    evolve,
+    same_bytes,
+)
 
 
 @pytest.mark.quick
@@ -19,7 +32,7 @@ def test_result_has_the_documented_layout_and_reruns_from_its_config():
     done = ccfm("evolve", EXAMPLES / "kernel.toml", "-o", "kernel.h5", "--chains", "1e5", "--seed", 7)
     assert "back end: c" in done.stderr and "\r" not in done.stderr
     with h5py.File("kernel.h5") as file:
-        assert (file.attrs["format_version"], file.attrs["seed"], file.attrs["chains"]) == (2, 7, 100_000)
+        assert (file.attrs["format_version"], file.attrs["seed"], file.attrs["chains"]) == (3, 7, 100_000)
         assert ccfm("--version").stdout.split() == ["ccfm", file.attrs["program_version"]]
         assert file["gluon/value"].shape == file["gluon/error"].shape == (50, 50, 50)
         assert file["gluon/value"].compression == "gzip"
@@ -110,7 +123,7 @@ def test_selftest_passes_and_says_what_it_skipped():
 def test_eval_takes_a_point_or_a_list():
     file = evolve(SMALL_GRID, "kernel", 1e5)
     one = ccfm("eval", file, "--x", 0.01, "--kt2", 30, "--p", 50).stdout.split()
-    assert 0 < float(one[1]) < 0.1 * float(one[0])
+    assert 0 < float(one[1]) < 0.2 * float(one[0])  # On this grid, most of it is from the interpolation.
     Path("points.csv").write_bytes("p;x;kt2\r\n50;0.01;30\r\n".encode("utf-16"))
     assert ccfm("eval", file, "--points", "points.csv").stdout.split() == ["0.01", "30", "50", *one]
     outside = ccfm("eval", file, input="0.01 30 50\n0.01 30 500\n", status=2)
@@ -205,3 +218,17 @@ def test_info_prints_the_raw_momentum(splitting, expected):
     file = evolve(f'evolution.splitting = "{splitting}"\ngrid.p = [100, 1000]', "kernel", 1e6)
     printed = re.search(r"raw momentum.* ([\d.]+) at 1000 GeV", ccfm("info", file).stdout)
     assert float(printed[1]) == pytest.approx(expected, abs=0.015)
+
+
+@pytest.mark.skipif(SANITIZED, reason="the sanitizers reserve more address space than any limit")
+def test_a_refusal_for_want_of_memory_says_how_much_is_enough():
+    def run(megabytes, status):
+        arguments = ("evolve", EXAMPLES / "branching.toml", "-o", "pb.h5", "--chains", 1e4, "--threads", 1)
+        limit = 2 * (megabytes << 20,)
+        return ccfm(
+            *arguments, status=status, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_AS, limit)
+        )
+
+    needed = re.search(r"not enough memory: this run needs up to (\d+) MB", run(220, 2).stderr)
+    assert not Path("pb.h5").exists()
+    run(int(needed[1]), 0)

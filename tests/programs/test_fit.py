@@ -139,6 +139,35 @@ def test_a_fit_is_plotted_described_and_exported_with_its_members(usual):
     assert np.linalg.norm(gluon[1::2] - gluon[2::2]) / 2 / gluon[0] == pytest.approx(expected, rel=0.03)
 
 
+def test_eval_and_dis_give_the_members_and_the_band_of_a_fit(usual):
+    def f2(*options):
+        return [float(word) for word in ccfm("dis", usual, "--x", 1e-3, "--Q2", 20, *options).stdout.split()]
+
+    def gluon(*options):
+        return evaluate(usual, [(0.02, 4, 10)], *options).ravel()
+
+    for at in (f2, gluon):
+        members = np.array([at("--member", i)[0] for i in range(7)])
+        assert members[0] == at()[0] and len(set(members)) == 7
+        assert at("--band")[-1] == pytest.approx(np.linalg.norm(members[1::2] - members[2::2]) / 2, rel=1e-3)
+
+
+def test_the_noise_of_a_parameter_is_its_scatter_over_seeds():
+    Path("in.toml").write_text(PSEUDO)
+    found = []
+    for seed in range(1, 9):
+        ccfm("fit", "in.toml", "-o", "out.h5", "--seed", seed)
+        found.append([table("out.h5", "parameters")[name] for name in ("value", "noise")])
+    values, noises = np.array(found).transpose(1, 0, 2)
+    assert np.all(np.abs(np.log(values.std(0, ddof=1) / noises.mean(0))) < np.log(2.5))
+
+
+def test_the_density_of_a_fit_has_the_precision_that_was_asked_for():
+    Path("in.toml").write_text(PSEUDO.replace("run.chains = 5e4", ""))
+    ccfm("fit", "in.toml", "-o", "out.h5", "--precision", 0.01)
+    assert float(re.search(r"precision: +([\d.]+)", ccfm("info", "out.h5").stdout)[1]) <= 0.01
+
+
 def test_a_fit_says_when_it_ends_on_a_bound_or_fails():
     Path("in.toml").write_text(PSEUDO)
     done = ccfm("fit", "in.toml", "-o", "out.h5", "--set", "fit.bounds.A2=[0.2, inf]")

@@ -156,3 +156,27 @@ def test_selftest_finds_wrong_fast_maths():
 def test_the_interpreter_stops_at_wrong_code(old, new, status, words):
     Path("wrong.ptx").write_text(re.sub(old, new, (BUILD / "ptx/cuda_launcher.ptx").read_text()))
     assert words in on_ptx(*RUN, "out.h5", file="wrong.ptx", status=status).stderr
+
+
+def test_valence_chains_end_though_the_logarithm_is_zero_just_below_one():
+    """The error of lg2.approx is absolute there. Made 0.01, it gives a 0 in every hundredth step."""
+    Path("in.toml").write_text('start.parton = "u_valence"\n' + SMALL_GRID)
+    on_ptx(*RUN, "lean.h5", lean=3)
+    ptx = (BUILD / "ptx/cuda_launcher.ptx").read_text()
+    zero_near_one = (
+        r"\g<0> abs.f32 %flat, \1; setp.lt.f32 %near, %flat, 0f3C23D70A; @%near mov.f32 \1, 0f00000000;"
+    )
+    ptx, count = re.subn(r"lg2\.approx(?:\.ftz)?\.f32\s+(%\w+),[^;]*;", zero_near_one, ptx)
+    ptx = re.sub(r"\.reg \.pred[^;]*;", r"\g<0> .reg .pred %near; .reg .f32 %flat;", ptx)
+    Path("flat.ptx").write_text(ptx)
+    on_ptx(*RUN, "flat.h5", file="flat.ptx")
+    assert count > 0 and chains_in("flat.h5") == CHAINS
+
+
+def test_a_device_whose_scales_are_not_numbers_ends_the_run():
+    ptx = (BUILD / "ptx/cuda_launcher.ptx").read_text()
+    Path("nan.ptx").write_text(
+        re.sub(r"(?:sqrt|rsqrt)\.approx(?:\.ftz)?\.f32\s+(%\w+),[^;]*;", r"mov.f32 \1, 0f7FC00000;", ptx)
+    )
+    Path("in.toml").write_text('start.parton = "u_valence"\n' + SMALL_GRID)
+    assert "ccfm selftest" in on_ptx(*RUN[:5], 32, "-o", "out.h5", file="nan.ptx", status=2).stderr

@@ -80,10 +80,12 @@ def test_every_command_reads_a_packed_kernel_grid():
             bins[name] = whole[name][:]
     point = [(1e-3, 25, 50)]
     assert evaluate("old.dat.gz", point)[0] == pytest.approx(evaluate("bins.h5", point)[0], rel=1e-5)
-    point = [(1e-3, 1500, 100)]  # Past the knee.
     for kernel, output in (("old.dat.gz", "a.h5"), (new, "b.h5")):
         ccfm("fold", kernel, STEERING / "gluon", "-o", output)
-    assert evaluate("a.h5", point)[0] == pytest.approx(evaluate("b.h5", point)[0], rel=0.01)
+    past_the_knee = np.s_[21, 27:30, 24:28]  # Around x = 1e-3, kt² = 1500 and p = 100.
+    np.testing.assert_allclose(
+        Grid("a.h5").value[past_the_knee], Grid("b.h5").value[past_the_knee], rtol=0.01
+    )
     ccfm("plot", "old.dat.gz", new, "-o", "both.png")
     ccfm("old.dat.gz", program="updfread")
     assert Path("old.dat.pdf").read_bytes().startswith(b"%PDF")

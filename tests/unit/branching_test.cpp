@@ -181,9 +181,12 @@ TEST(Branching, ItsDefaultsFollowTheSchemeInAnyOrderOfKeys) {
     expect_error([&] { parse_toml(text, "in.toml"); }, {R"(scheme = "pb")"});
 }
 
-// It was written by release 1.1.0, and must never be regenerated.
-TEST(ResultFile, KernelsOfFormatVersion2OpenWhole) {
-  const ResultData stored = load_result(data_path("format-2/branching.h5"), true);
+class StoredKernels : public testing::TestWithParam<int> {};
+
+// Each file was written by the release that brought its version, and must never be regenerated.
+TEST_P(StoredKernels, OpenWhole) {
+  const ResultData stored = load_result(data_path(fmt::format("format-{}/branching.h5", GetParam())), true);
+  EXPECT_EQ(format_version_of(stored), GetParam());
   const ResultData folded = fold(stored, stored.settings.start);
   for (const Parton parton : {Parton::gluon, Parton::ubar, Parton::c}) {
     ASSERT_GT(stored.at(parton).value.front(), 0);
@@ -191,6 +194,8 @@ TEST(ResultFile, KernelsOfFormatVersion2OpenWhole) {
     EXPECT_FALSE(stored.at(parton).deviations.empty());
   }
 }
+
+INSTANTIATE_TEST_SUITE_P(Each, StoredKernels, testing::Values(2, 3));
 
 }  // namespace
 }  // namespace ccfm::test

@@ -16,7 +16,7 @@ std::string edited(std::string text, const std::string& old, const std::string& 
 }
 
 TEST(XfitterData, TheOldLayoutIsRead) {
-  const DataSet set = parse_xfitter_data(sample_data("old-layout"), "in", {});
+  const DataSet set = parse_xfitter_data(sample_data("old-layout"), "in", ignore);
   EXPECT_EQ(set.name, R"(A "toy" set)");
   EXPECT_EQ(set.observable, Observable::sigma_rc);
   ASSERT_EQ(set.points.size(), 2);
@@ -30,18 +30,40 @@ TEST(XfitterData, TheOldLayoutIsRead) {
   EXPECT_DOUBLE_EQ(row.constant, 0.005);
   EXPECT_EQ(row.correlated, (std::vector{0.025, 0.005}));
   EXPECT_DOUBLE_EQ(
-      parse_xfitter_data(edited(sample_data("old-layout"), "'y'", "'other'"), "in", {}).points[1].point.y,
+      parse_xfitter_data(edited(sample_data("old-layout"), "'y'", "'other'"), "in", ignore).points[1].point.y,
       2e4 / (318 * 318));
 }
 
 TEST(XfitterData, TheLayoutWithTermsIsRead) {
-  const DataSet set = parse_xfitter_data(sample_data("thexp-layout"), "in", {});
+  const DataSet set = parse_xfitter_data(sample_data("thexp-layout"), "in", ignore);
   EXPECT_EQ(set.observable, Observable::fl);
   ASSERT_EQ(set.sources.size(), 1);
   EXPECT_DOUBLE_EQ(set.points.at(0).correlated[0], (2 * 0.03 + 0.02) / 2);
-  EXPECT_EQ(parse_xfitter_data(edited(sample_data("thexp-layout"), "FL:flav=incl", "F2:flav=b"), "in", {})
+  EXPECT_EQ(parse_xfitter_data(edited(sample_data("thexp-layout"), "FL:flav=incl", "F2:flav=b"), "in", ignore)
                 .observable,
             Observable::f2b);
+}
+
+TEST(XfitterData, ForceAdditiveChangesTheCorrelatedSourcesAlone) {
+  const std::string text = edited(sample_data("old-layout"), "NInfo", "ForceAdditive = true, NInfo");
+  const DataSet set = parse_xfitter_data(text, "in", ignore);
+  EXPECT_EQ(set.sources.at(0).power, 0);
+  EXPECT_DOUBLE_EQ(set.points.at(1).statistical, 0.01);
+  EXPECT_DOUBLE_EQ(set.points.at(1).uncorrelated, 0.05);
+}
+
+TEST(XfitterData, WhatIsNotUsedIsNamed) {
+  const auto warnings = [](const std::string& text) {
+    std::string all;
+    parse_xfitter_data(text, "in", [&](const std::string& warning) { all += warning; });
+    return all;
+  };
+  const std::string text = sample_data("old-layout");
+  EXPECT_EQ(warnings(text), "");
+  EXPECT_NE(warnings(edited(text, "'y'", "'eta'")).find("'eta' is not used"), std::string::npos);
+  EXPECT_NE(warnings(edited(text, "&PlotDesc", "&Cuts")).find("&cuts is not used"), std::string::npos);
+  EXPECT_NE(warnings(edited(sample_data("thexp-layout"), "echarge", "scale")).find("'scale' is not used"),
+            std::string::npos);
 }
 
 TEST(XfitterData, ProblemsNameTheirLineAndCause) {
@@ -58,6 +80,9 @@ TEST(XfitterData, ProblemsNameTheirLineAndCause) {
   refused("old-layout", "Percent", "Percnt", {"in:10", "did you mean Percent"});
   refused("old-layout", ", 3*.TRUE.", "", {"in:10", "every error column"});
   refused("old-layout", "318., 1.", "318., 0.", {"in:13", "not reduced"});
+  refused("old-layout", "'sqrt(S)'", "'A1'", {"in:12", "nuclear target"});
+  refused("old-layout", "'sqrt(S)'", "'ratio'", {"in:12", "ratio of two targets"});
+  refused("thexp-layout", "echarge=1", "A1=56", {"in:5", "nuclear target"});
   refused("old-layout", "scale:A", "scale:O", {"in:8", ":O"});
   refused("old-layout", "charm'", "charm", {"in:4", "not closed"});
   refused("old-layout", "0.50", "0,50", {"in:19", "decimal comma"});
@@ -69,7 +94,7 @@ TEST(XfitterData, ProblemsNameTheirLineAndCause) {
   refused("thexp-layout", "Expr = 'R'", "Expr = 'R*K'", {"in:6", "R*K"});
   refused("thexp-layout", "type=FL", "type=F3", {"in:5", "f3"});
   refused("thexp-layout", "\"stat\"", "\"total\"", {"in:13", "no uncorrelated error"});
-  const DataSet set = parse_xfitter_data(sample_data("old-layout"), "in", {});
+  const DataSet set = parse_xfitter_data(sample_data("old-layout"), "in", ignore);
   expect_error([&] { check_data({set, set}); }, {"each set once"});
 }
 

@@ -71,9 +71,9 @@ TEST(ResultFile, FormatVersion1OpensWhole) {
   }
 }
 
-TEST(ResultFile, FormatVersion1ResumesAndMergesWithTheNewest) {
+void expect_to_resume_and_merge(const std::string& file, InnerGrid inner) {
   const Scratch scratch;
-  const ResultData old = load_result(data_path("format-1/at-the-knee.h5"));
+  const ResultData old = load_result(data_path(file));
   Settings settings = with_defaults(old.settings);
   const ResultData fresh = run(settings, 100'000, BackendKind::cpu, old.settings.run.seed + 1);
   EXPECT_EQ(format_version_of(fresh), 3);
@@ -84,7 +84,7 @@ TEST(ResultFile, FormatVersion1ResumesAndMergesWithTheNewest) {
   save_result(evolve(settings, {hardware_of(BackendKind::cpu), nullptr, {}, {}}, old).result,
               scratch / "resumed.h5");
   const ResultData resumed = load_result(scratch / "resumed.h5");
-  EXPECT_EQ(format_version_of(resumed), 1);
+  EXPECT_EQ(resumed.settings.grid.inner, inner);
   expect_agreement(resumed, fresh, 10);
 
   std::vector<ResultData> sums;
@@ -102,10 +102,21 @@ TEST(ResultFile, FormatVersion1ResumesAndMergesWithTheNewest) {
   }
 }
 
-// These were written by release 1.1.0, and must never be regenerated.
-TEST(ResultFile, FormatVersion2OpensWhole) {
-  const ResultData kernel = load_result(data_path("format-2/kernel.h5"), true);
-  const ResultData density = load_result(data_path("format-2/density.h5"), true);
+TEST(ResultFile, FormatVersion1ResumesAndMergesWithTheNewest) {
+  expect_to_resume_and_merge("format-1/at-the-knee.h5", InnerGrid::none);
+}
+
+TEST(ResultFile, FormatVersion2ResumesAndMergesWithTheNewest) {
+  expect_to_resume_and_merge("format-2/direct.h5", InnerGrid::knee);
+}
+
+class StoredFormat : public testing::TestWithParam<int> {};
+
+// Each file was written by the release that brought its version, and must never be regenerated.
+TEST_P(StoredFormat, OpensWhole) {
+  const ResultData kernel = load_result(data_path(fmt::format("format-{}/kernel.h5", GetParam())), true);
+  const ResultData density = load_result(data_path(fmt::format("format-{}/density.h5", GetParam())), true);
+  EXPECT_EQ(density.settings.grid.inner, GetParam() == 2 ? InnerGrid::knee : InnerGrid::full);
   const Species refolded = fold(kernel, density.settings.start).species[0];
   const Species& stored = density.species[0];
   ASSERT_EQ(stored.inner.value.size(), density.inner().bins());
@@ -119,6 +130,8 @@ TEST(ResultFile, FormatVersion2OpensWhole) {
       EXPECT_NEAR(ours->at(i), (*theirs)[i], 1e-4 * (*theirs)[i]);
   }
 }
+
+INSTANTIATE_TEST_SUITE_P(Each, StoredFormat, testing::Values(2, 3));
 
 TEST(ResultFile, WrongChainsOfTheFirstReleaseStayMarkedThroughAMerge) {
   const Scratch scratch;

@@ -8,6 +8,7 @@
 #include "formats/point_list.hpp"
 #include "formats/result_file.hpp"
 #include "formats/text_grid.hpp"
+#include "formats/tmdlib_reader.hpp"
 #include "formats/xfitter_data.hpp"
 #include "lhapdf/set.hpp"
 #include "support.hpp"
@@ -218,6 +219,16 @@ TEST_F(Readers, Lhapdf) {
     keys.add(bytes, "in");
     lhapdf_rules(keys);
   });
+}
+
+TEST_F(Readers, TmdlibSet) {
+  const std::string text = read_file(data_path("../fuzz/seeds/tmdlib/two-nodes"), kMebibyte);
+  const auto read = [](std::string_view bytes) {
+    const std::size_t split = std::min(bytes.find("---"), bytes.size());
+    return parse_tmdlib_set({"in"}, bytes.substr(0, split), bytes.substr(split));
+  };
+  EXPECT_EQ(read(text).at(Parton::gluon).nodes.back(), 14);
+  expect_robust(text, 1500, [&](const std::string& bytes) { read(bytes); });
 }
 
 TEST_F(Readers, TextGrid) {

@@ -163,6 +163,27 @@ TEST(Tally, CarriesPast64BitsThroughAFileAndDetectsTheEnd) {
       {"overflow"});
 }
 
+TEST(Tally, KeepsItsSumsAsChainsReachMoreSlices) {
+  const TallyShape shape({{0.5, 1}, {1, 2}, {3, 4, 5, 6, 7}}, 1);
+  Tally tally(shape, TallyUnits(shape.columns() * shape.np, 0));
+  const auto add = [&](std::size_t column, std::size_t first, std::size_t end, std::int64_t weight) {
+    std::vector<Cell> cells(shape.cells());
+    cells[column * (shape.np + 1) + first].weight = weight;
+    cells[column * (shape.np + 1) + end].weight = -weight;
+    tally.drain<Cell>(0, cells);
+  };
+  add(1, 2, 3, 5);
+  add(2, 1, 2, 9);
+  add(1, 0, 1, 7);
+  add(1, 4, 5, -3);
+  std::vector<double> sums;
+  EXPECT_FALSE(tally.read_column(0, sums));
+  for (const auto& [column, wanted] : {std::pair{1, std::array{7, 0, 5, 0, -3}}, {2, {0, 9, 0, 0, 0}}}) {
+    ASSERT_TRUE(tally.read_column(column, sums));
+    for (std::size_t ip = 0; ip < shape.np; ++ip) EXPECT_EQ(sums[2 * ip], wanted.at(ip));
+  }
+}
+
 TEST(Rounds, AFixedCostMakesThemLongerAndNeverShorter) {
   constexpr double kRate = 1e6;
   for (const double fixed : {0.0, 0.5, 30.0}) {

@@ -46,6 +46,12 @@ OneChain chain_at(float ln_k, float ln_q, std::uint32_t species = 0) {
   return {-1, ln_k, ln_q, 1, 8U | 7U << 4 | kernels::SpeciesField::put(species), 0, 0};
 }
 
+// A logarithm of exactly 0 would give a chain at the start scale a next scale of 0/0.
+TEST(SoftClock, NeverFiresAtOnce) {
+  EXPECT_GT(kernels::exposure_of(1.0F), 0);
+  EXPECT_FLOAT_EQ(kernels::exposure_of(1 - 0x1p-24F), 0x1p-24F);
+}
+
 TEST(SoftClock, FiresAtTheRateThatItStates) {
   for (const Keys& keys : {Keys{}, Keys{"evolution.soft_coupling_scale=q", "evolution.z_max=0.999"}}) {
     const StepModel step(keys);
