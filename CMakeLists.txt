@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.25)
-project(ccfm VERSION 1.1.0 LANGUAGES C CXX
+project(ccfm VERSION 1.2.0 LANGUAGES C CXX
   DESCRIPTION "Monte Carlo evolution of transverse-momentum-dependent parton densities")
 
 option(CCFM_CUDA "Build the CUDA back ends, if the toolkit is found" ON)
