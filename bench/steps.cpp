@@ -1,5 +1,5 @@
 // Prints, for each back end and scheme: name, threads, scheme, and the median and the best steps a second.
-// A step is one trial branching. Tallies are included, and the tables and the pilot are not.
+// A step is one trial branching. Tallies are included, and the tables and the adjoint solution are not.
 #include <algorithm>
 
 #include "kernels/cpu_launcher.hpp"
@@ -21,7 +21,7 @@ class Contender {
             "{} {} {}",
             hardware.backend == BackendKind::cpu ? "cpu:" + hardware.simd : name_of(hardware.backend),
             hardware.threads, name_of(scheme))),
-        crew_(crew_of(hardware)) {
+        workers_(count_workers(hardware)) {
     Settings settings;
     settings.evolution.scheme = scheme;
     const Cascade cascade = make_cascade(settings, {Parton::gluon});
@@ -33,7 +33,7 @@ class Contender {
 
   double time_chains() {
     const Stopwatch watch;
-    const Effort effort = engine_->run({1, {}, 0, chains_}, crew_, std::array{&tally_.value()});
+    const Effort effort = engine_->run({1, {}, 0, chains_}, workers_, std::array{&tally_.value()});
     speeds_.push_back(static_cast<double>(effort.steps) / watch.seconds());
     return watch.seconds();
   }
@@ -45,7 +45,7 @@ class Contender {
 
  private:
   std::string label_;
-  Crew crew_;
+  WorkerCount workers_;
   std::unique_ptr<Engine> engine_;
   std::optional<Tally> tally_;
   std::uint64_t chains_ = 30'000;

@@ -63,14 +63,14 @@ Evolution::Evolution(const Settings& settings, const Cascade& cascade)
       p_max_(make_axes(settings).p.back()),
       soft_trials_(largest_coupling(coupling_, settings_.q0) * (valence_ ? 1 : largest_loss(channels_))) {}
 
-std::uint64_t Evolution::evolve_family(Random& random, const Count& count) const {
+std::uint64_t Evolution::evolve_history(Random& random, const Count& count) const {
   const State first = source_(random);
   if (first.weight == 0) return 0;
-  Family family{random, {first}, first.x, first.weight};
+  History history{random, {first}, first.x, first.weight};
   std::uint64_t trials = 0;
-  while (!family.waiting.empty()) {
-    State state = family.waiting.back();
-    family.waiting.pop_back();
+  while (!history.waiting.empty()) {
+    State state = history.waiting.back();
+    history.waiting.pop_back();
     const double counts_from = state.front;
     for (bool lost = false; !lost && state.s <= p_max_; ++trials) {
       const double soft_q = next_soft_scale(state.s, random);
@@ -80,9 +80,9 @@ std::uint64_t Evolution::evolve_family(Random& random, const Count& count) const
       state.front = std::max(state.front, state.s);
       if (state.s > p_max_) continue;
       if (hard_q < soft_q) {
-        try_hard(state, hard_trials, family);
+        try_hard(state, hard_trials, history);
       } else {
-        lost = try_soft(state, soft_q, family);
+        lost = try_soft(state, soft_q, history);
       }
     }
     count(state, counts_from, std::max(state.front, state.s));
@@ -133,20 +133,20 @@ Vertex Evolution::vertex(const State& parent, const State& child, const Trial& t
   return {trial.q, trial.z, trial.y, parent.k(), child.k(), t2, soft_coupling(trial)};
 }
 
-bool Evolution::try_soft(const State& parent, double q, Family& family) const {
-  const double y = std::pow(min_y(settings_, q), family.random());
-  const Trial trial = make_trial(q, 1 - y, y, family.random);
+bool Evolution::try_soft(const State& parent, double q, History& history) const {
+  const double y = std::pow(min_y(settings_, q), history.random());
+  const Trial trial = make_trial(q, 1 - y, y, history.random);
   const double proposed = soft_trials_ / y;
-  return updfevolv_ ? soft_updfevolv(parent, trial, proposed, family)
-                    : soft_standard(parent, trial, proposed, family);
+  return updfevolv_ ? soft_updfevolv(parent, trial, proposed, history)
+                    : soft_standard(parent, trial, proposed, history);
 }
 
 bool Evolution::soft_standard(const State& parent, const Trial& trial, double proposed,
-                              Family& family) const {
+                              History& history) const {
   const bool gluon = parent.parton == Parton::gluon;
   const State child = branched(parent, trial);
   const Vertex v = vertex(parent, child, trial);
-  double drawn = family.random();
+  double drawn = history.random();
   if (drawn >= veto_probability(v.alpha_bar * loss_rate(channels_, gluon, v.z, v.y), proposed) ||
       !allowed(parent, trial))
     return false;
@@ -154,24 +154,24 @@ bool Evolution::soft_standard(const State& parent, const Trial& trial, double pr
   for (const Channel& channel : channels_) {
     if (!channel.soft || channel.from_gluon != gluon || drawn < 0) continue;
     drawn -= channel.rate(v) / proposed;
-    if (drawn < 0) add_child(child, parton_after(channel, parent), 1, family);
+    if (drawn < 0) add_child(child, parton_after(channel, parent), 1, history);
   }
   return true;
 }
 
 bool Evolution::soft_updfevolv(const State& parent, const Trial& trial, double proposed,
-                               Family& family) const {
+                               History& history) const {
   // The trials that pass this veto come at the rate Gamma(q), with y distributed as alpha_bar(y q) S(z).
   const double alpha_bar = soft_coupling(trial);
-  if (family.random() >= veto_probability(alpha_bar * gluon_term(settings_.splitting, trial.y), proposed))
+  if (history.random() >= veto_probability(alpha_bar * gluon_term(settings_.splitting, trial.y), proposed))
     return false;
   const double k = kappa(parent, trial.q, trial.nx, trial.ny);
   if (k <= settings_.q0) return false;
   if (allowed(parent, trial)) {
     const double below = settings_.ordering == Ordering::angular ? coupling_.a1(trial.q) : alpha_bar;
-    add_child(branched(parent, trial), Parton::gluon, coupling_.a1(trial.y * trial.q) / below, family);
+    add_child(branched(parent, trial), Parton::gluon, coupling_.a1(trial.y * trial.q) / below, history);
   }
-  const double z = draw_fortran_z(parent, trial.q, k, family.random);
+  const double z = draw_fortran_z(parent, trial.q, k, history.random);
   return allowed(parent, {trial.q, z, 1 - z, trial.nx, trial.ny});
 }
 
@@ -195,7 +195,7 @@ double Evolution::draw_fortran_z(const State& parent, double q, double kappa, Ra
   return std::exp(knee - boost::math::erfc_inv(random() * tail) / std::sqrt(a1));
 }
 
-void Evolution::try_hard(const State& parent, double trial_rate, Family& family) const {
+void Evolution::try_hard(const State& parent, double trial_rate, History& history) const {
   const double q = parent.s;
   const double z_max = 1 - min_y(settings_, q);
   const double range = std::log(z_max * parent.x / x_min_);
@@ -203,35 +203,35 @@ void Evolution::try_hard(const State& parent, double trial_rate, Family& family)
   // The depth ln(z_max/z) is exponential in half of the trials, and flat in the others.
   const double reached = -std::expm1(-range);
   const double depth =
-      family.random() < 0.5 ? -std::log1p(-reached * family.random()) : range * family.random();
+      history.random() < 0.5 ? -std::log1p(-reached * history.random()) : range * history.random();
   const double z = z_max * std::exp(-depth);
   const double proposed = trial_rate * (std::exp(-depth) / reached + 1 / range) / (2 * z);
-  const Trial trial = make_trial(q, z, 1 - z, family.random);
+  const Trial trial = make_trial(q, z, 1 - z, history.random);
   if (!allowed(parent, trial)) return;
 
   const State child = branched(parent, trial);
   if (updfevolv_) {
     const double k = kappa(parent, q, trial.nx, trial.ny);
     if (k > settings_.q0)
-      add_child(child, Parton::gluon, hard_gluon_rate(settings_, coupling_, q, z, k) / proposed, family);
+      add_child(child, Parton::gluon, hard_gluon_rate(settings_, coupling_, q, z, k) / proposed, history);
     return;
   }
   const Vertex v = vertex(parent, child, trial);
   for (const Channel& channel : channels_) {
     if (!channel.soft && channel.from_gluon == (parent.parton == Parton::gluon))
-      add_child(child, parton_after(channel, parent), channel.rate(v) / proposed, family);
+      add_child(child, parton_after(channel, parent), channel.rate(v) / proposed, history);
   }
 }
 
 // The roulette's threshold rises towards small x, and with the parent's weight where that has grown.
-void Evolution::add_child(State child, Parton parton, double factor, Family& family) const {
+void Evolution::add_child(State child, Parton parton, double factor, History& history) const {
   if (child.x <= x_min_) return;
-  const double usual = family.start_weight * std::pow(child.x / family.start_x, -0.3);
+  const double usual = history.start_weight * std::pow(child.x / history.start_x, -0.3);
   const double least = valence_ ? 0 : 0.3 * std::max(usual, child.weight);
   child.parton = parton;
   child.weight *= factor;
-  if (child.weight < least) child.weight = family.random() * least < child.weight ? least : 0;
-  if (child.weight > 0) family.waiting.push_back(child);
+  if (child.weight < least) child.weight = history.random() * least < child.weight ? least : 0;
+  if (child.weight > 0) history.waiting.push_back(child);
 }
 
 }  // namespace ccfm::reference

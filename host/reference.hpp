@@ -24,14 +24,14 @@ class Evolution {
   Evolution(const Settings& settings, const Cascade& cascade);
 
   /// Evolves one source chain and all that descend from it. Returns the number of trial branchings.
-  std::uint64_t evolve_family(Random& random, const Count& count) const;
+  std::uint64_t evolve_history(Random& random, const Count& count) const;
 
  private:
   struct Trial {
     double q, z, y;
     double nx, ny;  ///< The azimuth.
   };
-  struct Family {
+  struct History {
     Random& random;
     std::vector<State> waiting;
     double start_x, start_weight;
@@ -47,12 +47,12 @@ class Evolution {
   [[nodiscard]] double draw_fortran_z(const State& parent, double q, double kappa, Random& random) const;
 
   /// These return whether the parent is lost.
-  bool try_soft(const State& parent, double q, Family& family) const;
-  bool soft_standard(const State& parent, const Trial& trial, double proposed, Family& family) const;
-  bool soft_updfevolv(const State& parent, const Trial& trial, double proposed, Family& family) const;
+  bool try_soft(const State& parent, double q, History& history) const;
+  bool soft_standard(const State& parent, const Trial& trial, double proposed, History& history) const;
+  bool soft_updfevolv(const State& parent, const Trial& trial, double proposed, History& history) const;
 
-  void try_hard(const State& parent, double trial_rate, Family& family) const;
-  void add_child(State child, Parton parton, double factor, Family& family) const;
+  void try_hard(const State& parent, double trial_rate, History& history) const;
+  void add_child(State child, Parton parton, double factor, History& history) const;
 
   EvolutionSettings settings_;
   Coupling coupling_;

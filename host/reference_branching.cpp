@@ -48,7 +48,7 @@ std::array<PartonBranching::Way, 4> PartonBranching::ways(std::size_t line, doub
            {sea, 2 * nf * rate(&Dglap::singlet)}}};
 }
 
-std::uint64_t PartonBranching::evolve_family(Random& random, const Evolution::Count& count) const {
+std::uint64_t PartonBranching::evolve_history(Random& random, const Evolution::Count& count) const {
   const double kt = cascade_.kt_width * std::sqrt(-std::log(random()));
   std::vector<State> waiting = {{Parton::gluon, 1, kt, 0, settings_.first_scale(), 0, 1,
                                  cascade_.has_own_quark() ? cascade_.first_quark() : 0}};

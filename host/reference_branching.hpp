@@ -11,8 +11,8 @@ class PartonBranching {
  public:
   PartonBranching(const Settings& settings, const Cascade& cascade);
 
-  /// As Evolution::evolve_family.
-  std::uint64_t evolve_family(Random& random, const Evolution::Count& count) const;
+  /// As Evolution::evolve_history.
+  std::uint64_t evolve_history(Random& random, const Evolution::Count& count) const;
 
  private:
   /// One way for a line to branch, with its rate per d ln q² dz.

@@ -26,7 +26,7 @@ using HardReachField = Field<4, 4>;  ///< Guide: how far down in z to aim it.
 using SliceField = Field<8, 10>;     ///< The first slice in p at which the chain has yet to count.
 using FrontField = Field<18, 5>;     ///< The window cell of the highest scale reached.
 using SpeciesField = Field<23, 4>;   ///< Its place among the species of the scheme.
-using FrozenField = Field<27, 1>;    ///< For launchers that mark a family which may not multiply.
+using FrozenField = Field<27, 1>;    ///< For launchers that mark a history which may not multiply.
 
 constexpr std::uint32_t kMaxSpecies = SpeciesField::kMax + 1;
 

@@ -1,7 +1,7 @@
 // What follows from a list of channels while compiling: its species, and how they share the trials.
 #pragma once
 
-#include "kernels/clocks.hpp"
+#include "kernels/overestimates.hpp"
 
 /// Begins a channel's function of a Vertex<Real>.
 #define CCFM_OF_VERTEX  \
@@ -17,12 +17,12 @@ namespace ccfm::kernels {
 
 enum class Kind : std::uint32_t { gluon, quark };
 
-/// The channels of one species on one clock share its trials in proportion to `Share`.
-template <Kind From, Kind To, Clock On, int Share = 1>
+/// The channels of one species under one overestimate share its trials in proportion to `Share`.
+template <Kind From, Kind To, Overestimate On, int Share = 1>
 struct Channel {
   static constexpr Kind kFrom = From;
   static constexpr Kind kTo = To;
-  static constexpr Clock kClock = On;
+  static constexpr Overestimate kOverestimate = On;
   static constexpr int kShare = Share;
 };
 
@@ -44,13 +44,15 @@ struct ChannelList {
   static constexpr std::uint32_t kIndex =
       __builtin_popcount(kKinds&((1U << static_cast<std::uint32_t>(Wanted)) - 1));
 
-  template <Clock On>
-  static constexpr bool kUses = ((Channels::kClock == On) || ...);
+  template <Overestimate On>
+  static constexpr bool kUses = ((Channels::kOverestimate == On) || ...);
 
   /// The sum of the shares of the channels that compete with `Own`, itself included.
   template <class Own>
   static constexpr int kRivals =
-      ((Channels::kFrom == Own::kFrom && Channels::kClock == Own::kClock ? Channels::kShare : 0) + ...);
+      ((Channels::kFrom == Own::kFrom && Channels::kOverestimate == Own::kOverestimate ? Channels::kShare
+                                                                                       : 0) +
+       ...);
 
   /// Calls visit(channel) for each.
   template <class Visitor>

@@ -1,8 +1,8 @@
 // The physics of the step: each way to branch, and the lists of them that make a scheme.
 //
 // Equations are those of docs/physics.md. A channel gives the `rate` at which it makes a child, per
-// d ln q² dz dphi/2pi, if the branching is allowed. It may give a `loss` of the parent too. Its `clock` says
-// where that rate peaks: `soft` towards z = 1, and `hard` anywhere else. Nothing here knows how it is
+// d ln q² dz dphi/2pi, if the branching is allowed. It may give a `loss` of the parent too. Its overestimate
+// says where that rate peaks: `soft` towards z = 1, and `hard` anywhere else. Nothing here knows how it is
 // sampled.
 #pragma once
 
@@ -37,24 +37,24 @@ CCFM_INLINE Real hard_gluon_rate(const Vertex<Real>& v, const Real& ln_k) {
 // clang-format off
 
 /// Equation (7).
-struct GluonSoft : Channel<Kind::gluon, Kind::gluon, Clock::soft> {
+struct GluonSoft : Channel<Kind::gluon, Kind::gluon, Overestimate::soft> {
   CCFM_OF_VERTEX rate(const Vertex<Real>& v) { return v.alpha_bar(v.soft_scale()) * gluon_term(v.physics, v.y); }
   CCFM_OF_VERTEX loss(const Vertex<Real>& v) { return v.if_allowed(rate(v)); }
 };
 
 /// Equation (8).
-struct GluonHard : Channel<Kind::gluon, Kind::gluon, Clock::hard, 3> {
+struct GluonHard : Channel<Kind::gluon, Kind::gluon, Overestimate::hard, 3> {
   CCFM_OF_VERTEX rate(const Vertex<Real>& v) { return hard_gluon_rate(v, max(v.ln_k, 0.0F)); }
 };
 
 /// Equation (9).
-struct QuarkToQuark : Channel<Kind::quark, Kind::quark, Clock::soft> {
+struct QuarkToQuark : Channel<Kind::quark, Kind::quark, Overestimate::soft> {
   CCFM_OF_VERTEX rate(const Vertex<Real>& v) { return v.alpha_bar(v.soft_scale()) * (2.0F / 9) * (1.0F + sq(v.z)) / v.y; }
   CCFM_OF_VERTEX loss(const Vertex<Real>& v) { return v.if_allowed(rate(v)); }
 };
 
 /// Equation (10), or (12) for the rate with sea = "tmd". There t = y (k + q n).
-struct GluonToSea : Channel<Kind::gluon, Kind::quark, Clock::hard, 2> {
+struct GluonToSea : Channel<Kind::gluon, Kind::quark, Overestimate::hard, 2> {
   CCFM_OF_VERTEX strength(const Vertex<Real>& v) { return v.alpha_bar(v.soft_scale()) * v.physics.sea_factor; }
   CCFM_OF_VERTEX rate(const Vertex<Real>& v) {
     if (v.physics.sea != Sea::tmd) return strength(v) * (sq(v.z) + sq(v.y));
@@ -67,12 +67,12 @@ struct GluonToSea : Channel<Kind::gluon, Kind::quark, Clock::hard, 2> {
 };
 
 /// Equation (11).
-struct SeaToGluon : Channel<Kind::quark, Kind::gluon, Clock::hard> {
+struct SeaToGluon : Channel<Kind::quark, Kind::gluon, Overestimate::hard> {
   CCFM_OF_VERTEX rate(const Vertex<Real>& v) { return v.alpha_bar(v.soft_scale()) * (2.0F / 9) * (1.0F + sq(v.y)) / v.z; }
 };
 
 /// Equation (14), and the loss of equation (16). Nothing happens where kappa is at most q0.
-struct FortranSoft : Channel<Kind::gluon, Kind::gluon, Clock::soft> {
+struct FortranSoft : Channel<Kind::gluon, Kind::gluon, Overestimate::soft> {
   CCFM_OF_VERTEX rate(const Vertex<Real>& v) {
     const Real a1 = 0.72F / (v.ln_qt - v.physics.ln_pole);
     const Real over_a1_at_q = (v.ln_q - v.physics.ln_pole) * (1 / 0.72F);
@@ -83,7 +83,7 @@ struct FortranSoft : Channel<Kind::gluon, Kind::gluon, Clock::soft> {
 };
 
 /// Equation (15).
-struct FortranHard : Channel<Kind::gluon, Kind::gluon, Clock::hard> {
+struct FortranHard : Channel<Kind::gluon, Kind::gluon, Overestimate::hard> {
   CCFM_OF_VERTEX rate(const Vertex<Real>& v) {
     return select(v.kappa2() > 1.0F, hard_gluon_rate(v, 0.5F * log(max(v.kappa2(), 1.0F))), 0.0F);
   }
@@ -92,44 +92,44 @@ struct FortranHard : Channel<Kind::gluon, Kind::gluon, Clock::hard> {
 // The pb scheme, equation (19). A parton loses z P to each branching. Where it stays what it is, the same z P makes
 // the child of a soft trial, and the rest, y P, that of a hard one.
 
-struct DglapGluonSoft : Channel<Kind::gluon, Kind::gluon, Clock::soft> {
+struct DglapGluonSoft : Channel<Kind::gluon, Kind::gluon, Overestimate::soft> {
   CCFM_OF_VERTEX rate(const DglapVertex<Real>& v) { return v.z * v.p.gg; }
   CCFM_OF_VERTEX loss(const DglapVertex<Real>& v) { return v.z * v.p.gg; }
 };
 
-struct DglapGluonHard : Channel<Kind::gluon, Kind::gluon, Clock::hard, 3> {
+struct DglapGluonHard : Channel<Kind::gluon, Kind::gluon, Overestimate::hard, 3> {
   CCFM_OF_VERTEX rate(const DglapVertex<Real>& v) { return v.y * v.p.gg; }
 };
 
-struct DglapGluonToSea : Channel<Kind::gluon, Kind::quark, Clock::hard, 2> {
+struct DglapGluonToSea : Channel<Kind::gluon, Kind::quark, Overestimate::hard, 2> {
   CCFM_OF_VERTEX rate(const DglapVertex<Real>& v) { return v.p.qg; }
   CCFM_OF_VERTEX loss(const DglapVertex<Real>& v) { return v.z * rate(v); }
   CCFM_SPECIES_OF_VERTEX species(const DglapVertex<Real>& v) { return v.new_sea(); }
 };
 
-struct DglapQuarkSoft : Channel<Kind::quark, Kind::quark, Clock::soft> {
+struct DglapQuarkSoft : Channel<Kind::quark, Kind::quark, Overestimate::soft> {
   CCFM_OF_VERTEX rate(const DglapVertex<Real>& v) { return v.z * v.p.same; }
   CCFM_OF_VERTEX loss(const DglapVertex<Real>& v) { return v.z * v.p.same; }
   CCFM_SPECIES_OF_VERTEX species(const DglapVertex<Real>& v) { return v.species; }
 };
 
-struct DglapQuarkHard : Channel<Kind::quark, Kind::quark, Clock::hard, 6> {
+struct DglapQuarkHard : Channel<Kind::quark, Kind::quark, Overestimate::hard, 6> {
   CCFM_OF_VERTEX rate(const DglapVertex<Real>& v) { return v.y * v.p.same; }
   CCFM_SPECIES_OF_VERTEX species(const DglapVertex<Real>& v) { return v.species; }
 };
 
-struct DglapQuarkToGluon : Channel<Kind::quark, Kind::gluon, Clock::hard, 10> {
+struct DglapQuarkToGluon : Channel<Kind::quark, Kind::gluon, Overestimate::hard, 10> {
   CCFM_OF_VERTEX rate(const DglapVertex<Real>& v) { return v.p.gq; }
   CCFM_OF_VERTEX loss(const DglapVertex<Real>& v) { return v.z * rate(v); }
 };
 
-struct DglapQuarkToAntiquark : Channel<Kind::quark, Kind::quark, Clock::hard> {
+struct DglapQuarkToAntiquark : Channel<Kind::quark, Kind::quark, Overestimate::hard> {
   CCFM_OF_VERTEX rate(const DglapVertex<Real>& v) { return v.p.anti; }
   CCFM_OF_VERTEX loss(const DglapVertex<Real>& v) { return v.z * rate(v); }
   CCFM_SPECIES_OF_VERTEX species(const DglapVertex<Real>& v) { return v.antiquark(); }
 };
 
-struct DglapQuarkToSea : Channel<Kind::quark, Kind::quark, Clock::hard, 3> {
+struct DglapQuarkToSea : Channel<Kind::quark, Kind::quark, Overestimate::hard, 3> {
   CCFM_OF_VERTEX rate(const DglapVertex<Real>& v) { return 2.0F * v.nf * v.p.singlet; }
   CCFM_OF_VERTEX loss(const DglapVertex<Real>& v) { return v.z * rate(v); }
   CCFM_SPECIES_OF_VERTEX species(const DglapVertex<Real>& v) { return v.new_sea(); }

@@ -13,8 +13,8 @@ extern const SimdTarget kAvx512Target, kAvx2Target, kSse4Target, kPortableTarget
 namespace {
 
 constexpr std::size_t kQueueTarget = 768;  // Chains. Fills the lanes, and stays in the nearest caches.
-constexpr std::uint32_t kFamiliesPerTopUp = 64;
-constexpr std::uint64_t kFamiliesPerRun = 1 << 16;
+constexpr std::uint32_t kHistoriesPerTopUp = 64;
+constexpr std::uint64_t kHistoriesPerRun = 1 << 16;
 
 }  // namespace
 
@@ -49,31 +49,31 @@ void CpuLauncher::Buffer::reset(std::size_t chains) {
   queue.size = 0;
 }
 
-double CpuLauncher::run(const Model& model, std::uint64_t seed, std::uint32_t batch, Rows rows, Cell* cells,
-                        Effort& effort) {
+double CpuLauncher::run(const Model& model, std::uint64_t seed, std::uint32_t batch, Serials serials,
+                        Cell* cells, Effort& effort) {
   double sum = 0;
-  while (rows.count > 0) {
-    const auto low = static_cast<std::uint32_t>(rows.first);
-    // Rows that share one high word.
-    const std::uint64_t before_carry = std::uint64_t{~low / rows.stride} + 1;
-    const std::uint64_t families = std::min({rows.count, before_carry, kFamiliesPerRun});
-    const Stream stream{seed, low, rows.stride, stream_word(rows.first, batch, model.cascade)};
-    sum += run_families(model, stream, static_cast<std::uint32_t>(families), cells, effort);
-    rows.first += families * rows.stride;
-    rows.count -= families;
+  while (serials.count > 0) {
+    const auto low = static_cast<std::uint32_t>(serials.first);
+    // Serials that share one high word.
+    const std::uint64_t before_carry = std::uint64_t{~low / serials.stride} + 1;
+    const std::uint64_t histories = std::min({serials.count, before_carry, kHistoriesPerRun});
+    const Stream stream{seed, low, serials.stride, stream_word(serials.first, batch, model.cascade)};
+    sum += run_histories(model, stream, static_cast<std::uint32_t>(histories), cells, effort);
+    serials.first += histories * serials.stride;
+    serials.count -= histories;
   }
   return sum;
 }
 
-double CpuLauncher::run_families(const Model& model, const Stream& stream, std::uint32_t families,
-                                 Cell* cells, Effort& effort) {
-  constexpr std::size_t kTopUpRoom = kQueueTarget + kFamiliesPerTopUp;
-  work_.assign(families, 0);
+double CpuLauncher::run_histories(const Model& model, const Stream& stream, std::uint32_t histories,
+                                  Cell* cells, Effort& effort) {
+  constexpr std::size_t kTopUpRoom = kQueueTarget + kHistoriesPerTopUp;
+  work_.assign(histories, 0);
   now_.reset(kTopUpRoom);
   double sum = 0;
-  for (std::uint32_t started = 0; started < families || now_.queue.size > 0;) {
-    if (started < families && now_.queue.size < kQueueTarget) {
-      const std::uint32_t count = std::min(kFamiliesPerTopUp, families - started);
+  for (std::uint32_t started = 0; started < histories || now_.queue.size > 0;) {
+    if (started < histories && now_.queue.size < kQueueTarget) {
+      const std::uint32_t count = std::min(kHistoriesPerTopUp, histories - started);
       target_->start(model, stream, started, count, now_.queue);
       started += count;
       continue;
@@ -86,18 +86,18 @@ double CpuLauncher::run_families(const Model& model, const Stream& stream, std::
   return sum;
 }
 
-// A family's whole generation is counted before any of it is frozen, so the outcome does not depend on the
-// order of the queue, nor on which other families share it.
+// A history's whole generation is counted before any of it is frozen, so the outcome does not depend on the
+// order of the queue, nor on which other histories share it.
 void CpuLauncher::account(const Queue& queue, std::uint32_t limit, Effort& effort) {
-  const std::uint32_t* family = queue.words + Queue::kFamily * queue.stride;
+  const std::uint32_t* history = queue.words + Queue::kHistory * queue.stride;
   std::uint32_t* work = work_.data();
   std::uint32_t most = 0;
-  for (std::size_t i = 0; i < queue.size; ++i) most = std::max(most, ++work[family[i]]);
+  for (std::size_t i = 0; i < queue.size; ++i) most = std::max(most, ++work[history[i]]);
   effort.steps += queue.size;
   if (most <= limit) return;
   std::uint32_t* tag = queue.words + Queue::kTag * queue.stride;
   for (std::size_t i = 0; i < queue.size; ++i) {
-    if (work[family[i]] <= limit) continue;
+    if (work[history[i]] <= limit) continue;
     tag[i] |= FrozenField::kMask;
     ++effort.frozen_steps;
   }

@@ -44,20 +44,20 @@ class Launcher final : public CudaLauncher {
     fetched_ = large_vector<Cell>(all_cells());
   }
 
-  void feed(std::uint64_t seed, std::uint32_t batch, Rows rows) override {
-    constexpr std::uint64_t kMostRows = 1 << 30;
+  void feed(std::uint64_t seed, std::uint32_t batch, Serials serials) override {
+    constexpr std::uint64_t kMostSerials = 1 << 30;
     launches_.activate();
     launch_.seed = seed;
     launch_.batch = batch;
-    launch_.row_stride = rows.stride;
-    for (std::uint64_t waited = 0; rows.count > 0 && tally_sum_ < kSafeTallySum;) {
-      launch_.first_row = rows.first;
-      launch_.rows = static_cast<std::uint32_t>(std::min(rows.count, kMostRows));
+    launch_.serial_stride = serials.stride;
+    for (std::uint64_t waited = 0; serials.count > 0 && tally_sum_ < kSafeTallySum;) {
+      launch_.first_serial = serials.first;
+      launch_.serials = static_cast<std::uint32_t>(std::min(serials.count, kMostSerials));
       const LaunchReport report = launch();
-      const std::uint64_t taken = std::min(report.next_row, launch_.rows);
+      const std::uint64_t taken = std::min(report.next_serial, launch_.serials);
       waited = taken > 0 ? 0 : waited + 1;
       if (waited > 0) check_waiting(report, waited);
-      rows = {rows.first + taken * rows.stride, rows.count - taken, rows.stride};
+      serials = {serials.first + taken * serials.stride, serials.count - taken, serials.stride};
     }
   }
 
@@ -65,7 +65,7 @@ class Launcher final : public CudaLauncher {
 
   Effort seal() override {
     launches_.activate();
-    launch_.rows = 0;
+    launch_.serials = 0;
     for (std::uint64_t waited = 1; tally_sum_ < kSafeTallySum; ++waited) {
       const LaunchReport report = launch();
       if (report.busy_warps == 0) break;
@@ -107,7 +107,7 @@ class Launcher final : public CudaLauncher {
 
   [[nodiscard]] std::size_t bytes_needed(CudaSetup setup) const {
     std::size_t bytes = all_cells() * sizeof(Cell) + all_stacks() * sizeof(StoredChain) +
-                        launch_.threads * (sizeof(ThreadState) + sizeof(Family));
+                        launch_.threads * (sizeof(ThreadState) + sizeof(History));
     for_each_pointer(setup.model,
                      [&](const void* table) { bytes += table != nullptr ? setup.bytes_at(table) : 0; });
     return bytes;
@@ -123,7 +123,7 @@ class Launcher final : public CudaLauncher {
     });
     launch_.report = (report_ = device_array<LaunchReport>(1)).get();
     launch_.states = (states_ = device_array<ThreadState>(launch_.threads)).get();
-    launch_.pools = (pools_ = device_array<Family>(launch_.threads)).get();
+    launch_.pools = (pools_ = device_array<History>(launch_.threads)).get();
     launch_.stacks = (stacks_ = device_array<StoredChain>(all_stacks())).get();
     launch_.cells.first = (cells_ = device_array<Cell>(all_cells())).get();
     // A second set lets chains run while the first is copied. It must leave room for the run's other
@@ -150,9 +150,9 @@ class Launcher final : public CudaLauncher {
 
   /// Throws if the device stands still, or if the chains that it holds should have ended in so many launches.
   void check_waiting(const LaunchReport& report, std::uint64_t launches) const {
-    const std::uint64_t longest_family = std::uint64_t{launch_.model.windows.work_limit} + kMostFrozenSteps;
-    constexpr std::uint64_t kFamilies = 33;  // A thread's own, and the pool of its warp.
-    if (report.steps == 0 || launches * launch_.turns > kFamilies * longest_family)
+    const std::uint64_t longest_history = std::uint64_t{launch_.model.windows.work_limit} + kMostFrozenSteps;
+    constexpr std::uint64_t kHistories = 33;  // A thread's own, and the pool of its warp.
+    if (report.steps == 0 || launches * launch_.turns > kHistories * longest_history)
       throw std::runtime_error("its launches make no progress; run ccfm selftest");
   }
 
@@ -171,7 +171,7 @@ class Launcher final : public CudaLauncher {
   std::vector<DeviceArray<std::byte>> tables_;
   DeviceArray<LaunchReport> report_;
   DeviceArray<ThreadState> states_;
-  DeviceArray<Family> pools_;
+  DeviceArray<History> pools_;
   DeviceArray<StoredChain> stacks_;
   DeviceArray<Cell> cells_, sealed_;
   std::vector<Cell> fetched_;

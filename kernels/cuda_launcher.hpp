@@ -22,7 +22,7 @@ class CudaLauncher {
   virtual ~CudaLauncher() = default;
 
   /// Returns once all these chains have started, so the device does not run empty before the next call.
-  virtual void feed(std::uint64_t seed, std::uint32_t batch, Rows rows) = 0;
+  virtual void feed(std::uint64_t seed, std::uint32_t batch, Serials serials) = 0;
 
   /// Of the amounts that have gone into the cells since the last seal. At kSafeTallySum the launcher stops.
   [[nodiscard]] virtual double tally_sum() const = 0;

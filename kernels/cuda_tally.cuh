@@ -7,8 +7,8 @@
 
 namespace ccfm::kernels {
 
-/// Every family of a kernel starts in the few cells at the top in x. The threads spread over this many copies
-/// of those, which follow the cells of their batch as [copy][species][kt][p].
+/// Every history of a kernel starts in the few cells at the top in x. The threads spread over this many
+/// copies of those, which follow the cells of their batch as [copy][species][kt][p].
 constexpr std::uint32_t kTopCopies = 8;
 
 /// The slices in which a chain has yet to be counted, up to `end_slice`, excluded.

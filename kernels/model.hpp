@@ -68,7 +68,7 @@ enum class ChannelSet { gluons, gluons_and_sea, valence, updfevolv, parton_branc
 
 /// Soft trials come at the rate `strength` / (`distance` + ln mu) per ln q² and ln y. mu is qt, or q if z_max
 /// is fixed. No loss may exceed that rate.
-struct SoftClock {
+struct SoftOverestimate {
   float distance = 1;
   float strength[kMaxSpecies] = {};
 };
@@ -77,7 +77,7 @@ struct SoftClock {
 struct Physics {
   ChannelSet channels{};
   std::uint32_t species = 1;
-  bool has_hard_clock = true;
+  bool has_hard_trials = true;
   Ordering ordering{};
   Splitting splitting{};
   HardScale hard_scale{};
@@ -96,7 +96,7 @@ struct Physics {
   float sea_factor = 0;  ///< 2 nf / (4 C_A)
 
   RunningCoupling alpha_bar;  ///< Of ln mu.
-  SoftClock soft;
+  SoftOverestimate soft;
 
   // For updfevolv.
   Spline gamma;               ///< Gamma(q) / v, of v = ln(1 + ln q / soft.distance).
@@ -160,7 +160,7 @@ struct Windows {
   float q_scale = 0, q_offset = 0;
   Table large_x_boost;  ///< Of ln x: a factor for starting distributions that fall steeply inside a cell.
 
-  // Beyond these limits a family stops multiplying. It loses no weight.
+  // Beyond these limits a history stops multiplying. It loses no weight.
   std::uint32_t work_limit = 1 << 16;  ///< Steps of one source chain and its descendants.
   std::uint32_t stack_limit = 64;      ///< Chains that wait in one CUDA thread.
 
@@ -177,11 +177,11 @@ struct TallyGrid {
   Axis ln_x;  ///< Without the lowest edge.
   Axis ln_k;
   Axis ln_p;
-  Row<float> x_offsets, x_slopes;  ///< [x]: the position inside the bin, as a line in ln x.
+  ShortArray<float> x_offsets, x_slopes;  ///< [x]: the position inside the bin, as a line in ln x.
 
   /// One unit cannot serve all p if the weights grow fast, so the slices form stretches with a unit each.
   /// [p]: its stretch's offset in per_weight, times 1024, plus its end.
-  Row<std::uint32_t> stretches;
+  ShortArray<std::uint32_t> stretches;
   const float* per_weight = nullptr;  ///< [stretch][species][kt][x]: tally units per unit of weight.
   std::uint32_t nx = 0, nk = 0, np = 0;
 };

@@ -11,9 +11,9 @@ struct Block {
   Word a, b, c, d;
 };
 
-/// The second word of a counter. With the low word of the row, it names one source chain of one cascade.
-CCFM_INLINE std::uint32_t stream_word(std::uint64_t row, std::uint32_t batch, std::uint32_t cascade) {
-  return static_cast<std::uint32_t>(row >> 32) | batch << 16 | cascade << 24;
+/// The second word of a counter. With the low word of the serial, it names one source chain of one cascade.
+CCFM_INLINE std::uint32_t stream_word(std::uint64_t serial, std::uint32_t batch, std::uint32_t cascade) {
+  return static_cast<std::uint32_t>(serial >> 32) | batch << 16 | cascade << 24;
 }
 
 CCFM_INLINE std::uint32_t batch_of(std::uint32_t stream) { return stream >> 16 & 255; }
@@ -21,7 +21,7 @@ CCFM_INLINE std::uint32_t batch_of(std::uint32_t stream) { return stream >> 16 &
 /// Six independent numbers, uniform in (0, 1).
 template <class Real>
 struct Uniforms {
-  Real soft_clock, hard_clock, z, roulette;  // 23 bits each
+  Real soft_trial, hard_trial, z, roulette;  // 23 bits each
   Real azimuth, spare;                       // 18 bits each
 };
 

@@ -1,6 +1,6 @@
 // From rates to weights, for any list of channels.
 //
-// A child weighs rate / proposal, for one channel of its parent's species and the clock that fired. The
+// A child weighs rate / proposal, for one channel of its parent's species and the kind of trial. The
 // parent keeps 1 - (the sum of all its losses) / proposal at a soft trial, and everything at a hard one.
 #pragma once
 
@@ -17,7 +17,7 @@ struct Branching {
 };
 
 /// `chain` is at the scale of the trial.
-template <Clock On, class List, class Real>
+template <Overestimate On, class List, class Real>
 CCFM_INLINE Branching<Real> branch_by(const Physics& physics, const Chain<Real>& chain,
                                       const Trial<Real>& trial, const Uniforms<Real>& u) {
   using Word = WordOf<Real>;
@@ -34,19 +34,19 @@ CCFM_INLINE Branching<Real> branch_by(const Physics& physics, const Chain<Real>&
   Real rate = 0.0F;
   Real loss = 0.0F;
   Word species = 0U;
-  Real ticket =
+  Real chance_left =
       u.spare;  // Each rival channel takes its chance off it, and the last that finds some left wins.
   List::for_each([&]<class Own>(Own /*channel*/) CCFM_LAMBDA {
     const auto if_own = [&](const auto& yes, const auto& no) CCFM_LAMBDA {
       return List::kSpecies == 1 ? yes
                                  : select(kind == std::uint32_t{List::template kIndex<Own::kFrom>}, yes, no);
     };
-    if constexpr (On == Clock::soft && requires { Own::loss(v); })
+    if constexpr (On == Overestimate::soft && requires { Own::loss(v); })
       loss = loss + if_own(Own::loss(v), Real(0.0F));
-    if constexpr (On == Own::kClock) {
+    if constexpr (On == Own::kOverestimate) {
       constexpr float kChance = static_cast<float>(Own::kShare) / List::template kRivals<Own>;
       const auto if_chosen = [&](const auto& yes, const auto& no) CCFM_LAMBDA {
-        return if_own(kChance == 1 ? yes : select(ticket > 0.0F, yes, no), no);
+        return if_own(kChance == 1 ? yes : select(chance_left > 0.0F, yes, no), no);
       };
       rate = if_chosen(Own::rate(v) * (1 / kChance), rate);
       if constexpr (requires { Own::species(v); }) {
@@ -54,18 +54,18 @@ CCFM_INLINE Branching<Real> branch_by(const Physics& physics, const Chain<Real>&
       } else {
         species = if_chosen(Word(std::uint32_t{List::template kIndex<Own::kTo>}), species);
       }
-      ticket = if_own(ticket - kChance, ticket);
+      chance_left = if_own(chance_left - kChance, chance_left);
     }
   });
 
-  const Real lost = On == Clock::soft ? loss * proposal.weight : loss;
+  const Real lost = On == Overestimate::soft ? loss * proposal.weight : loss;
   const Real made = v.if_allowed(rate * proposal.weight);
   CCFM_EXPECT_WHERE(chain.alive(), lost < 1.0001F);
   CCFM_EXPECT_WHERE(chain.alive(), is_finite(made));
   return {1.0F - lost, made, v.ln_z, v.ln_k, v.ln_s, species};
 }
 
-template <Clock On, class Real>
+template <Overestimate On, class Real>
 CCFM_INLINE Branching<Real> branch(const Physics& physics, const Chain<Real>& chain, const Trial<Real>& trial,
                                    const Uniforms<Real>& u) {
   return with_channels(physics.channels, [&]<class List>(List /*channels*/) CCFM_LAMBDA {

@@ -72,15 +72,15 @@ CCFM_INLINE T gather(const T* table, std::uint32_t index) {
 
 /// An array that is short enough for vector registers to look up. It is padded to a multiple of kPadding.
 template <class T>
-struct Row {
+struct ShortArray {
   static constexpr std::uint32_t kPadding = 16;
   const T* items = nullptr;
   std::uint32_t size = 0;
 };
 
 template <class T>
-CCFM_INLINE T pick(const Row<T>& row, std::uint32_t index) {
-  return row.items[index];
+CCFM_INLINE T pick(const ShortArray<T>& array, std::uint32_t index) {
+  return array.items[index];
 }
 
 }  // namespace ccfm::kernels

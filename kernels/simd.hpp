@@ -147,23 +147,23 @@ CCFM_INLINE bool any(const Mask& mask) {
 
 // clang-format on
 
-/// A gather costs as much as forty other instructions, so a short row is permuted block by block instead.
-CCFM_INLINE Word pick(const Row<std::uint32_t>& row, const Word& index) {
+/// A gather costs as much as forty other instructions, so a short array is permuted block by block instead.
+CCFM_INLINE Word pick(const ShortArray<std::uint32_t>& array, const Word& index) {
   constexpr std::uint32_t kLongest = kPartLanes >= 16 ? 128 : (kPartLanes >= 8 ? 32 : 0);
-  if (row.size > kLongest) return gather(row.items, index);
+  if (array.size > kLongest) return gather(array.items, index);
   const Word lane = index & static_cast<std::uint32_t>(kPartLanes - 1);
   const auto from_block = [&](std::uint32_t first)
-      CCFM_BY_PARTS(Word, hn::TableLookupLanes(hn::LoadU(WordTag(), row.items + first),
+      CCFM_BY_PARTS(Word, hn::TableLookupLanes(hn::LoadU(WordTag(), array.items + first),
                                                hn::IndicesFromVec(WordTag(), lane.part[i])));
   Word found = from_block(0);
-  for (std::uint32_t first = kPartLanes; first < row.size; first += kPartLanes)
+  for (std::uint32_t first = kPartLanes; first < array.size; first += kPartLanes)
     found = select(index > first - 1, from_block(first), found);
   return found;
 }
 
-CCFM_INLINE Real pick(const Row<float>& row, const Word& index) {
-  return as_real(
-      pick(Row<std::uint32_t>{reinterpret_cast<const std::uint32_t*>(row.items), row.size}, index));
+CCFM_INLINE Real pick(const ShortArray<float>& array, const Word& index) {
+  return as_real(pick(
+      ShortArray<std::uint32_t>{reinterpret_cast<const std::uint32_t*>(array.items), array.size}, index));
 }
 
 /// Appends the chosen lanes of each field to its column. Column c starts at `to + c * stride`, and needs

@@ -18,15 +18,15 @@ CCFM_INLINE Mask first_lanes(std::size_t count) {
   return Word(static_cast<std::uint32_t>(count)) > lane_numbers();
 }
 
-CCFM_INLINE Uniforms<Real> draw(const Stream& stream, const Word& family, const Word& path,
+CCFM_INLINE Uniforms<Real> draw(const Stream& stream, const Word& history, const Word& path,
                                 const Word& count) {
   return uniforms<Real>(
-      philox({family * stream.row_stride + stream.first_row, stream.word, path, count}, stream.seed));
+      philox({history * stream.serial_stride + stream.first_serial, stream.word, path, count}, stream.seed));
 }
 
-CCFM_INLINE void push(Queue& queue, const Chain<Real>& chain, const Word& family, const Mask& chosen) {
+CCFM_INLINE void push(Queue& queue, const Chain<Real>& chain, const Word& history, const Mask& chosen) {
   queue.size += append(chosen, queue.words + queue.size, queue.stride, chain.ln_x, chain.ln_k, chain.ln_s,
-                       chain.weight, chain.tag, chain.path, chain.count, family);
+                       chain.weight, chain.tag, chain.path, chain.count, history);
 }
 
 CCFM_INLINE Chain<Real> chain_at(const std::uint32_t* words, std::size_t stride, const Mask& used) {
@@ -67,7 +67,7 @@ class SoftTrials {
           queued(Queue::kPath),         queued(Queue::kCount)};
       const Chain<Real> next = land_soft(model, chain, real(3),
                                          {0.0F, 0.0F, real(4), real(5), real(6), real(7)}, is_frozen(chain));
-      push(out, next, queued(Queue::kFamily), chain.alive() && next.alive());
+      push(out, next, queued(Queue::kHistory), chain.alive() && next.alive());
     }
   }
 
@@ -78,10 +78,10 @@ class SoftTrials {
 /// About half of the flights have one. They are packed here, so that all lanes work on them.
 class HardTrials {
  public:
-  CCFM_INLINE void add(const Chain<Real>& chain, const Word& family, const Uniforms<Real>& u) {
+  CCFM_INLINE void add(const Chain<Real>& chain, const Word& history, const Uniforms<Real>& u) {
     size_ +=
         append(chain.alive(), &columns_[0][size_], kRoom, chain.ln_x, chain.ln_k, chain.ln_s, chain.weight,
-               chain.tag, chain.path, chain.count, family, u.z, u.roulette, u.azimuth, u.spare);
+               chain.tag, chain.path, chain.count, history, u.z, u.roulette, u.azimuth, u.spare);
   }
 
   /// Takes whole vectors only, unless this is the `last` call.
@@ -94,7 +94,7 @@ class HardTrials {
       const Chain<Real> chain = chain_at(&columns_[0][size_], kRoom, first_lanes(count));
       const Chain<Real> child = land_hard(
           model, chain, {0.0F, 0.0F, uniform(0), uniform(1), uniform(2), uniform(3)}, is_frozen(chain));
-      push(out, child, load(&columns_[Queue::kFamily][size_]), chain.alive() && child.alive());
+      push(out, child, load(&columns_[Queue::kHistory][size_]), chain.alive() && child.alive());
     }
   }
 
@@ -166,12 +166,12 @@ class PendingDeposits {
   std::size_t size_ = 0;
 };
 
-__attribute__((flatten)) void start(const Model& model, const Stream& stream, std::uint32_t first_family,
+__attribute__((flatten)) void start(const Model& model, const Stream& stream, std::uint32_t first_history,
                                     std::uint32_t count, Queue& out) {
   for (std::uint32_t at = 0; at < count; at += kLanes) {
-    const Word family = lane_numbers() + (first_family + at);
-    const auto chain = start_chain(model, draw(stream, family, 0U, 0U));
-    push(out, chain, family, first_lanes(count - at) && chain.alive());
+    const Word history = lane_numbers() + (first_history + at);
+    const auto chain = start_chain(model, draw(stream, history, 0U, 0U));
+    push(out, chain, history, first_lanes(count - at) && chain.alive());
   }
 }
 
@@ -186,13 +186,13 @@ __attribute__((flatten)) double advance(const Model& model, const Stream& stream
     for (std::size_t at = 0; at < count; at += kLanes) {
       const Mask used = first_lanes(count - at);
       const Chain<Real> chain = chain_at(in.words + first + at, in.stride, used);
-      const Word family = load(in.words + Queue::kFamily * in.stride + first + at);
-      push(out, chain.next_copy(), family, used && chain.has_copies());
+      const Word history = load(in.words + Queue::kHistory * in.stride + first + at);
+      push(out, chain.next_copy(), history, used && chain.has_copies());
 
-      const auto u = draw(stream, family, chain.path, chain.count);
+      const auto u = draw(stream, history, chain.path, chain.count);
       const Flight<Real> flight = fly(model, chain, u, is_frozen(chain));
       soft.put(at, flight, u);
-      hard.add(flight.hard, family, u);
+      hard.add(flight.hard, history, u);
       deposits.add(chain, flight.end_slice, u.roulette, used);
       while (deposits.full()) sum += deposits.flush(model.grid, cells);
     }

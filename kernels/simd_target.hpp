@@ -11,7 +11,7 @@ namespace ccfm::kernels {
 
 /// Chains stored field by field. Column c starts at words + c * stride.
 struct Queue {
-  enum Column : std::size_t { kLnX, kLnK, kLnS, kWeight, kTag, kPath, kCount, kFamily, kColumns };
+  enum Column : std::size_t { kLnX, kLnK, kLnS, kWeight, kTag, kPath, kCount, kHistory, kColumns };
 
   /// Columns need this many words of room beyond the last chain that may be written.
   static constexpr std::size_t kSlack = 128;
@@ -21,11 +21,12 @@ struct Queue {
   std::size_t size = 0;
 };
 
-/// Where the random numbers of a run of rows come from. Family f has the row first_row + f * row_stride.
+/// Where the random numbers of a run of serials come from. History f has the serial first_serial + f *
+/// serial_stride.
 struct Stream {
   std::uint64_t seed;
-  std::uint32_t first_row;
-  std::uint32_t row_stride;
+  std::uint32_t first_serial;
+  std::uint32_t serial_stride;
   std::uint32_t word;  ///< From stream_word.
 };
 
@@ -33,8 +34,8 @@ struct SimdTarget {
   const char* name;
   std::int64_t highway_target;  ///< The bit of hwy::SupportedTargets() that it needs, or 0.
 
-  /// Appends the first chains of `count` families.
-  void (*start)(const Model& model, const Stream& stream, std::uint32_t first_family, std::uint32_t count,
+  /// Appends the first chains of `count` histories.
+  void (*start)(const Model& model, const Stream& stream, std::uint32_t first_history, std::uint32_t count,
                 Queue& out);
 
   /// Steps every chain of `in` once, and appends what goes on: at most three for each. Adds to `cells`, and

@@ -9,13 +9,13 @@
 
 namespace ccfm::kernels {
 
-/// The first chain of a family. Its random numbers have path 0 and count 0.
+/// The first chain of a history. Its random numbers have path 0 and count 0.
 template <class Real>
 CCFM_INLINE Chain<Real> start_chain(const Model& model, const Uniforms<Real>& u) {
   const Source& source = model.source;
   const auto scale = scale_cell(model.windows, Real(source.ln_scale));
   const auto species = select(u.spare < source.quark_share, SpeciesField::put(source.quark), 0U);
-  const auto ln_k = source.ln_k(u.soft_clock);
+  const auto ln_k = source.ln_k(u.soft_trial);
   Chain<Real> chain{
       0.0F, ln_k.value,         source.ln_scale, kWeightScale * ln_k.weight, FrontField::put(scale) | species,
       0U,   DepthField::put(1U)};
@@ -58,22 +58,22 @@ CCFM_INLINE Chain<Real> moved_to(const TallyGrid& grid, const Chain<Real>& chain
 template <class Real>
 CCFM_INLINE Flight<Real> fly(const Model& model, const Chain<Real>& chain, const Uniforms<Real>& u,
                              const MaskOf<Real>& frozen) {
-  const Trial<Real> soft = next_soft_trial(model.physics, chain, exposure_of(u.soft_clock));
+  const Trial<Real> soft = next_soft_trial(model.physics, chain, exposure_of(u.soft_trial));
   const Real spacing = 0.5F / hard_rate(chain);
-  Real hard_q = mul_add(u.hard_clock, spacing, chain.ln_s);
+  Real hard_q = mul_add(u.hard_trial, spacing, chain.ln_s);
   Real horizon = chain.ln_s + spacing;
   if (any(frozen)) {
-    hard_q = select(frozen, chain.ln_s + exposure_of(u.hard_clock) * spacing, hard_q);
+    hard_q = select(frozen, chain.ln_s + exposure_of(u.hard_trial) * spacing, hard_q);
     horizon = select(frozen, hard_q, horizon);
   }
-  if (!model.physics.has_hard_clock) hard_q = horizon = soft.ln_q + 1.0F;
+  if (!model.physics.has_hard_trials) hard_q = horizon = soft.ln_q + 1.0F;
   const auto with_hard = hard_q < soft.ln_q;
   const Chain<Real> end = moved_to(model.grid, chain, min(soft.ln_q, horizon), !(frozen && with_hard));
   return {end, select(soft.ln_q < horizon, soft.rate, 0.0F), moved_to(model.grid, chain, hard_q, with_hard),
           SliceField::get(end.tag)};
 }
 
-/// A new value for Chain::path. It depends on the family tree alone, so that runs with nearby settings draw
+/// A new value for Chain::path. It depends on the history tree alone, so that runs with nearby settings draw
 /// the same random numbers at the same places.
 template <class Word>
 CCFM_INLINE Word descend(const Word& path, const Word& count) {
@@ -120,7 +120,7 @@ CCFM_INLINE Chain<Real> land_soft(const Model& model, const Chain<Real>& chain, 
                                   const Uniforms<Real>& u, const MaskOf<Real>& frozen) {
   const auto tried = soft_rate > 0.0F;
   const Trial<Real> trial{chain.ln_s, select(tried, soft_rate, 1000.0F)};
-  Branching<Real> branching = branch<Clock::soft>(model.physics, chain, trial, u);
+  Branching<Real> branching = branch<Overestimate::soft>(model.physics, chain, trial, u);
   branching.parent = select(tried, branching.parent, 1.0F);
   branching.child = select(tried, branching.child, 0.0F);
   const auto scale = scale_cell(model.windows, chain.ln_s);
@@ -134,7 +134,7 @@ template <class Real>
 CCFM_INLINE Chain<Real> land_hard(const Model& model, const Chain<Real>& chain, const Uniforms<Real>& u,
                                   const MaskOf<Real>& frozen) {
   const Branching<Real> branching =
-      branch<Clock::hard>(model.physics, chain, Trial<Real>{chain.ln_s, hard_rate(chain)}, u);
+      branch<Overestimate::hard>(model.physics, chain, Trial<Real>{chain.ln_s, hard_rate(chain)}, u);
   const auto scale = scale_cell(model.windows, chain.ln_s);
   const Real roulette = 1.0F - u.roulette;  // When the soft side of the step dies, this one tends to live.
   Candidate<Real> next = child_of(model, chain, scale, branching, 0x5BD1E995U);

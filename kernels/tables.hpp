@@ -50,7 +50,7 @@ struct Spline {
     const auto piece = to_word(position);
     const Real t = position - to_real(piece);
     const auto term = [&](std::uint32_t power) CCFM_LAMBDA {
-      return pick(Row<float>{terms + power * kPieces, kPieces}, piece);
+      return pick(ShortArray<float>{terms + power * kPieces, kPieces}, piece);
     };
     return mul_add(mul_add(mul_add(term(3), t, term(2)), t, term(1)), t, term(0));
   }
@@ -64,8 +64,8 @@ struct Axis {
     float scale = 0;  ///< Is added to the axis's own.
   };
   static constexpr int kMostZones = 6;
-  Row<std::uint32_t> guide;
-  Row<float> edges;  ///< Followed by infinity.
+  ShortArray<std::uint32_t> guide;
+  ShortArray<float> edges;  ///< Followed by infinity.
   float scale = 0;
   float offset = 0;
   float last = 0;

@@ -1,7 +1,7 @@
 // The loss of the parent in the updfevolv scheme: equation (16) of docs/physics.md.
 //
 // At each soft trial the Fortran draws z from a soft part a1(y q)/y and a hard part a1(kappa) D(z)/z, and the
-// parent is gone if that z is allowed. Here hard states are made on their own clock, so the hard part only
+// parent is gone if that z is allowed. Here hard states are made by their own trials, so the hard part only
 // serves to decide that loss.
 #pragma once
 

@@ -38,7 +38,7 @@ CCFM_INLINE auto is_allowed(const Physics& physics, const Recoil<Real>& recoil, 
   return above_cut;
 }
 
-/// What a clock proposes.
+/// What a trial proposes.
 template <class Real>
 struct Fraction {
   Real z, y, ln_z;

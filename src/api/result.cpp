@@ -5,9 +5,9 @@
 #include "formats/export.hpp"
 #include "formats/inputs.hpp"
 #include "formats/result_file.hpp"
-#include "results/dominance.hpp"
 #include "results/hessian.hpp"
 #include "results/merge.hpp"
+#include "results/sample_size.hpp"
 #include "run/evolve.hpp"
 #include "run/set_members.hpp"
 #include "util/parallel.hpp"
@@ -26,7 +26,7 @@ Result with_warnings(ResultData result, std::vector<std::string> warnings,
 Result Result::load(const std::filesystem::path& path) {
   ResultData result = load_result(path, true);
   auto warnings = result.warnings;
-  const auto more = dominance_warnings(result);
+  const auto more = sample_size_warnings(result);
   return with_warnings(std::move(result), std::move(warnings), more);
 }
 
@@ -126,7 +126,7 @@ Result merge(std::span<const Result> parts) {
     merger.add(Access::of(parts[i]), fmt::format("result {}", i));
   std::vector<std::string> warnings;
   ResultData total = merger.finish([&](const std::string& warning) { warnings.push_back(warning); }, true);
-  const auto more = dominance_warnings(total);
+  const auto more = sample_size_warnings(total);
   return with_warnings(std::move(total), std::move(warnings), more);
 }
 

@@ -5,9 +5,9 @@
 #include "density/fold.hpp"
 #include "formats/config_file.hpp"
 #include "plot/renderer.hpp"
-#include "results/dominance.hpp"
 #include "results/finalise.hpp"
 #include "results/merge.hpp"
+#include "results/sample_size.hpp"
 #include "results/tmd_set.hpp"
 #include "util/parallel.hpp"
 
@@ -55,7 +55,7 @@ int fold_command(const Path& kernel_path, const Path& config, const Path& output
     warn("a text grid has bin averages only, so this fold is approximate and has no errors");
   if (const std::string& line = kernel.text_header.scale_line; !line.empty())
     warn(fmt::format("the fold does not keep the grid's header line '{}'", trim(line)));
-  for (const auto& warning : dominance_warnings(kernel)) warn(warning);
+  for (const auto& warning : sample_size_warnings(kernel)) warn(warning);
   save_on_threads(folded, output, usable_cores());
   return kSuccess;
 }
@@ -67,7 +67,7 @@ int merge_command(const std::vector<std::string>& inputs, const Path& output) {
   const ResultData total = merger.finish(warn, false);
   // An input may be replaced by the sum that contains it.
   save_on_threads(total, output, usable_cores());
-  for (const auto& warning : dominance_warnings(total)) warn(warning);
+  for (const auto& warning : sample_size_warnings(total)) warn(warning);
   note(fmt::format("wrote {}: {} chains from {} file(s)", output.string(), total.chains(), inputs.size()));
   return kSuccess;
 }

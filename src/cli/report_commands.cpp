@@ -3,10 +3,10 @@
 #include "cli/fit_text.hpp"
 #include "cli/input.hpp"
 #include "config/toml_writer.hpp"
-#include "results/dominance.hpp"
 #include "results/finalise.hpp"
 #include "results/precision.hpp"
 #include "results/rebin.hpp"
+#include "results/sample_size.hpp"
 #include "results/tmd_set.hpp"
 
 namespace ccfm::cli {
@@ -82,7 +82,7 @@ std::string run_lines(const ResultData& result) {
   if (result.has_sums() && result.chains() > 0) {
     for (const auto cascade : cascades_of(result)) text += raw_line(result, cascade);
   }
-  for (const auto& warning : dominance_warnings(result)) text += entry("warning:", warning);
+  for (const auto& warning : sample_size_warnings(result)) text += entry("warning:", warning);
   if (result.fit) text += "\n" + fit_text(result.fit->report);
   return text + "\n" + to_toml(result.settings, result.fit ? Spelling::complete : Spelling::stored);
 }

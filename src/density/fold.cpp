@@ -48,14 +48,14 @@ Normalisation normalisation_of(const KernelMoments& kernel, const XFunction& inp
   }
   const UpperIntegral carried = upper_integral(kernel, input, kernel.valence() ? 0 : 1);
   const double ln_x_min = std::log(kernel.axes.x_edges.front());
-  const auto lines = fit_lines(kernel.ln_x_edges, [&](double ln_xi) {
+  const auto lines = term_weights(kernel.ln_x_edges, [&](double ln_xi) {
     return (kernel.valence() ? 1 : std::exp(ln_xi)) * carried(ln_x_min - ln_xi);
   });
   result.target *=
       kernel.valence() ? valence.value_or(valence_number(kernel.species.front().parton)) : carried(ln_x_min);
   const double* sums = kernel.slice_sums.data();
   for (PerBatch& parts : result.parts) {
-    for (const Line& line : lines) {
+    for (const TermWeights& line : lines) {
       for (std::size_t batch = 0; batch < kBatches; ++batch)
         parts[batch] += line.a * sums[batch] + line.b * sums[kBatches + batch];
       sums += std::size_t{2} * kBatches;

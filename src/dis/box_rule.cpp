@@ -39,8 +39,8 @@ BoxNode node_of(const KtProfile& profile, const std::vector<double>& edges, doub
   const std::size_t bins = edges.size() - 1;
   BoxNode node{profile.z, std::vector<Polarised>(bins + 2), {}};
   node.rows[0].add(measure, profile.at(edges[0] - 1));
-  node.doubt_below.add(measure / 2, profile.at(edges[0] - 5));
-  node.doubt_below.add(-measure / 2, profile.at(edges[0]));
+  node.variation_below.add(measure / 2, profile.at(edges[0] - 5));
+  node.variation_below.add(-measure / 2, profile.at(edges[0]));
   node.rows[bins + 1].add(measure, profile.at(edges[bins]));
   const auto width = [&](std::size_t i) { return edges[i + 1] - edges[i]; };
   const auto centre = [&](std::size_t i) { return (edges[i] + edges[i + 1]) / 2; };

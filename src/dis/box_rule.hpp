@@ -12,7 +12,7 @@ namespace ccfm {
 struct BoxNode {
   double z = 0;
   std::vector<Polarised> rows;  ///< Below the kt bins, the bins, and above them. Those left out are zero.
-  Polarised doubt_below;        ///< How much the coefficient varies inside the first row.
+  Polarised variation_below;    ///< How much the coefficient varies inside the first row.
   std::vector<Polarised> moments{};  ///< For each bin, its first moment in ln kt² about the middle.
 };
 

@@ -9,8 +9,8 @@
 namespace ccfm {
 namespace {
 
-constexpr double kLargestDoubt = 0.01;  // The share of a value that may rest on kt outside the bins.
-constexpr double kReachInP = 1.15;      // The first slice of the updfevolv preset lies 10% above the start.
+constexpr double kLargestShareOutside = 0.01;  // The share of a value that may rest on kt outside the bins.
+constexpr double kReachInP = 1.15;  // The first slice of the updfevolv preset lies 10% above the start.
 
 /// Rows are not interpolated, so the integral over kt is kept exactly, also across the step at kt_cut.
 Field row_field(const ResultData& result) {
@@ -70,7 +70,7 @@ Interpolated StructureEvaluator::at(Observable observable, const DisPoint& point
   const auto mixed = [&](const Polarised& part) { return mixture.t * part.t + mixture.l * part.l; };
   const double factor = physical_factor(evolution_.scheme, Parton::gluon) * std::numbers::pi / kCa;
   double value = 0;
-  double doubt = 0;
+  double outside = 0;
   Errors errors;
   std::vector<double> gluon;
   for (const BoxNode& node : rule) {
@@ -84,16 +84,16 @@ Interpolated StructureEvaluator::at(Observable observable, const DisPoint& point
       gluon[row] = coupling * gluon_.value(place);
       const double term = gluon[row] * mixed(node.rows[row]);
       value += term;
-      if (row == 0) doubt += gluon[row] * std::abs(mixed(node.doubt_below));
-      if (row > axes_.nkt()) doubt += term;
+      if (row == 0) outside += gluon[row] * std::abs(mixed(node.variation_below));
+      if (row > axes_.nkt()) outside += term;
       if (std::abs(term) > 1e-6 * value) gluon_.add_errors(place, coupling * mixed(node.rows[row]), errors);
     }
     errors.interpolation += error_inside_bins(node, mixture, gluon, ln_kt2_widths_);
   }
-  if (value > 0 && doubt > kLargestDoubt * value) {
+  if (value > 0 && outside > kLargestShareOutside * value) {
     fail(ErrorKind::out_of_range,
          "at x = {} and Q2 = {}, {:.1f}% of {} rests on kt outside the grid's bins; widen kt2_edges", point.x,
-         point.q2, 100 * doubt / value, name_of(observable));
+         point.q2, 100 * outside / value, name_of(observable));
   }
   double valence_noise = 0;  // A fit's u and d share one kernel, so their errors are taken to add up.
   for (const auto& [parton, field] : valence_) {

@@ -1,7 +1,7 @@
 #include "fit/fitted_density.hpp"
 
-#include "results/dominance.hpp"
 #include "results/precision.hpp"
+#include "results/sample_size.hpp"
 #include "settings/names.hpp"
 #include "util/parallel.hpp"
 
@@ -93,7 +93,7 @@ class DensityMaker {
     {
       const RunOutcome run = kernels_.evolve_kernel(settings, false);
       result = folded_header(run.result);
-      result.warnings = dominance_warnings(run.result);
+      result.warnings = sample_size_warnings(run.result);
       gluon = kernel_moments(run.result, Parton::gluon);
     }
     result.settings.start = settings.start;

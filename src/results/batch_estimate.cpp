@@ -9,7 +9,7 @@ PerBatch chains_per_batch(const std::vector<ChainRange>& streams) {
   PerBatch chains{};
   for (const ChainRange& stream : streams) {
     for (std::uint32_t batch = 0; batch < kBatches; ++batch)
-      chains[batch] += static_cast<double>(stream.rows(batch).count);
+      chains[batch] += static_cast<double>(stream.serials(batch).count);
   }
   return chains;
 }

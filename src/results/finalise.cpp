@@ -47,7 +47,8 @@ void fill_species(Species& species, const Tally& tally, const BinFiller& filler,
 std::vector<PerBatch> conserved_sums(std::span<const Species> cascade, std::size_t threads) {
   const TallyShape& shape = cascade.front().sums.value().tally.shape();
   const bool valence = is_valence(cascade.front().parton);
-  const auto lines = fit_lines(shape.ln_x_edges, [&](double ln_x) { return valence ? 1 : std::exp(ln_x); });
+  const auto lines =
+      term_weights(shape.ln_x_edges, [&](double ln_x) { return valence ? 1 : std::exp(ln_x); });
   // Each row has sums of its own, so that no bit depends on the threads.
   std::vector<std::vector<double>> rows(cascade.size() * shape.nk, std::vector<double>(kBatches * shape.np));
   parallel_for(rows.size(), threads, [&](std::size_t row, std::size_t /*thread*/) {
@@ -55,7 +56,7 @@ std::vector<PerBatch> conserved_sums(std::span<const Species> cascade, std::size
     std::vector<double> column;
     for (std::size_t ix = 0; ix < shape.nx(); ++ix) {
       if (!tally.read_column(row % shape.nk * shape.nx() + ix, column)) continue;
-      const Line line = lines[ix];
+      const TermWeights line = lines[ix];
       for (std::size_t j = 0; j < rows[row].size(); ++j)
         rows[row][j] += line.a * column[2 * j] + line.b * column[2 * j + 1];
     }

@@ -16,9 +16,9 @@ struct FoldWeights {
   template <class Number>
   FoldWeights(const std::vector<double>& ln_x_edges, const Number& number, double low, double high) {
     const auto lines =
-        fit_lines(ln_x_edges, [&](double ln_xi) { return number(low - ln_xi) - number(high - ln_xi); });
-    for (const Line& line : lines) scale = std::max({scale, std::abs(line.a), std::abs(line.b)});
-    for (const Line& line : lines) {
+        term_weights(ln_x_edges, [&](double ln_xi) { return number(low - ln_xi) - number(high - ln_xi); });
+    for (const TermWeights& line : lines) scale = std::max({scale, std::abs(line.a), std::abs(line.b)});
+    for (const TermWeights& line : lines) {
       for (const double weight : {line.a, line.b})
         weights.push_back(std::abs(weight) > 1e-18 * scale ? static_cast<float>(weight / scale) : 0);
     }

@@ -12,12 +12,12 @@ constexpr double kSamePlace = 1e-6;  // In the logarithm. Text grids round their
 /// A bin average, with its uncertainties. All three add up linearly.
 struct Amount {
   double value = 0;
-  double doubt = 0;                       ///< From interpolation.
+  double interpolation_error = 0;         ///< From interpolation.
   std::array<double, kBatches> spread{};  ///< Its deviation in each batch, or its error in the first.
 
   void add(const Amount& other, double weight) {
     value += weight * other.value;
-    doubt += std::abs(weight) * other.doubt;
+    interpolation_error += std::abs(weight) * other.interpolation_error;
     for (std::size_t batch = 0; batch < kBatches; ++batch) spread[batch] += weight * other.spread[batch];
   }
 };
@@ -71,7 +71,7 @@ Amount part_of_bin(std::span<const Amount> line, const std::vector<double>& edge
   }
   Amount part;
   part.add(line[i], (shares[0] + shares[1]) / 2);
-  part.doubt += std::abs(line[i].value * (shares[0] - shares[1]) / 2);
+  part.interpolation_error += std::abs(line[i].value * (shares[0] - shares[1]) / 2);
   return part;
 }
 
@@ -137,7 +137,7 @@ std::vector<Amount> slice_at(const Species& species, const Axes& axes, double p)
     }
     if (!std::isnormal(estimates[0]) || !std::isnormal(estimates[1])) estimates = {lower.value, upper.value};
     amount.value = (estimates[0] + estimates[1]) / 2;
-    amount.doubt = std::abs(estimates[0] - estimates[1]) / 2;
+    amount.interpolation_error = std::abs(estimates[0] - estimates[1]) / 2;
   }
   return slice;
 }
@@ -156,8 +156,9 @@ Species rebinned(const Species& species, const Axes& from, const Axes& to) {
     const auto by_x = rebin_lines(slice_at(species, from, p), from.x_edges, to.x_edges);
     for (const Amount& amount : rebin_lines(by_x, from.kt2_edges, to.kt2_edges)) {
       result.value.push_back(amount.value);
-      result.error.push_back(std::sqrt(std::inner_product(
-          amount.spread.begin(), amount.spread.end(), amount.spread.begin(), amount.doubt * amount.doubt)));
+      result.error.push_back(
+          std::sqrt(std::inner_product(amount.spread.begin(), amount.spread.end(), amount.spread.begin(),
+                                       amount.interpolation_error * amount.interpolation_error)));
     }
   }
   return result;

@@ -12,7 +12,7 @@ namespace ccfm {
 
 __extension__ using Int128 = __int128;
 
-/// The cell of the reference, which has no pilot to tell it how large the weights get.
+/// The cell of the reference, which has no adjoint solution to tell it how large the weights get.
 struct WideCell {
   Int128 weight = 0;
   Int128 moment = 0;

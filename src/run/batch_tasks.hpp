@@ -23,7 +23,8 @@ class BatchTasks {
  public:
   explicit BatchTasks(std::size_t threads) : cells_(threads) {}
 
-  /// evolve(thread, batch, rows, cells, effort) adds the chains of `rows` to `cells`, as differences along p.
+  /// evolve(thread, batch, serials, cells, effort) adds the chains of `serials` to `cells`, as differences
+  /// along p.
   template <class Evolve>
   Effort run(const Tasks& tasks, Tallies tallies, const Evolve& evolve) {
     std::array<std::mutex, kBatches> mutexes;
@@ -37,7 +38,7 @@ class BatchTasks {
         Effort effort;
         const Stopwatch chain_watch;
         try {
-          evolve(thread, task->batch, task->rows, cells.data(), effort);
+          evolve(thread, task->batch, task->serials, cells.data(), effort);
         } catch (...) {
           failed = true;
           throw;

@@ -25,9 +25,9 @@ class CpuEngine final : public TableEngine {
     const kernels::Model& shared = model(tallies);
     return threads_.run(
         tasks, tallies,
-        [&](std::size_t thread, std::uint32_t batch, const Rows& rows, Cell* cells, Effort& effort) {
+        [&](std::size_t thread, std::uint32_t batch, const Serials& serials, Cell* cells, Effort& effort) {
           const bool in_range =
-              launchers_[thread].run(shared, tasks.range.seed, batch, rows, cells, effort) < kSafeTallySum;
+              launchers_[thread].run(shared, tasks.range.seed, batch, serials, cells, effort) < kSafeTallySum;
           if (!in_range) fail_overflow();
         });
   }

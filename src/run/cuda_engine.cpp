@@ -31,7 +31,7 @@ class CudaEngine final : public TableEngine {
     on_each_device([&](kernels::CudaLauncher& launcher) {
       try {
         for (std::optional<Task> task; !failed && (task = tasks.next(on_gpus()));) {
-          launcher.feed(tasks.range.seed, task->batch, task->rows);
+          launcher.feed(tasks.range.seed, task->batch, task->serials);
           check_range(launcher);
         }
       } catch (...) {

@@ -38,22 +38,22 @@ class Engine {
   [[nodiscard]] virtual double fill() const { return 0; }
 
   /// All stages, for an engine on its own.
-  Effort run(const ChainRange& range, const Crew& crew, Tallies tallies) {
-    TicketRoll roll(crew.tickets_per_batch());
-    Effort effort = work({range, crew, [&](std::uint64_t count) { return roll.take(count); }}, tallies);
+  Effort run(const ChainRange& range, const WorkerCount& workers, Tallies tallies) {
+    WorkQueue queue(workers.chunks_per_batch());
+    Effort effort = work({range, workers, [&](std::uint64_t count) { return queue.take(count); }}, tallies);
     seal();
     fetch();
     return effort += deliver(tallies);
   }
 };
 
-inline bool holds_sums(BackendKind backend) {
+inline bool buffers_sums(BackendKind backend) {
   return backend == BackendKind::cuda || backend == BackendKind::cuda_host;
 }
 
-inline Crew crew_of(const Hardware& hardware) {
+inline WorkerCount count_workers(const Hardware& hardware) {
   if (hardware.backend == BackendKind::cuda) return {0, hardware.gpus.size()};
-  return {holds_sums(hardware.backend) ? std::max<std::size_t>(hardware.gpus.size(), 1) : hardware.threads,
+  return {buffers_sums(hardware.backend) ? std::max<std::size_t>(hardware.gpus.size(), 1) : hardware.threads,
           0};
 }
 

@@ -1,11 +1,11 @@
 #include "run/evolve.hpp"
 
 #include "config/toml_writer.hpp"
-#include "results/dominance.hpp"
 #include "results/finalise.hpp"
 #include "results/known_faults.hpp"
 #include "results/memory.hpp"
 #include "results/precision.hpp"
+#include "results/sample_size.hpp"
 #include "run/pace.hpp"
 #include "run/workers.hpp"
 #include "settings/names.hpp"
@@ -18,7 +18,7 @@ namespace {
 
 constexpr std::uint64_t kFirstCheck = 1 << 14;    // Chains before the precision is first looked at.
 constexpr std::uint64_t kEmptyForGood = 1 << 22;  // Chains after which an empty region will stay so.
-constexpr double kLongestHold = 10;  // Seconds of work that a fault of a device can take with it.
+constexpr double kLongestBuffering = 10;  // Seconds of work that a fault of a device can take with it.
 constexpr const char* kStartChanged =
     "the run cannot be continued: the file behind its starting distribution has changed";
 
@@ -141,7 +141,7 @@ class Run {
 
     const bool stop = !report();
     const bool save = control_.checkpoint && since_checkpoint_.seconds() >= control_.checkpoint_seconds;
-    const bool collect = since_collection_.seconds() >= kLongestHold || cost.fill > kFullEnough;
+    const bool collect = since_collection_.seconds() >= kLongestBuffering || cost.fill > kFullEnough;
     const auto all = ranks_.all_gather({stop ? 1U : 0U, save ? 1U : 0U, collect ? 1U : 0U});
     for (std::size_t rank = 0; rank < ranks_.size(); ++rank) {
       if (all[3 * rank] != 0 && (at_.done < at_.target || run_.precision)) at_.end = RunEnd::interrupted;
@@ -230,7 +230,7 @@ class Run {
 
 std::vector<std::string> warnings_of(const RunOutcome& outcome) {
   auto warnings = outcome.result.warnings;
-  for (auto& warning : dominance_warnings(outcome.result)) warnings.push_back(std::move(warning));
+  for (auto& warning : sample_size_warnings(outcome.result)) warnings.push_back(std::move(warning));
   if (outcome.end == RunEnd::chain_limit)
     warnings.emplace_back("the limit on chains came before the precision was reached");
   if (outcome.end == RunEnd::unreachable) {
@@ -259,11 +259,12 @@ RunOutcome evolve(const Settings& settings, const RunControl& control, std::opti
   try {
     return Run(settings, control, std::move(earlier)).finish();
   } catch (const std::bad_alloc&) {
-    const Crew crew = crew_of(control.hardware);
+    const WorkerCount workers = count_workers(control.hardware);
     const std::size_t copies =
         control.hardware.backend == BackendKind::cuda_host ? 2 : 1;  // It is its own device.
-    const std::size_t cells =
-        holds_sums(control.hardware.backend) ? copies * kBatches * (crew.cores + crew.gpus) : crew.cores;
+    const std::size_t cells = buffers_sums(control.hardware.backend)
+                                  ? copies * kBatches * (workers.cores + workers.gpus)
+                                  : workers.cores;
     throw OutOfMemory("this run", result_bytes(settings, true) + cells * cell_bytes(settings),
                       "; ask for that, or use fewer bins, species or threads");
   }

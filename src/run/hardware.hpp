@@ -18,7 +18,7 @@ struct Hardware {
   std::string simd;  ///< The name of a target.
   std::string description;
 
-  /// Lower limits on the work and the stack of a family, so that checks can reach them.
+  /// Lower limits on the work and the stack of a history, so that checks can reach them.
   std::optional<std::uint32_t> work_limit, stack_limit;
   kernels::LaunchShape launch_shape;
 };

@@ -26,11 +26,11 @@ class Ranks {
   /// Overwrites `bytes` with the root's.
   virtual void broadcast(std::span<std::byte> /*bytes*/) {}
 
-  /// Calls `work` on every rank, with one roll of tickets for all. If it throws on one, the others get no
+  /// Calls `work` on every rank, with one queue of chunks for all. If it throws on one, the others get no
   /// more.
-  virtual void deal(std::uint64_t per_batch, const std::function<void(const TakeTickets&)>& work) {
-    TicketRoll roll(per_batch);
-    work([&](std::uint64_t count) { return roll.take(count); });
+  virtual void deal(std::uint64_t per_batch, const std::function<void(const TakeChunks&)>& work) {
+    WorkQueue queue(per_batch);
+    work([&](std::uint64_t count) { return queue.take(count); });
   }
 
   /// Adds every rank's sums to the root's, and empties the others.

@@ -32,21 +32,22 @@ class ReferenceEngine final : public Engine {
   Effort work(const Tasks& tasks, Tallies tallies) override {
     if (tallies.front()->units() != suggested_units().front())
       reject("the reference back end cannot continue the run of another");
-    return threads_.run(
-        tasks, tallies,
-        [&](std::size_t /*thread*/, std::uint32_t batch, const Rows& rows, WideCell* cells, Effort& effort) {
-          double sum = 0;
-          for (std::uint64_t i = 0; i < rows.count; ++i) {
-            const std::uint64_t chain = (rows.first + i * rows.stride) * kBatches + batch;
-            reference::Random random(tasks.range.seed, chain, cascade_.id());
-            effort.steps +=
-                evolution_.evolve_family(random, [&](const reference::State& state, double from, double to) {
-                  sum += std::abs(state.weight);
-                  if (sum > std::ldexp(1.0, 120 + kUnit)) fail_overflow();
-                  deposit(state, from, to, random(), cells);
-                });
-          }
-        });
+    return threads_.run(tasks, tallies,
+                        [&](std::size_t /*thread*/, std::uint32_t batch, const Serials& serials,
+                            WideCell* cells, Effort& effort) {
+                          double sum = 0;
+                          for (std::uint64_t i = 0; i < serials.count; ++i) {
+                            const std::uint64_t chain =
+                                (serials.first + i * serials.stride) * kBatches + batch;
+                            reference::Random random(tasks.range.seed, chain, cascade_.id());
+                            effort.steps += evolution_.evolve_history(
+                                random, [&](const reference::State& state, double from, double to) {
+                                  sum += std::abs(state.weight);
+                                  if (sum > std::ldexp(1.0, 120 + kUnit)) fail_overflow();
+                                  deposit(state, from, to, random(), cells);
+                                });
+                          }
+                        });
   }
 
  private:

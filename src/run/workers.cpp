@@ -4,7 +4,7 @@
 #include <future>
 
 #include "results/finalise.hpp"
-#include "run/holding_engine.hpp"
+#include "run/buffered_engine.hpp"
 #include "settings/names.hpp"
 #include "util/stopwatch.hpp"
 
@@ -18,20 +18,20 @@ Workers::Workers(ResultData& result, const Hardware& hardware, Ranks& ranks, std
       sealed_(first_chain),
       delivered_(first_chain) {
   // With `auto`, a rank that has no GPU takes the CPU.
-  const Crew own = crew_of(hardware);
+  const WorkerCount own = count_workers(hardware);
   const auto all = ranks.all_gather({static_cast<std::uint64_t>(hardware.backend), own.cores, own.gpus});
   for (std::size_t i = 0; i < all.size(); i += 3) {
     const auto backend = static_cast<BackendKind>(all[i]);
     result.backend = joint_backends(result.backend, name_of(backend));
-    hold_sums_ = hold_sums_ || holds_sums(backend);
-    crew_ = {crew_.cores + all[i + 1], crew_.gpus + all[i + 2]};
+    buffer_sums_ = buffer_sums_ || buffers_sums(backend);
+    workers_ = {workers_.cores + all[i + 1], workers_.gpus + all[i + 2]};
   }
 }
 
 const Engine& Workers::add(const Cascade& cascade) {
   auto engine = make_engine(result_.settings, cascade, hardware_);
-  if (hold_sums_ && !holds_sums(hardware_.backend))
-    engine = std::make_unique<HoldingEngine>(std::move(engine));
+  if (buffer_sums_ && !buffers_sums(hardware_.backend))
+    engine = std::make_unique<BufferedEngine>(std::move(engine));
   return *engines_.emplace_back(std::move(engine));
 }
 
@@ -53,8 +53,8 @@ RoundCost Workers::run_round(std::uint64_t end, const std::function<void()>& mea
     const Stopwatch watch;
     for (std::size_t i = 0; i < engines_.size(); ++i) {
       attempt([&] {
-        ranks_.deal(crew_.tickets_per_batch(), [&](const TakeTickets& take) {
-          effort += engines_[i]->work({range, crew_, take}, tallies[i]);
+        ranks_.deal(workers_.chunks_per_batch(), [&](const TakeChunks& take) {
+          effort += engines_[i]->work({range, workers_, take}, tallies[i]);
         });
       });
       cost.fill = std::max(cost.fill, engines_[i]->fill());
@@ -63,14 +63,14 @@ RoundCost Workers::run_round(std::uint64_t end, const std::function<void()>& mea
   };
   const bool pending = sealed_ > delivered_;
   auto working =
-      std::async(hold_sums_ && (pending || meanwhile) ? std::launch::async : std::launch::deferred, work);
+      std::async(buffer_sums_ && (pending || meanwhile) ? std::launch::async : std::launch::deferred, work);
   const bool fetched = !pending || attempt([&] { fetch(); });
   if (pending && fetched) deliver();
   if (meanwhile && fetched) meanwhile();
   working.get();
   throw_any_fault();
   started_ = end;
-  if (!hold_sums_) sealed_ = delivered_ = end;
+  if (!buffer_sums_) sealed_ = delivered_ = end;
   unshared_effort_ += effort;
 
   const auto bits = [](double value) { return std::bit_cast<std::uint64_t>(value); };

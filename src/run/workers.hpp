@@ -36,7 +36,7 @@ class Workers {
   void gather();
 
   /// Whether sums stay on devices between rounds.
-  [[nodiscard]] bool hold_sums() const { return hold_sums_; }
+  [[nodiscard]] bool buffer_sums() const { return buffer_sums_; }
   [[nodiscard]] std::uint64_t delivered() const { return delivered_; }
 
  private:
@@ -51,8 +51,8 @@ class Workers {
   ResultData& result_;
   Hardware hardware_;
   Ranks& ranks_;
-  Crew crew_;
-  bool hold_sums_ = false;
+  WorkerCount workers_;
+  bool buffer_sums_ = false;
   std::vector<std::unique_ptr<Engine>> engines_;
   std::uint64_t started_, sealed_, delivered_;  ///< The chains below these numbers.
   Effort unshared_effort_;

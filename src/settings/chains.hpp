@@ -1,19 +1,27 @@
 // How source chains are numbered.
 //
-// Chain c lies in row c / 32 and batch c % 32. Shard I of N owns the rows that leave remainder I. Neither
-// depends on the length of the run or on who runs the chain, so a run can be cut up and extended at will.
+// Chain c has the serial c / 32 in the batch c % 32. Shard I of N owns the serials that leave remainder I.
+// Neither depends on the length of the run or on who runs the chain, so a run can be cut up and extended at
+// will.
 #pragma once
 
 #include <cstdint>
 
-#include "settings/settings.hpp"
+#include <cstdint>
 
 namespace ccfm {
 
 constexpr std::uint32_t kBatches = 32;
 
-/// The rows first, first + stride, ... of one batch.
-struct Rows {
+/// Part `index` of a run that is shared out among `count` jobs.
+struct Shard {
+  std::uint32_t index = 0;
+  std::uint32_t count = 1;
+  bool operator==(const Shard&) const = default;
+};
+
+/// The serials first, first + stride, ... of one batch.
+struct Serials {
   std::uint64_t first = 0;
   std::uint64_t count = 0;
   std::uint32_t stride = 1;
@@ -26,10 +34,10 @@ struct ChainRange {
   std::uint64_t begin = 0;
   std::uint64_t end = 0;
 
-  [[nodiscard]] Rows rows(std::uint32_t batch) const {
+  [[nodiscard]] Serials serials(std::uint32_t batch) const {
     const auto owned_below = [&](std::uint64_t chain) {
-      const std::uint64_t row = (chain + kBatches - 1 - batch) / kBatches;
-      return (row + shard.count - 1 - shard.index) / shard.count;
+      const std::uint64_t serial = (chain + kBatches - 1 - batch) / kBatches;
+      return (serial + shard.count - 1 - shard.index) / shard.count;
     };
     return {shard.index + owned_below(begin) * shard.count, owned_below(end) - owned_below(begin),
             shard.count};
@@ -37,7 +45,7 @@ struct ChainRange {
 
   [[nodiscard]] std::uint64_t size() const {
     std::uint64_t chains = 0;
-    for (std::uint32_t batch = 0; batch < kBatches; ++batch) chains += rows(batch).count;
+    for (std::uint32_t batch = 0; batch < kBatches; ++batch) chains += serials(batch).count;
     return chains;
   }
 
@@ -47,7 +55,7 @@ struct ChainRange {
 /// What a back end did.
 struct Effort {
   std::uint64_t steps = 0;         ///< Trial branchings.
-  std::uint64_t frozen_steps = 0;  ///< Those of families that had reached a limit on work or stack.
+  std::uint64_t frozen_steps = 0;  ///< Those of histories that had reached a limit on work or stack.
 
   /// The time that went into the cells and not into chains, which depends on the grid alone. It is not
   /// stored.

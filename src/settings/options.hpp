@@ -3,7 +3,6 @@
 
 namespace ccfm {
 
-enum class Scheme { standard, updfevolv, pb };
 enum class Order { lo, nlo };
 enum class Ordering { angular, one_loop };
 enum class Splitting { singular, full };

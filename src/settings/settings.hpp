@@ -10,11 +10,13 @@
 #include <vector>
 
 #include "ccfm/types.hpp"
+#include "settings/chains.hpp"
 #include "settings/flavours.hpp"
 #include "settings/options.hpp"
 
 namespace ccfm {
 
+enum class Scheme { standard, updfevolv, pb };
 enum class Form { kernel, standard, saturation, collinear, table };
 enum class ValenceForm { collinear, kernel };
 enum class Hadron { proton, antiproton };
@@ -151,13 +153,6 @@ struct RegionSettings {
   [[nodiscard]] double lowest_kt(const EvolutionSettings& evolution) const {
     return kt_min.value_or(std::max(evolution.q0, evolution.min_kt()));
   }
-};
-
-/// Part `index` of a run that is shared out among `count` jobs.
-struct Shard {
-  std::uint32_t index = 0;
-  std::uint32_t count = 1;
-  bool operator==(const Shard&) const = default;
 };
 
 struct RunSettings {

@@ -1,4 +1,4 @@
-// The cells of the weight windows, as the pilot sees them. Units are those of kernels/model.hpp.
+// The cells of the weight windows, as the adjoint solution sees them. Units are those of kernels/model.hpp.
 #pragma once
 
 #include <array>
@@ -18,9 +18,9 @@ struct CoarseGrid {
   kernels::Windows view;  ///< Its scales and offsets define the cells.
   int species = 1;        ///< Each group of the windows counts as one.
 
-  /// States are the pairs of a species and a kt cell. Rows are the pairs of a node and a state.
+  /// States are the pairs of a species and a kt cell. Sites are the pairs of a node and a state.
   [[nodiscard]] int states() const { return species * kKt; }
-  [[nodiscard]] int rows() const { return (kIntervals + 1) * states(); }
+  [[nodiscard]] int sites() const { return (kIntervals + 1) * states(); }
 
   // Coordinates, from positions in units of cells.
   [[nodiscard]] double ln_x(double position) const { return position / view.x_scale; }
@@ -46,7 +46,7 @@ struct CoarseGrid {
 /// One value for each x cell, from the top down.
 using Profile = std::array<float, CoarseGrid::kX>;
 
-/// A profile for each row, or for each state.
+/// A profile for each site, or for each state.
 using CoarseField = std::vector<Profile>;
 
 }  // namespace ccfm

@@ -7,7 +7,7 @@
 namespace ccfm {
 namespace {
 
-/// The second half of a row stays zero, so that shifts need no test.
+/// The second half of a site stays zero, so that shifts need no test.
 constexpr int kPadded = 2 * CoarseGrid::kX;
 constexpr int kLastFront = CoarseGrid::kIntervals - 1;
 constexpr int kMostSweeps = 60;
@@ -25,15 +25,15 @@ class CoarseSolver::Values {
   Values(const Equations& equations, bool rising)
       : equations_(equations), rising_(rising), values_(equations.size() * kPadded) {}
 
-  /// Recomputes one row from the rows below `known_rows`. Returns whether it moved.
-  CCFM_FOR_EACH_PROCESSOR bool update(int row, const Profile& source, int known_rows) {
+  /// Recomputes one site from the sites below `known_sites`. Returns whether it moved.
+  CCFM_FOR_EACH_PROCESSOR bool update(int site, const Profile& source, int known_sites) {
     Profile sum = source;
-    for (const Term& term : equations_[row]) {
-      if (term.other_row >= known_rows) break;
+    for (const Term& term : equations_[site]) {
+      if (term.other_site >= known_sites) break;
       const float* other = &values_[term.offset];
       for (int x = 0; x < CoarseGrid::kX; ++x) sum[x] += term.gain * other[x];
     }
-    float* value = at(row);
+    float* value = at(site);
     int moved = 0;
     for (int x = 0; x < CoarseGrid::kX; ++x) {
       const float bounded = std::min(std::max(sum[x], 1e-34F), 1e34F);
@@ -43,24 +43,24 @@ class CoarseSolver::Values {
     return moved > 0;
   }
 
-  /// Solves for the first `rows` rows, starting from their present values.
-  void solve(int rows, const CoarseField& source, int known_rows) {
+  /// Solves for the first `sites` sites, starting from their present values.
+  void solve(int sites, const CoarseField& source, int known_sites) {
     bool moved = true;
     for (int sweep = 0; sweep < kMostSweeps && moved; ++sweep) {
       moved = false;
-      for (int i = 0; i < rows; ++i) {
-        const int row = rising_ ? i : rows - 1 - i;
-        moved = update(row, source[row], known_rows) || moved;
+      for (int i = 0; i < sites; ++i) {
+        const int site = rising_ ? i : sites - 1 - i;
+        moved = update(site, source[site], known_sites) || moved;
       }
     }
   }
 
-  float* at(int row) { return &values_[static_cast<std::size_t>(row) * kPadded]; }
+  float* at(int site) { return &values_[static_cast<std::size_t>(site) * kPadded]; }
 
   CoarseField field() {
     CoarseField result(equations_.size());
-    for (std::size_t row = 0; row < result.size(); ++row)
-      std::copy_n(at(static_cast<int>(row)), CoarseGrid::kX, result[row].begin());
+    for (std::size_t site = 0; site < result.size(); ++site)
+      std::copy_n(at(static_cast<int>(site)), CoarseGrid::kX, result[site].begin());
     return result;
   }
 
@@ -71,7 +71,7 @@ class CoarseSolver::Values {
 };
 
 CoarseSolver::CoarseSolver(const CoarseGrid& grid, ScaleRule rule, const std::vector<Link>& links)
-    : grid_(grid), rule_(rule), forward_(grid.rows()), backward_(grid.rows()) {
+    : grid_(grid), rule_(rule), forward_(grid.sites()), backward_(grid.sites()) {
   for (const Link& link : links) {
     forward_[link.to].push_back({link.from, link.from * kPadded + link.shift, link.gain});
     backward_[link.from].push_back({link.to, link.to * kPadded + link.shift, link.gain});
@@ -81,22 +81,22 @@ CoarseSolver::CoarseSolver(const CoarseGrid& grid, ScaleRule rule, const std::ve
 CoarseField CoarseSolver::density(const CoarseField& start, int start_node) const {
   const int states = grid_.states();
   const CoarseField first = reversed(start);
-  CoarseField counted(grid_.rows());
-  for (int row = 0; row < (start_node + 1) * states; ++row) counted[row] = first[row % states];
+  CoarseField counted(grid_.sites());
+  for (int site = 0; site < (start_node + 1) * states; ++site) counted[site] = first[site % states];
 
   Values values(forward_, true);
   for (int front = start_node; front <= kLastFront; ++front) {
-    CoarseField entering(grid_.rows());
-    for (int row = front * states; row < (front + 1) * states; ++row) entering[row] = counted[row];
+    CoarseField entering(grid_.sites());
+    for (int site = front * states; site < (front + 1) * states; ++site) entering[site] = counted[site];
     if (rule_ == ScaleRule::last_emission) {  // Every passage counts, so one system holds everything.
-      values.solve(grid_.rows(), entering, grid_.rows());
+      values.solve(grid_.sites(), entering, grid_.sites());
       return reversed(values.field());
     }
-    const int rows = (front + 1) * states;
-    values.solve(rows, entering, rows);
-    for (int row = rows; row < rows + states; ++row) {
-      values.update(row, {}, rows);
-      std::copy_n(values.at(row), CoarseGrid::kX, counted[row].begin());
+    const int sites = (front + 1) * states;
+    values.solve(sites, entering, sites);
+    for (int site = sites; site < sites + states; ++site) {
+      values.update(site, {}, sites);
+      std::copy_n(values.at(site), CoarseGrid::kX, counted[site].begin());
     }
   }
   return reversed(counted);
@@ -106,18 +106,18 @@ void CoarseSolver::importance(const CoarseField& score,
                               const std::function<void(int, const CoarseField&)>& receive) const {
   Values values(backward_, false);
   if (rule_ == ScaleRule::last_emission) {
-    values.solve(grid_.rows(), score, grid_.rows());
+    values.solve(grid_.sites(), score, grid_.sites());
     const CoarseField field = values.field();
     for (int front = 0; front <= kLastFront; ++front) receive(front, field);
     return;
   }
-  const CoarseField nothing(grid_.rows());
+  const CoarseField nothing(grid_.sites());
   for (int front = kLastFront; front >= 0; --front) {
-    const int rows = (front + 1) * grid_.states();
-    for (int row = rows; row < rows + grid_.states(); ++row) {
-      for (int x = 0; x < CoarseGrid::kX; ++x) values.at(row)[x] += score[row][x];
+    const int sites = (front + 1) * grid_.states();
+    for (int site = sites; site < sites + grid_.states(); ++site) {
+      for (int x = 0; x < CoarseGrid::kX; ++x) values.at(site)[x] += score[site][x];
     }
-    values.solve(rows, nothing, grid_.rows());
+    values.solve(sites, nothing, grid_.sites());
     receive(front, values.field());
   }
 }

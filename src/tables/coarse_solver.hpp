@@ -1,5 +1,5 @@
-// The second stage of the pilot: the coarse evolution, solved forwards for the density and backwards for
-// the importance.
+// The second stage of the adjoint solution: the coarse evolution, solved forwards for the density and
+// backwards for the importance.
 //
 // With first-crossing, a chain's future depends on its front, the highest interval that it has entered. The
 // fronts are solved one after another, and each by Gauss-Seidel sweeps, since branchings lower the scale.
@@ -15,18 +15,18 @@ class CoarseSolver {
  public:
   CoarseSolver(const CoarseGrid& grid, ScaleRule rule, const std::vector<Link>& links);
 
-  /// The weight that counts at each row, for a `start` that has a profile for each state.
+  /// The weight that counts at each site, for a `start` that has a profile for each state.
   [[nodiscard]] CoarseField density(const CoarseField& start, int start_node) const;
 
-  /// Given the score of a unit of weight that counts at each row, finds the expected future score of a chain
-  /// at each row. Calls receive(front, field) for every front.
+  /// Given the score of a unit of weight that counts at each site, finds the expected future score of a chain
+  /// at each site. Calls receive(front, field) for every front.
   void importance(const CoarseField& score,
                   const std::function<void(int, const CoarseField&)>& receive) const;
 
  private:
-  /// value[row][x] = source[row][x] + the sum over the row's terms of gain * value[other][x + shift]
+  /// value[site][x] = source[site][x] + the sum over the site's terms of gain * value[other][x + shift]
   struct Term {
-    int other_row;
+    int other_site;
     int offset;  ///< Of value[other][shift].
     float gain;
   };

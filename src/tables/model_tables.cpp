@@ -31,8 +31,8 @@ kernels::TallyGrid tabulate_grid(const Axes& axes, const TallyShape& shape, doub
   grid.ln_x = store.axis(upper_edges);
   grid.ln_k = store.axis(logarithms(axes.kt2_edges, 0.5, unit));
   grid.ln_p = store.axis(logarithms(axes.p, 1, unit));
-  grid.x_offsets = store.row(std::move(offsets));
-  grid.x_slopes = store.row(std::move(slopes));
+  grid.x_offsets = store.short_array(std::move(offsets));
+  grid.x_slopes = store.short_array(std::move(slopes));
   grid.nx = static_cast<std::uint32_t>(shape.nx());
   grid.nk = static_cast<std::uint32_t>(shape.nk);
   grid.np = static_cast<std::uint32_t>(shape.np);
@@ -49,15 +49,15 @@ ModelTables::ModelTables(const Settings& settings, const Cascade& cascade) {
   model_.physics = tabulate_physics(settings, cascade, store_);
   model_.grid = tabulate_grid(axes, shape, unit, store_);
 
-  const Pilot pilot(settings, cascade, model_.physics);
-  model_.source = tabulate_source(settings, cascade, pilot, store_);
-  model_.windows = pilot.grid().view;
-  model_.windows.cells = store_.keep(pilot.window_cells());
+  const AdjointSolution adjoint(settings, cascade, model_.physics);
+  model_.source = tabulate_source(settings, cascade, adjoint, store_);
+  model_.windows = adjoint.grid().view;
+  model_.windows.cells = store_.keep(adjoint.window_cells());
   if (!cascade.is_kernel()) {
-    model_.windows.large_x_boost = store_.table(
-        Samples::of([&](double ln_x) { return pilot.large_x_boost(ln_x); }, pilot.grid().ln_x(1.01), 0, 128));
+    model_.windows.large_x_boost = store_.table(Samples::of(
+        [&](double ln_x) { return adjoint.large_x_boost(ln_x); }, adjoint.grid().ln_x(1.01), 0, 128));
   }
-  units_ = choose_units(pilot, model_.physics.species, logarithms(axes.kt2_edges, 0.5, unit),
+  units_ = choose_units(adjoint, model_.physics.species, logarithms(axes.kt2_edges, 0.5, unit),
                         logarithms(axes.p, 1, unit), shape);
 }
 

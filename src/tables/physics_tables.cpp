@@ -25,7 +25,7 @@ kernels::Physics ccfm_options(const Settings& settings, const Cascade& cascade, 
   physics.channels = channels_of(evolution, cascade);
   kernels::with_channels(physics.channels, [&]<class List>(List /*channels*/) {
     physics.species = List::kSpecies;
-    physics.has_hard_clock = List::template kUses<kernels::Clock::hard>;
+    physics.has_hard_trials = List::template kUses<kernels::Overestimate::hard>;
   });
   if (physics.species != cascade.species.size())
     throw std::logic_error("the channels and the cascade differ in their species");
@@ -143,10 +143,10 @@ float largest_loss_share(kernels::Physics physics, std::uint32_t species, double
     const float ln_q =
         std::max(fraction(i) * fraction(i) * static_cast<float>(ln_top), physics.fixed_range > 0 ? 0 : 0.01F);
     const kernels::Chain<float> chain{0, ln_q + 2, ln_q, 1, kernels::SpeciesField::put(species), 0, 0};
-    const auto trial = kernels::next_soft_trial(physics, chain, 0.0F);  // It has the clock's lowest rate.
+    const auto trial = kernels::next_soft_trial(physics, chain, 0.0F);  // The overestimate is lowest here.
     for (int j = 0; j <= kSteps; ++j) {
-      const auto branching =
-          kernels::branch<kernels::Clock::soft>(physics, chain, trial, {0, 0, fraction(j), 0, 0.5F, 0.5F});
+      const auto branching = kernels::branch<kernels::Overestimate::soft>(physics, chain, trial,
+                                                                          {0, 0, fraction(j), 0, 0.5F, 0.5F});
       largest = std::max(largest, 1 - branching.parent);
     }
   }

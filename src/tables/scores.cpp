@@ -32,11 +32,11 @@ class Scorer {
         grid_(grid),
         density_(density) {}
 
-  /// Scores the cells of one species at one node, which start at row `first`.
+  /// Scores the cells of one species at one node, which start at site `first`.
   void score_bins(int node, int first, CoarseField& score) const {
     Profile peak{};
-    for (int row = first; row < first + CoarseGrid::kKt; ++row) {
-      for (int x = 0; x < CoarseGrid::kX; ++x) peak[x] = std::max(peak[x], density_[row][x]);
+    for (int site = first; site < first + CoarseGrid::kKt; ++site) {
+      for (int x = 0; x < CoarseGrid::kX; ++x) peak[x] = std::max(peak[x], density_[site][x]);
     }
     const double least_peak =
         std::max(kTailInX * *std::max_element(peak.begin(), peak.end()), 1e-12 * kernels::kWeightScale);
@@ -66,12 +66,12 @@ class Scorer {
       carried[x] = cascade_.valence() ? 1 : static_cast<float>(x_at(x + 0.5));
     const int first = node * grid_.states();
     double total = 1e-34;
-    for (int row = first; row < first + grid_.states(); ++row) {
-      for (int x = 0; x < CoarseGrid::kX; ++x) total += carried[x] * density_[row][x];
+    for (int site = first; site < first + grid_.states(); ++site) {
+      for (int x = 0; x < CoarseGrid::kX; ++x) total += carried[x] * density_[site][x];
     }
     const double worth = length(node) * kNormalisationShare * (below_p_max(node) ? 1 : kOutsideShare) / total;
-    for (int row = first; row < first + grid_.states(); ++row) {
-      for (int x = 0; x < CoarseGrid::kX; ++x) score[row][x] += static_cast<float>(worth * carried[x]);
+    for (int site = first; site < first + grid_.states(); ++site) {
+      for (int x = 0; x < CoarseGrid::kX; ++x) score[site][x] += static_cast<float>(worth * carried[x]);
     }
   }
 
@@ -79,8 +79,8 @@ class Scorer {
   /// Where the weight has grown by orders of magnitude, chains share their ancestors, and more are needed.
   [[nodiscard]] double growth_effort(int node) const {
     double total = 0;
-    for (int row = node * grid_.states(); row < (node + 1) * grid_.states(); ++row)
-      total += std::accumulate(density_[row].begin(), density_[row].end(), 0.0);
+    for (int site = node * grid_.states(); site < (node + 1) * grid_.states(); ++site)
+      total += std::accumulate(density_[site].begin(), density_[site].end(), 0.0);
     return std::max(1.0, std::log(total / kernels::kWeightScale) / 4);
   }
 
@@ -116,7 +116,7 @@ CoarseField plain_scores(const Settings& settings, const Cascade& cascade, const
   const bool counts_again = settings.evolution.scale_rule == ScaleRule::last_emission;
   const int start_node =
       grid.interval(std::log(settings.evolution.first_scale() / settings.evolution.unit()));
-  CoarseField score(grid.rows());
+  CoarseField score(grid.sites());
   // Up to the start, a first crossing sees only the source, which needs no help.
   for (int node = counts_again ? 0 : start_node + 1; node <= CoarseGrid::kIntervals; ++node) {
     for (int species = 0; species < grid.species; ++species) {
@@ -140,30 +140,31 @@ CoarseField scores_for_a_fold(const Settings& settings, const Cascade& cascade, 
       valence[shift] = static_cast<float>(10 * std::pow(x, 0.8) * std::pow(1 - x, 3));
     start[shift] = valence[shift] + static_cast<float>(std::pow(x, -0.1) * std::pow(1 - x, 5));
   }
-  const auto is_own = [&](int row) { return row % grid.states() >= 2 * CoarseGrid::kKt; };
-  // Calls visit(row of the fold, start, share of the score) for each part that a row of the kernel has in it.
-  const auto for_parts = [&](int row, const auto& visit) {
-    visit(is_own(row) ? row - CoarseGrid::kKt : row, start, 1.0F);
-    if (is_own(row)) visit(row, valence, kValenceShare);
+  const auto is_own = [&](int site) { return site % grid.states() >= 2 * CoarseGrid::kKt; };
+  // Calls visit(site of the fold, start, share of the score) for each part that a site of the kernel has in
+  // it.
+  const auto for_parts = [&](int site, const auto& visit) {
+    visit(is_own(site) ? site - CoarseGrid::kKt : site, start, 1.0F);
+    if (is_own(site)) visit(site, valence, kValenceShare);
   };
   CoarseField folded(density.size());
-  for (int row = 0; row < grid.rows(); ++row) {
-    for_parts(row, [&](int to, const Profile& input, float /*share*/) {
+  for (int site = 0; site < grid.sites(); ++site) {
+    for_parts(site, [&](int to, const Profile& input, float /*share*/) {
       for (int x = 0; x < CoarseGrid::kX; ++x) {
-        for (int from = 0; from <= x; ++from) folded[to][x] += input[x - from] * density[row][from];
+        for (int from = 0; from <= x; ++from) folded[to][x] += input[x - from] * density[site][from];
       }
     });
   }
   const CoarseField of_fold = plain_scores(settings, cascade, grid, folded);
   CoarseField score(density.size());
-  for (int row = 0; row < grid.rows(); ++row) {
+  for (int site = 0; site < grid.sites(); ++site) {
     for (int from = 0; from < CoarseGrid::kX; ++from) {
       double squares = 0;
-      for_parts(row, [&](int to, const Profile& input, double share) {
+      for_parts(site, [&](int to, const Profile& input, double share) {
         for (int x = from; x < CoarseGrid::kX; ++x)
           squares += std::pow(share * input[x - from] * of_fold[to][x], 2);
       });
-      score[row][from] = static_cast<float>(std::sqrt(squares));
+      score[site][from] = static_cast<float>(std::sqrt(squares));
     }
   }
   return score;

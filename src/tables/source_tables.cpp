@@ -46,8 +46,8 @@ kernels::Surface tabulate_kt_at_x(const StartTable& table, double last_root, dou
 
 }  // namespace
 
-kernels::Source tabulate_source(const Settings& settings, const Cascade& cascade, const Pilot& pilot,
-                                TableStore& store) {
+kernels::Source tabulate_source(const Settings& settings, const Cascade& cascade,
+                                const AdjointSolution& adjoint, TableStore& store) {
   const double unit = settings.evolution.unit();
   kernels::Source source;
   source.kernel = cascade.is_kernel();
@@ -58,15 +58,15 @@ kernels::Source tabulate_source(const Settings& settings, const Cascade& cascade
 
   const double ln_width = std::log(cascade.kt_width / unit);
   source.ln_k = tabulate([&](double ln_k) { return cascade.kt_probability(ln_k - ln_width); },
-                         [&](double ln_k) { return pilot.importance_of_start_kt(ln_k); },
+                         [&](double ln_k) { return adjoint.importance_of_start_kt(ln_k); },
                          ln_width + cascade.ln_r_range().low, ln_width + cascade.ln_r_range().high, store);
-  const double last_root = std::sqrt(-pilot.grid().ln_x(CoarseGrid::kX));
+  const double last_root = std::sqrt(-adjoint.grid().ln_x(CoarseGrid::kX));
   if (cascade.table) source.kt_at_x = tabulate_kt_at_x(*cascade.table, last_root, ln_width, store);
   if (!source.kernel) {
     source.root_x = tabulate(
         [&](double root) { return 2 * root * cascade.x_density(std::exp(-root * root)) / cascade.number; },
         [&](double root) {
-          return pilot.importance_of_start_x(-root * root) * pilot.large_x_boost(-root * root);
+          return adjoint.importance_of_start_x(-root * root) * adjoint.large_x_boost(-root * root);
         },
         0, last_root, store);
   }

@@ -1,12 +1,12 @@
 #pragma once
 
-#include "tables/pilot.hpp"
+#include "tables/adjoint.hpp"
 #include "tables/store.hpp"
 
 namespace ccfm {
 
-/// Tabulates the starting x and kt, with proposals that follow the pilot's importance.
-kernels::Source tabulate_source(const Settings& settings, const Cascade& cascade, const Pilot& pilot,
-                                TableStore& store);
+/// Tabulates the starting x and kt, with proposals that follow the adjoint solution's importance.
+kernels::Source tabulate_source(const Settings& settings, const Cascade& cascade,
+                                const AdjointSolution& adjoint, TableStore& store);
 
 }  // namespace ccfm

@@ -95,8 +95,8 @@ kernels::Axis TableStore::axis(const std::vector<double>& edges) {
   }
   std::vector<float> padded(edges.begin(), edges.end());
   padded.push_back(std::numeric_limits<float>::infinity());
-  axis.guide = row(std::move(guide));
-  axis.edges = row(std::move(padded));
+  axis.guide = short_array(std::move(guide));
+  axis.edges = short_array(std::move(padded));
   axis.scale = static_cast<float>((axis.by_root ? -1 : 1) / width);
   axis.offset = static_cast<float>(-places.front() / width);
   axis.last = static_cast<float>(cells - 1);

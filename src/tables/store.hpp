@@ -20,9 +20,9 @@ class TableStore {
   }
 
   template <class T>
-  kernels::Row<T> row(std::vector<T> values) {
+  kernels::ShortArray<T> short_array(std::vector<T> values) {
     const auto size = static_cast<std::uint32_t>(values.size());
-    values.resize((size / kernels::Row<T>::kPadding + 1) * kernels::Row<T>::kPadding);
+    values.resize((size / kernels::ShortArray<T>::kPadding + 1) * kernels::ShortArray<T>::kPadding);
     return {keep(std::move(values)), size};
   }
 

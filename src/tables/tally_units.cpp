@@ -27,8 +27,8 @@ struct WeightRanges {
 };
 
 /// A slice sees chains whose last window was in its own interval of the scale, or in the one before.
-WeightRanges ranges_in(const Pilot& pilot, int count, int interval, const std::vector<double>& ln_k,
-                       const TallyShape& shape) {
+WeightRanges ranges_in(const AdjointSolution& adjoint, int count, int interval,
+                       const std::vector<double>& ln_k, const TallyShape& shape) {
   const auto& edges = shape.ln_x_edges;
   WeightRanges ranges;
   for (int species = 0; species < count; ++species) {
@@ -36,8 +36,8 @@ WeightRanges ranges_in(const Pilot& pilot, int count, int interval, const std::v
       const double k = (ln_k[std::max<std::size_t>(ik, 1) - 1] + ln_k[std::min(ik, ln_k.size() - 1)]) / 2;
       for (std::size_t ix = 0; ix < shape.nx(); ++ix) {
         const double x = (edges[ix] + edges[std::min(ix + 1, shape.nx() - 1)]) / 2 - edges.back();
-        const int before = std::ilogb(pilot.weight(species, x, k, interval - 1));
-        const int now = std::ilogb(pilot.weight(species, x, k, interval));
+        const int before = std::ilogb(adjoint.weight(species, x, k, interval - 1));
+        const int now = std::ilogb(adjoint.weight(species, x, k, interval));
         ranges.least.push_back(std::min(before, now));
         ranges.most.push_back(std::max(before, now));
       }
@@ -48,15 +48,15 @@ WeightRanges ranges_in(const Pilot& pilot, int count, int interval, const std::v
 
 }  // namespace
 
-std::vector<TallyUnits> choose_units(const Pilot& pilot, std::uint32_t species,
+std::vector<TallyUnits> choose_units(const AdjointSolution& adjoint, std::uint32_t species,
                                      const std::vector<double>& ln_k, const std::vector<double>& ln_p,
                                      const TallyShape& shape) {
   std::vector<WeightRanges> stretches;
   std::vector<std::size_t> stretch_of;
   for (std::size_t ip = 0; ip < shape.np; ++ip) {
-    const int interval = pilot.grid().interval(ln_p[ip]);
-    if (ip == 0 || interval != pilot.grid().interval(ln_p[ip - 1])) {
-      WeightRanges ranges = ranges_in(pilot, static_cast<int>(species), interval, ln_k, shape);
+    const int interval = adjoint.grid().interval(ln_p[ip]);
+    if (ip == 0 || interval != adjoint.grid().interval(ln_p[ip - 1])) {
+      WeightRanges ranges = ranges_in(adjoint, static_cast<int>(species), interval, ln_k, shape);
       if (ip == 0 || !stretches.back().absorb(ranges)) stretches.push_back(std::move(ranges));
     }
     stretch_of.push_back(stretches.size() - 1);
@@ -92,7 +92,7 @@ void tabulate_units(Tallies tallies, kernels::TallyGrid& grid, TableStore& store
     stretches.resize(end, static_cast<std::uint32_t>(per_weight.size() * 1024 + end));
     per_weight.insert(per_weight.end(), factors.begin(), factors.end());
   }
-  grid.stretches = store.row(std::move(stretches));
+  grid.stretches = store.short_array(std::move(stretches));
   grid.per_weight = store.keep(std::move(per_weight));
 }
 

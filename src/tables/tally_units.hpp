@@ -2,14 +2,14 @@
 #pragma once
 
 #include "results/tally.hpp"
-#include "tables/pilot.hpp"
+#include "tables/adjoint.hpp"
 #include "tables/store.hpp"
 
 namespace ccfm {
 
 /// Units for each species that suit the weights which the windows will give. The edges `ln_k` and the scales
 /// `ln_p` are relative to q0.
-std::vector<TallyUnits> choose_units(const Pilot& pilot, std::uint32_t species,
+std::vector<TallyUnits> choose_units(const AdjointSolution& adjoint, std::uint32_t species,
                                      const std::vector<double>& ln_k, const std::vector<double>& ln_p,
                                      const TallyShape& shape);
 

@@ -17,11 +17,11 @@ constexpr std::uint32_t kGuide = 7 << 4;
 /// A cell that returned more than this to itself would grow without bound, which the true evolution does not.
 constexpr float kMostReturned = 0.85F;
 
-/// Gains by target row and shift, for the links out of one row.
+/// Gains by target site and shift, for the links out of one site.
 class Fan {
  public:
   explicit Fan(const CoarseGrid& grid)
-      : grid_(grid), gains_(static_cast<std::size_t>(grid.rows()) * CoarseGrid::kX) {}
+      : grid_(grid), gains_(static_cast<std::size_t>(grid.sites()) * CoarseGrid::kX) {}
 
   /// Shares a child out between the two nearest nodes and the two nearest shifts.
   void add(const kernels::Branching<float>& branching, double gain, int last_node) {
@@ -41,9 +41,9 @@ class Fan {
     }
   }
 
-  void put(int row, int shift, double gain) {
+  void put(int site, int shift, double gain) {
     if (shift >= CoarseGrid::kX || gain < 1e-12) return;
-    const int slot = row * CoarseGrid::kX + shift;
+    const int slot = site * CoarseGrid::kX + shift;
     if (gains_[slot] == 0) used_.push_back(slot);
     gains_[slot] += static_cast<float>(gain);
   }
@@ -62,15 +62,15 @@ class Fan {
   std::vector<int> used_;
 };
 
-/// Branching i of n from a row, at the points of a Kronecker sequence. Its weights are rates per ln q².
-kernels::Branching<float> sample(const kernels::Physics& physics, const CoarseGrid& grid, int row, bool hard,
+/// Branching i of n from a site, at the points of a Kronecker sequence. Its weights are rates per ln q².
+kernels::Branching<float> sample(const kernels::Physics& physics, const CoarseGrid& grid, int site, bool hard,
                                  int i, int n) {
-  const auto coordinate = [index = row * n + i + 1](double irrational) {
+  const auto coordinate = [index = site * n + i + 1](double irrational) {
     const double turns = index * irrational;
     return static_cast<float>(0.0001 + 0.9998 * (turns - std::floor(turns)));
   };
-  const int node = row / grid.states();
-  const int state = row % grid.states();
+  const int node = site / grid.states();
+  const int state = site % grid.states();
   const auto ln_k =
       static_cast<float>(grid.ln_k(static_cast<float>(state % CoarseGrid::kKt) + coordinate(0.414213562)));
   const auto ln_q =
@@ -80,12 +80,12 @@ kernels::Branching<float> sample(const kernels::Physics& physics, const CoarseGr
   const kernels::Chain<float> chain{0, ln_k, ln_q, 1, kGuide | kernels::SpeciesField::put(species), 0, 0};
   const float u_z = (static_cast<float>(i) + coordinate(0.316624790)) / static_cast<float>(n);
   const kernels::Uniforms<float> u{0, 0, u_z, 0, coordinate(0.618033989), coordinate(0.645751311)};
-  return hard ? branch<kernels::Clock::hard>(physics, chain, {ln_q, 1}, u)
-              : branch<kernels::Clock::soft>(physics, chain, {ln_q, 1}, u);
+  return hard ? branch<kernels::Overestimate::hard>(physics, chain, {ln_q, 1}, u)
+              : branch<kernels::Overestimate::soft>(physics, chain, {ln_q, 1}, u);
 }
 
-void limit_return(std::vector<Link>::iterator begin, std::vector<Link>::iterator end, int first_later_row) {
-  const auto returns = [&](const Link& link) { return link.shift == 0 && link.to < first_later_row; };
+void limit_return(std::vector<Link>::iterator begin, std::vector<Link>::iterator end, int first_later_site) {
+  const auto returns = [&](const Link& link) { return link.shift == 0 && link.to < first_later_site; };
   float returned = 0;
   for (auto link = begin; link != end; ++link) returned += returns(*link) ? link->gain : 0;
   for (auto link = begin; link != end && returned > kMostReturned; ++link)
@@ -98,8 +98,8 @@ Transitions sample_transitions(const kernels::Physics& physics, const CoarseGrid
   Transitions transitions;
   Fan all(grid);
   Fan hard(grid);
-  for (int row = 0; row < CoarseGrid::kIntervals * grid.states(); ++row) {
-    const int node = row / grid.states();
+  for (int site = 0; site < CoarseGrid::kIntervals * grid.states(); ++site) {
+    const int node = site / grid.states();
     const auto low = static_cast<float>(grid.ln_q(node));
     const auto high = static_cast<float>(grid.ln_q(node + 1));
     const double length = 2 * (high - low);
@@ -107,23 +107,23 @@ Transitions sample_transitions(const kernels::Physics& physics, const CoarseGrid
     std::array<kernels::Branching<float>, kSoftSamples> soft{};
     double loss = 1e-9;
     for (int i = 0; i < kSoftSamples; ++i) {
-      soft[i] = sample(physics, grid, row, false, i, kSoftSamples);
+      soft[i] = sample(physics, grid, site, false, i, kSoftSamples);
       loss += length * (1 - soft[i].parent) / kSoftSamples;
     }
     const double presence = -std::expm1(-loss) / loss;  // The parent's mean weight over the interval.
-    all.put(row + grid.states(), 0, std::exp(-loss));
+    all.put(site + grid.states(), 0, std::exp(-loss));
     for (const auto& branching : soft)
       all.add(branching, presence * length * std::abs(branching.child) / kSoftSamples, node + 1);
-    for (int i = 0; i < kHardSamples && physics.has_hard_clock; ++i) {
-      const auto branching = sample(physics, grid, row, true, i, kHardSamples);
+    for (int i = 0; i < kHardSamples && physics.has_hard_trials; ++i) {
+      const auto branching = sample(physics, grid, site, true, i, kHardSamples);
       const double rate = std::abs(branching.child) / kHardSamples;
       all.add(branching, presence * length * rate, node + 1);
       hard.add(branching, rate, node + 1);
     }
 
     const auto first = static_cast<std::ptrdiff_t>(transitions.all.size());
-    all.move_to(transitions.all, row);
-    hard.move_to(transitions.hard, row);
+    all.move_to(transitions.all, site);
+    hard.move_to(transitions.hard, site);
     limit_return(transitions.all.begin() + first, transitions.all.end(), (node + 1) * grid.states());
   }
   return transitions;

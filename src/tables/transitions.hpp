@@ -1,11 +1,11 @@
-// The first stage of the pilot: the evolution as a linear map between coarse cells.
+// The first stage of the adjoint solution: the evolution as a linear map between coarse cells.
 #pragma once
 
 #include "tables/coarse_grid.hpp"
 
 namespace ccfm {
 
-/// While it crosses the interval above its node, a unit of weight in row `from` sends `gain` to row `to`,
+/// While it crosses the interval above its node, a unit of weight in site `from` sends `gain` to site `to`,
 /// `shift` cells lower in x. The rates do not depend on x, so one link serves all x cells.
 struct Link {
   int from, to, shift;

@@ -1,8 +1,8 @@
 // The evolved densities: against the reference tables, and one back end against another.
 #include "formats/config_file.hpp"
 #include "kernels/cpu_launcher.hpp"
-#include "results/dominance.hpp"
 #include "results/precision.hpp"
+#include "results/sample_size.hpp"
 #include "support.hpp"
 
 namespace ccfm::test {
@@ -188,9 +188,9 @@ TEST(Region, IsTheBenchmarks) {
   EXPECT_EQ(region_bins(settings, make_axes(settings)).size(), 12'969);
 }
 
-TEST(Dominance, IsReportedWhereWeightsExplodeAndNowhereElse) {
-  EXPECT_TRUE(dominance_warnings(run({}, 300'000)).empty());
-  const auto warnings = dominance_warnings(run(settings_with({"evolution.scheme=updfevolv"}), 300'000));
+TEST(SampleSize, IsReportedAsSmallWhereWeightsExplodeAndNowhereElse) {
+  EXPECT_TRUE(sample_size_warnings(run({}, 300'000)).empty());
+  const auto warnings = sample_size_warnings(run(settings_with({"evolution.scheme=updfevolv"}), 300'000));
   ASSERT_EQ(warnings.size(), 1);
   EXPECT_GT(std::stod(warnings[0].substr(warnings[0].find("p = ") + 4)), 1000);
 }

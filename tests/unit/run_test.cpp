@@ -60,8 +60,8 @@ TEST_P(Pieces, AnInterruptedOrExtendedRunGivesTheSameBits) {
   expect_same_bits(whole, run_until(settings, -1, run(settings, 1001, GetParam()), GetParam()).result);
 }
 
-// Row 2^32 is chain 1.4e11. A counter that wrapped there would repeat the first chains.
-TEST_P(Pieces, ChainsBeyond32BitRowsAndUpTo1e13AreNew) {
+// Serial 2^32 is chain 1.4e11. A counter that wrapped there would repeat the first chains.
+TEST_P(Pieces, ChainsBeyond32BitSerialsAndUpTo1e13AreNew) {
   const Settings settings = coarse({});
   const Cascade cascade = make_cascade(settings, {Parton::gluon});
   const auto engine = make_engine(settings, cascade, hardware_of(GetParam()));
@@ -200,17 +200,18 @@ TEST(Rounds, AreShortenedWhereTheSumsOnADeviceWouldOverflow) {
 
 TEST(Tasks, CoverEveryChainOnceWhoeverTakesThem) {
   const ChainRange range{1, {1, 3}, 77, 1'000'003};
-  for (const Crew crew : {Crew{1, 0}, Crew{48, 0}, Crew{0, 3}, Crew{5, 2}}) {
-    TicketRoll roll(crew.tickets_per_batch());
-    const Tasks tasks{range, crew, [&](std::uint64_t count) { return roll.take(count); }};
+  for (const WorkerCount workers :
+       {WorkerCount{1, 0}, WorkerCount{48, 0}, WorkerCount{0, 3}, WorkerCount{5, 2}}) {
+    WorkQueue queue(workers.chunks_per_batch());
+    const Tasks tasks{range, workers, [&](std::uint64_t count) { return queue.take(count); }};
     std::array<std::uint64_t, kBatches> covered{};
     int turn = 0;
-    while (const auto task = tasks.next(crew.gpus > 0 && ++turn % 3 == 0)) {
-      ASSERT_EQ(task->rows.first, range.rows(task->batch).first + 3 * covered[task->batch]);
-      covered[task->batch] += task->rows.count;
+    while (const auto task = tasks.next(workers.gpus > 0 && ++turn % 3 == 0)) {
+      ASSERT_EQ(task->serials.first, range.serials(task->batch).first + 3 * covered[task->batch]);
+      covered[task->batch] += task->serials.count;
     }
     for (std::uint32_t batch = 0; batch < kBatches; ++batch)
-      EXPECT_EQ(covered[batch], range.rows(batch).count);
+      EXPECT_EQ(covered[batch], range.serials(batch).count);
   }
 }
 

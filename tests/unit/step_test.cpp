@@ -14,7 +14,7 @@
 namespace ccfm::test {
 namespace {
 
-using kernels::Clock;
+using kernels::Overestimate;
 using OneChain = kernels::Chain<float>;
 
 /// The mean of f over the midpoints of n equal parts of (0, 1).
@@ -47,12 +47,12 @@ OneChain chain_at(float ln_k, float ln_q, std::uint32_t species = 0) {
 }
 
 // A logarithm of exactly 0 would give a chain at the start scale a next scale of 0/0.
-TEST(SoftClock, NeverFiresAtOnce) {
+TEST(SoftTrials, NeverFiresAtOnce) {
   EXPECT_GT(kernels::exposure_of(1.0F), 0);
   EXPECT_FLOAT_EQ(kernels::exposure_of(1 - 0x1p-24F), 0x1p-24F);
 }
 
-TEST(SoftClock, FiresAtTheRateThatItStates) {
+TEST(SoftTrials, FiresAtTheRateThatItStates) {
   for (const Keys& keys : {Keys{}, Keys{"evolution.soft_coupling_scale=q", "evolution.z_max=0.999"}}) {
     const StepModel step(keys);
     for (const float from : {0.0F, 0.4F, 3.0F}) {
@@ -164,8 +164,8 @@ TEST(Sampler, GivesEachChannelItsRateAndItsLoss) {
     const OneChain chain = chain_at(std::log(6.0F / 2.2F), trial.ln_q, species);
     for (const bool soft : {true, false}) {
       const auto ours = mean_weights([&](const auto& u) {
-        return soft ? branch<Clock::soft>(step.model.physics, chain, trial, u)
-                    : branch<Clock::hard>(step.model.physics, chain, trial, u);
+        return soft ? branch<Overestimate::soft>(step.model.physics, chain, trial, u)
+                    : branch<Overestimate::hard>(step.model.physics, chain, trial, u);
       });
       const auto expected = integrated_rates(step.settings.evolution, species == 0, 6, 20, soft);
       for (std::size_t i = 0; i < 3; ++i)
@@ -174,7 +174,7 @@ TEST(Sampler, GivesEachChannelItsRateAndItsLoss) {
   }
 }
 
-struct NegativeChannel : kernels::Channel<kernels::Kind::gluon, kernels::Kind::quark, Clock::soft, 4> {
+struct NegativeChannel : kernels::Channel<kernels::Kind::gluon, kernels::Kind::quark, Overestimate::soft, 4> {
   CCFM_OF_VERTEX rate(const kernels::Vertex<Real>& v) { return -v.y; }
   CCFM_OF_VERTEX loss(const kernels::Vertex<Real>& v) { return -v.z; }
 };
@@ -183,8 +183,8 @@ TEST(Sampler, TakesANewChannelOfEitherSign) {
   const StepModel step({"evolution.constraint=none", "evolution.kt_cut=0"});
   const auto with = [&]<class List>(List /*channels*/) {
     return mean_weights([&](const auto& u) {
-      return kernels::branch_by<Clock::soft, List>(step.model.physics, chain_at(1, std::log(4.0F)),
-                                                   {std::log(4.0F), 1}, u);
+      return kernels::branch_by<Overestimate::soft, List>(step.model.physics, chain_at(1, std::log(4.0F)),
+                                                          {std::log(4.0F), 1}, u);
     });
   };
   const auto plain = with(kernels::ChannelList<kernels::GluonSoft>{});
@@ -195,9 +195,9 @@ TEST(Sampler, TakesANewChannelOfEitherSign) {
 }
 
 TEST(Windows, KeepTheExpectedWeightOfBothChains) {
-  for (const float merit : {0.05F, 0.4F, 3.0F, 500.0F}) {
-    const kernels::Candidate<float> a{{-1, 0, 0, 2, 0, 0, 0}, merit};
-    const kernels::Candidate<float> b{{-2, 0, 0, -5, 0, 0, 0}, 1.5F * merit};
+  for (const float weighted_importance : {0.05F, 0.4F, 3.0F, 500.0F}) {
+    const kernels::Candidate<float> a{{-1, 0, 0, 2, 0, 0, 0}, weighted_importance};
+    const kernels::Candidate<float> b{{-2, 0, 0, -5, 0, 0, 0}, 1.5F * weighted_importance};
     for (const bool frozen : {false, true}) {
       for (const auto& wanted : {a, b}) {
         const double weight = mean_over(100'000, [&](float u) {
@@ -205,7 +205,7 @@ TEST(Windows, KeepTheExpectedWeightOfBothChains) {
           const auto copies = static_cast<float>(frozen ? 1 : 1 + kernels::CopiesField::get(chain.count));
           return chain.ln_x == wanted.chain.ln_x ? chain.weight * copies : 0;
         });
-        EXPECT_NEAR(weight / wanted.chain.weight, 1, 1e-3) << merit;
+        EXPECT_NEAR(weight / wanted.chain.weight, 1, 1e-3) << weighted_importance;
       }
     }
   }
@@ -233,7 +233,7 @@ Tally tally_of(const StepModel& step, BackendKind backend) {
         step.model, [&](const void* array) { return step.tables.store().bytes_at(array); }, {0, 2}, {}};
     const auto launcher = kernels::make_host_launcher(setup);
     for (std::uint32_t batch = 0; batch < kBatches; ++batch)
-      launcher->feed(range.seed, batch, range.rows(batch));
+      launcher->feed(range.seed, batch, range.serials(batch));
     launcher->seal();
     launcher->fetch();
     for (std::uint32_t batch = 0; batch < kBatches; ++batch) tally.drain(batch, launcher->cells(batch));
@@ -242,7 +242,7 @@ Tally tally_of(const StepModel& step, BackendKind backend) {
   std::vector<Cell> cells(tally.shape().cells());
   kernels::CpuLauncher launcher(*kernels::simd_targets().back());
   for (std::uint32_t batch = 0; batch < kBatches; ++batch) {
-    launcher.run(step.model, range.seed, batch, range.rows(batch), cells.data(), effort);
+    launcher.run(step.model, range.seed, batch, range.serials(batch), cells.data(), effort);
     tally.drain(batch, std::span(cells));
   }
   return tally;

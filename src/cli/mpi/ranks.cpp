@@ -14,18 +14,18 @@
 namespace ccfm::cli {
 namespace {
 
-// A rank may ask for the tickets of its next cascade while the root still deals the last, so each deal has a
+// A rank may ask for the chunks of its next cascade while the root still deals the last, so each deal has a
 // tag.
 enum Tag { kAnswer, kSums, kFirstDeal };
 constexpr int kDealTags = 256;
 
-// In place of a number of tickets.
+// In place of a number of chunks.
 constexpr std::uint64_t kDone = 0;
 constexpr std::uint64_t kFailed = ~std::uint64_t{0};
 
 /// Answers the requests of the other ranks until all are done. A blocking receive would spin on a core that a
 /// worker needs.
-void serve(TicketRoll& roll, std::size_t others, int tag) {
+void serve(WorkQueue& queue, std::size_t others, int tag) {
   while (others > 0) {
     int waiting = 0;
     MPI_Status status;
@@ -38,13 +38,13 @@ void serve(TicketRoll& roll, std::size_t others, int tag) {
     }
     std::uint64_t count = 0;
     MPI_Recv(&count, 1, MPI_UINT64_T, status.MPI_SOURCE, tag, MPI_COMM_WORLD, MPI_STATUS_IGNORE);
-    if (count == kFailed) roll.cancel();
+    if (count == kFailed) queue.cancel();
     if (count == kFailed || count == kDone) {
       --others;
       continue;
     }
-    const Tickets tickets = roll.take(count);
-    MPI_Send(&tickets, 2, MPI_UINT64_T, status.MPI_SOURCE, kAnswer, MPI_COMM_WORLD);
+    const Chunks chunks = queue.take(count);
+    MPI_Send(&chunks, 2, MPI_UINT64_T, status.MPI_SOURCE, kAnswer, MPI_COMM_WORLD);
   }
 }
 
@@ -83,16 +83,16 @@ class MpiRanks final : public Ranks {
     MPI_Bcast(bytes.data(), static_cast<int>(bytes.size()), MPI_BYTE, 0, MPI_COMM_WORLD);
   }
 
-  void deal(std::uint64_t per_batch, const std::function<void(const TakeTickets&)>& work) override {
+  void deal(std::uint64_t per_batch, const std::function<void(const TakeChunks&)>& work) override {
     const int tag = kFirstDeal + deals_;
     deals_ = (deals_ + 1) % kDealTags;
     if (!is_root()) return ask_root(work, tag);
-    TicketRoll roll(per_batch);
-    auto server = std::async(std::launch::async, serve, std::ref(roll), size() - 1, tag);
+    WorkQueue queue(per_batch);
+    auto server = std::async(std::launch::async, serve, std::ref(queue), size() - 1, tag);
     try {
-      work([&](std::uint64_t count) { return roll.take(count); });
+      work([&](std::uint64_t count) { return queue.take(count); });
     } catch (...) {
-      roll.cancel();
+      queue.cancel();
       server.get();
       throw;
     }
@@ -108,15 +108,15 @@ class MpiRanks final : public Ranks {
   }
 
  private:
-  static void ask_root(const std::function<void(const TakeTickets&)>& work, int tag) {
+  static void ask_root(const std::function<void(const TakeChunks&)>& work, int tag) {
     std::mutex mutex;
     try {
       work([&](std::uint64_t count) {
         const std::lock_guard lock(mutex);
-        Tickets tickets;
+        Chunks chunks;
         request(count, tag);
-        MPI_Recv(&tickets, 2, MPI_UINT64_T, 0, kAnswer, MPI_COMM_WORLD, MPI_STATUS_IGNORE);
-        return tickets;
+        MPI_Recv(&chunks, 2, MPI_UINT64_T, 0, kAnswer, MPI_COMM_WORLD, MPI_STATUS_IGNORE);
+        return chunks;
       });
     } catch (...) {
       request(kFailed, tag);

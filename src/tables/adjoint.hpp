@@ -1,8 +1,9 @@
-// The pilot finds the weight windows. It draws no random numbers, and does not depend on the back end.
+// The weight windows, from a rough solution of the adjoint equation. It draws no random numbers, and does not
+// depend on the back end.
 //
 // It follows the forward-weighted adjoint method (FW-CADIS): solve roughly for the density, give each cell a
-// score of 1 over it, and take a chain's expected future score as its importance. A poor pilot costs time,
-// never correctness.
+// score of 1 over it, and take a chain's expected future score as its importance. A poor solution costs
+// time, never correctness.
 #pragma once
 
 #include "physics/start.hpp"
@@ -10,13 +11,13 @@
 
 namespace ccfm {
 
-class Pilot {
+class AdjointSolution {
  public:
-  Pilot(const Settings& settings, const Cascade& cascade, const kernels::Physics& physics);
+  AdjointSolution(const Settings& settings, const Cascade& cascade, const kernels::Physics& physics);
 
   [[nodiscard]] const CoarseGrid& grid() const { return grid_; }
 
-  /// In the layout of kernels::Windows::cells. An average source chain has merit 1.
+  /// In the layout of kernels::Windows::cells. For an average source chain, weight times importance is 1.
   [[nodiscard]] std::vector<std::uint32_t> window_cells() const;
 
   /// The importance at the start, averaged over the source's kt at one ln x, or over its x at one ln k.

@@ -1,4 +1,4 @@
-#include "results/dominance.hpp"
+#include "results/sample_size.hpp"
 
 #include "results/finalise.hpp"
 #include "settings/names.hpp"
@@ -6,9 +6,9 @@
 namespace ccfm {
 namespace {
 
-/// Whether a sum rests on a few chains: it is worth fewer than 100 equal ones, or one batch of the 32 holds
-/// most of its variance while it is worth fewer than 10,000.
-bool is_dominated(const PerBatch& sums, const PerBatch& chains) {
+/// The effective sample size is total² / variance. It is too small below 100, or below 10,000 if one batch of
+/// the 32 holds most of the variance.
+bool has_small_sample(const PerBatch& sums, const PerBatch& chains) {
   const double total = total_of(sums);
   const double per_chain = total / total_of(chains);
   double variance = 0;
@@ -23,7 +23,7 @@ bool is_dominated(const PerBatch& sums, const PerBatch& chains) {
 
 }  // namespace
 
-std::vector<std::string> dominance_warnings(const ResultData& result) {
+std::vector<std::string> sample_size_warnings(const ResultData& result) {
   std::vector<std::string> warnings;
   if (!result.has_sums() || result.chains() == 0) return warnings;
   const PerBatch chains = chains_per_batch(result.streams);
@@ -33,7 +33,7 @@ std::vector<std::string> dominance_warnings(const ResultData& result) {
     const auto sums = known.empty() ? conserved_sums(cascade) : known;
     std::vector<double> scales;
     for (std::size_t ip = 0; ip < places.size(); ++ip) {
-      if (result.chains() < kBatches || is_dominated(sums[places[ip]], chains))
+      if (result.chains() < kBatches || has_small_sample(sums[places[ip]], chains))
         scales.push_back(result.axes.p[ip]);
     }
     if (scales.empty()) continue;

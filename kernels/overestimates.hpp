@@ -1,5 +1,6 @@
-// Where trials fall. Each of two clocks proposes a scale and a z, and knows the density that it drew from.
-// They hold no physics, so a change here can alter the time to a precision, and never an expected value.
+// The two overestimates of the veto algorithm, soft and hard. Each gives the scale and the z of a trial, and
+// the density that it drew them from. They hold no physics, so a change here can alter the time to a
+// precision, and never an expected value. docs/methods.md derives the weights.
 #pragma once
 
 #include "kernels/random.hpp"
@@ -14,23 +15,23 @@ CCFM_INLINE auto guide_value(const Word& code) {
   return as_real((code << 22) + kSixteenth);
 }
 
-enum class Clock { soft, hard };
+enum class Overestimate { soft, hard };
 
 template <class Real>
 struct Trial {
   Real ln_q;
-  Real rate;  ///< Of the clock, per ln q², at that scale.
+  Real rate;  ///< Of the overestimate, per ln q², at that scale.
 };
 
-/// -ln u: how much of a clock's integrated rate passes before its next trial. A GPU's logarithm may be 0 or
+/// -ln u: the integral of an overestimate up to its next trial. A GPU's logarithm may be 0 or
 /// even positive just below 1, where the true one is -2^-24 at the most.
 template <class Real>
 CCFM_INLINE Real exposure_of(const Real& u) {
   return max(-log(u), 0x1p-25F);
 }
 
-/// The soft clock's rate rises ever more slowly with ln q. So it runs at the tangent from the chain's scale,
-/// which is never too slow, and whose integral is inverted by one root.
+/// The rate of soft trials is concave in ln q. So its tangent at the chain's scale is an overestimate too,
+/// and the integral of that is inverted by one square root.
 template <class Real>
 CCFM_INLINE Trial<Real> next_soft_trial(const Physics& physics, const Chain<Real>& chain,
                                         const Real& exposure) {
@@ -46,7 +47,7 @@ CCFM_INLINE Trial<Real> next_soft_trial(const Physics& physics, const Chain<Real
   return {chain.ln_s + exposure / (now + then), then};
 }
 
-/// Hard trials per ln q², as the pilot chose for the chain.
+/// Hard trials per ln q², as the adjoint solution chose for the chain.
 template <class Real>
 CCFM_INLINE Real hard_rate(const Chain<Real>& chain) {
   return guide_value(HardRateField::get(chain.tag));
@@ -67,7 +68,7 @@ CCFM_INLINE Draw<Real> draw_soft(const Physics& physics, const Real& ln_q, const
   return {min(distance - physics.soft.distance - ln_q, 0.0F), distance * span};
 }
 
-/// ln z, as 1/(reach + ln(z_max/z))², down to the edge of the grid. The pilot chose the reach.
+/// ln z, as 1/(reach + ln(z_max/z))², down to the edge of the grid. The adjoint solution chose the reach.
 template <class Real>
 CCFM_INLINE Draw<Real> draw_hard(const Physics& physics, const Chain<Real>& chain, const Real& q,
                                  const Real& u) {
@@ -85,15 +86,16 @@ struct Proposal {
   Real weight;  ///< 1 over the density of trials, per d ln q² dz.
 };
 
-template <Clock On, class Real>
+template <Overestimate On, class Real>
 CCFM_INLINE Proposal<Real> propose(const Physics& physics, const Chain<Real>& chain, const Trial<Real>& trial,
                                    const Real& q, const Real& u) {
   const Draw<Real> draw =
-      On == Clock::hard ? draw_hard(physics, chain, q, u) : draw_soft(physics, trial.ln_q, u);
+      On == Overestimate::hard ? draw_hard(physics, chain, q, u) : draw_soft(physics, trial.ln_q, u);
   const Real drawn = exp(draw.logarithm);
   const Real rest = max(1.0F - drawn, 1e-9F);
   const Real weight = drawn * draw.spread / trial.rate;
-  if constexpr (On == Clock::hard) return {{drawn, rest, draw.logarithm, trial.ln_q + log(rest)}, weight};
+  if constexpr (On == Overestimate::hard)
+    return {{drawn, rest, draw.logarithm, trial.ln_q + log(rest)}, weight};
   return {{rest, drawn, log(rest), trial.ln_q + draw.logarithm}, weight};
 }
 

@@ -1,4 +1,4 @@
-#include "tables/pilot.hpp"
+#include "tables/adjoint.hpp"
 
 #include <algorithm>
 #include <bit>
@@ -21,7 +21,7 @@ constexpr int kIntervals = CoarseGrid::kIntervals;
 // Hard trials per unit of ln q². Even where their children are worth little, they renew the parent's window.
 constexpr float kLeastHardRate = 0.25F;
 constexpr float kMostHardRate = 3;
-constexpr float kHardSurplus = 1.4F;  // At 1, a hard child is born with about the merit of its parent.
+constexpr float kHardSurplus = 1.4F;  // At 1, a hard child is born in the middle of its window.
 constexpr double kLookAhead = 0.7;    // In ln q: about the length of a flight.
 
 CoarseGrid make_grid(const Settings& settings, const Cascade& cascade, const kernels::Physics& physics) {
@@ -57,7 +57,8 @@ float spread_discount(int front, int x) {
 
 }  // namespace
 
-Pilot::Pilot(const Settings& settings, const Cascade& cascade, const kernels::Physics& physics)
+AdjointSolution::AdjointSolution(const Settings& settings, const Cascade& cascade,
+                                 const kernels::Physics& physics)
     : cascade_(cascade),
       unit_(settings.evolution.unit()),
       grid_(make_grid(settings, cascade, physics)),
@@ -74,29 +75,29 @@ Pilot::Pilot(const Settings& settings, const Cascade& cascade, const kernels::Ph
       scores(settings, cascade, grid_, solver.density(start_, start_interval_)),
       [&](int front, const CoarseField& expected) { set_windows(front, expected, transitions.hard); });
 
-  double merit = 0;
+  double weighted_importance = 0;
   for (int state = 0; state < grid_.states(); ++state) {
-    for (int x = 0; x < kX; ++x) merit += start_[state][x] * start_importance(state, x);
+    for (int x = 0; x < kX; ++x) weighted_importance += start_[state][x] * start_importance(state, x);
   }
   if (!cascade_.is_kernel()) {
     const auto plain = [&](double x) { return cascade_.x_density(x) * importance_of_start_x(std::log(x)); };
     const auto boosted = [&](double x) { return plain(x) * large_x_boost(std::log(x)); };
     const double x_min = std::exp(physics.ln_x_min);
-    merit *= x_moment(boosted, x_min, 0) / x_moment(plain, x_min, 0);
+    weighted_importance *= x_moment(boosted, x_min, 0) / x_moment(plain, x_min, 0);
   }
   for (Window& window : windows_)
-    window.importance = static_cast<float>(std::clamp(window.importance / merit, 1e-34, 1e34));
+    window.importance = static_cast<float>(std::clamp(window.importance / weighted_importance, 1e-34, 1e34));
 }
 
-std::size_t Pilot::index(int front, int interval, int state, int x) const {
+std::size_t AdjointSolution::index(int front, int interval, int state, int x) const {
   return ((static_cast<std::size_t>(front) * kIntervals + interval) * grid_.states() + state) * kX + x;
 }
 
-double Pilot::start_importance(int state, int x) const {
+double AdjointSolution::start_importance(int state, int x) const {
   return windows_[index(start_interval_, start_interval_, state, x)].importance;
 }
 
-void Pilot::place_source() {
+void AdjointSolution::place_source() {
   const double quark_share = grid_.species > 1 ? cascade_.quark_share : 0;
   for (int x = 0; x < (cascade_.is_kernel() ? 1 : kX); ++x) {
     const auto per_ln_x = [&](double ln_x) { return cascade_.x_density(std::exp(ln_x)) / cascade_.number; };
@@ -114,13 +115,13 @@ void Pilot::place_source() {
   }
 }
 
-void Pilot::set_windows(int front, const CoarseField& expected, const std::vector<Link>& hard) {
+void AdjointSolution::set_windows(int front, const CoarseField& expected, const std::vector<Link>& hard) {
   const int states = grid_.states();
   Profile discount{};
   for (int x = 0; x < kX; ++x) discount[x] = spread_discount(front, x);
-  CoarseField worth(grid_.rows());
-  for (int row = 0; row < (front + 2) * states; ++row) {
-    for (int x = 0; x < kX; ++x) worth[row][x] = expected[row][x] * discount[x];
+  CoarseField worth(grid_.sites());
+  for (int site = 0; site < (front + 2) * states; ++site) {
+    for (int x = 0; x < kX; ++x) worth[site][x] = expected[site][x] * discount[x];
   }
 
   // The worth of the hard children per unit of ln q², and the same times their shift.
@@ -142,13 +143,13 @@ void Pilot::set_windows(int front, const CoarseField& expected, const std::vecto
   for (int node = front; node >= 0; --node) {
     const auto later = static_cast<float>(std::exp((grid_.ln_q(node) - grid_.ln_q(node + 1)) / kLookAhead));
     for (int state = 0; state < states; ++state) {
-      const int row = node * states + state;
+      const int site = node * states + state;
       for (int x = 0; x < kX; ++x) {
-        made_ahead[state][x] = std::lerp(made[row][x], made_ahead[state][x], later);
-        depth_ahead[state][x] = std::lerp(depth[row][x], depth_ahead[state][x], later);
-        const float importance = std::sqrt(worth[row][x]) * std::sqrt(worth[row + states][x]);
+        made_ahead[state][x] = std::lerp(made[site][x], made_ahead[state][x], later);
+        depth_ahead[state][x] = std::lerp(depth[site][x], depth_ahead[state][x], later);
+        const float importance = std::sqrt(worth[site][x]) * std::sqrt(worth[site + states][x]);
         const float rate =
-            std::clamp(kHardSurplus * std::max(made[row][x], made_ahead[state][x]) / importance,
+            std::clamp(kHardSurplus * std::max(made[site][x], made_ahead[state][x]) / importance,
                        kLeastHardRate, kMostHardRate);
         const float reach =
             std::max(1.0F, 2 * depth_ahead[state][x] / (made_ahead[state][x] + 1e-37F) / -grid_.view.x_scale);
@@ -163,7 +164,7 @@ void Pilot::set_windows(int front, const CoarseField& expected, const std::vecto
   }
 }
 
-std::vector<std::uint32_t> Pilot::window_cells() const {
+std::vector<std::uint32_t> AdjointSolution::window_cells() const {
   constexpr std::uint32_t kGuideBits = kernels::HardRateField::kMask | kernels::HardReachField::kMask;
   std::vector<std::uint32_t> cells;
   cells.reserve(windows_.size());
@@ -180,14 +181,14 @@ std::vector<std::uint32_t> Pilot::window_cells() const {
   return cells;
 }
 
-double Pilot::importance_of_start_x(double ln_x) const {
+double AdjointSolution::importance_of_start_x(double ln_x) const {
   const int x = grid_.x_cell(ln_x);
   double sum = 0;
   for (int state = 0; state < grid_.states(); ++state) sum += start_[state][x] * start_importance(state, x);
   return sum / (start_x_[x] + 1e-30);
 }
 
-double Pilot::importance_of_start_kt(double ln_k) const {
+double AdjointSolution::importance_of_start_kt(double ln_k) const {
   const int species = cascade_.quark_share == 1 ? grid_.species - 1 : 0;
   double sum = 0;
   for (int x = 0; x < (cascade_.is_kernel() ? 1 : kX); ++x) {
@@ -197,13 +198,13 @@ double Pilot::importance_of_start_kt(double ln_k) const {
   return sum;
 }
 
-double Pilot::large_x_boost(double ln_x) const {
+double AdjointSolution::large_x_boost(double ln_x) const {
   if (cascade_.is_kernel() || grid_.x_cell(ln_x) > 0) return 1;
   const double mean = start_x_[0] * cascade_.number * -grid_.view.x_scale;
   return std::pow(std::clamp(mean / (cascade_.x_density(std::exp(ln_x)) + 1e-300), 1.0, 1e5), 0.8);
 }
 
-double Pilot::weight(int species, double ln_x, double ln_k, int front) const {
+double AdjointSolution::weight(int species, double ln_x, double ln_k, int front) const {
   species = static_cast<int>(grid_.view.group_of(static_cast<std::uint32_t>(species)));
   const int reached = std::max(front, start_interval_);
   const double importance =
