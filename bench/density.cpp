@@ -2,10 +2,11 @@
 #include <algorithm>
 #include <random>
 
+#include "convolution/point_fold.hpp"
+#include "convolution/species.hpp"
 #include "density/evaluator.hpp"
-#include "density/fold.hpp"
-#include "density/point_fold.hpp"
 #include "run/evolve.hpp"
+#include "starts/standard.hpp"
 #include "util/stopwatch.hpp"
 
 namespace ccfm {
@@ -55,7 +56,10 @@ void measure() {
   std::vector<double> values(1000);
   std::vector<double> gradients(6000);
   fmt::print("fold them, with 6 derivatives        {:8.3f} ms   (target: under 1)\n",
-             1e3 * median_seconds(501, [&] { prepared.evaluate(kA, 1, values, gradients); }));
+             1e3 * median_seconds(501, [&] {
+               prepared.evaluate([](double x) { return standard_form_with_gradient(kA, 1, x); }, values,
+                                 gradients);
+             }));
 
   const Evaluator evaluator(folded, Parton::gluon);
   const auto points = random_points(300'000);
@@ -72,12 +76,14 @@ void measure() {
   if (!std::isnormal(sum)) reject("the density is not finite");
 
   Settings branching;
-  branching.set_scheme(Scheme::pb);
+  branching.set_scheme(named<Scheme>("pb"));
   branching.run.chains = 1'000'000;
   const ResultData kernels = evolve(branching, control).result;
   for (const std::size_t threads : {1, 2}) {
     fmt::print("fold the pb kernels, on {} thread(s)  {:8.1f} ms\n", threads,
-               1e3 * median_seconds(3, [&] { fold_set(kernels, branching.start, true, threads); }));
+               1e3 * median_seconds(3, [&] {
+                 fold(kernels, branching.start, {true, threads});
+               }));
   }
 }
 

@@ -16,7 +16,7 @@ constexpr std::size_t kRounds = 5;
 /// One back end on the manual's settings.
 class Contender {
  public:
-  Contender(Scheme scheme, const Hardware& hardware)
+  Contender(const Scheme* scheme, const Hardware& hardware)
       : label_(fmt::format(
             "{} {} {}",
             hardware.backend == BackendKind::cpu ? "cpu:" + hardware.simd : name_of(hardware.backend),
@@ -24,8 +24,8 @@ class Contender {
         workers_(count_workers(hardware)) {
     Settings settings;
     settings.evolution.scheme = scheme;
-    const Cascade cascade = make_cascade(settings, {Parton::gluon});
-    engine_ = make_engine(settings, cascade, hardware);
+    const Cascade cascade = make_cascade(settings, settings.cascades().front(), ignore_warning);
+    engine_ = make_engine(cascade, hardware);
     tally_.emplace(TallyShape(inner_axes(settings), cascade.top_x), engine_->suggested_units()[0]);
     while (time_chains() < 0.25) chains_ *= 3;
     speeds_.clear();
@@ -52,7 +52,7 @@ class Contender {
   std::vector<double> speeds_;
 };
 
-void measure(Scheme scheme) {
+void measure(const Scheme* scheme) {
   std::vector<HardwareRequest> requests = {{BackendKind::cuda, 1, {}, "", {}},
                                            {BackendKind::cpu, 2, {}, "", {}}};
   for (const auto* target : kernels::simd_targets())
@@ -78,6 +78,6 @@ void measure(Scheme scheme) {
 }  // namespace ccfm
 
 int main() {
-  ccfm::measure(ccfm::Scheme::updfevolv);
-  ccfm::measure(ccfm::Scheme::standard);
+  ccfm::measure(ccfm::named<ccfm::Scheme>("updfevolv"));
+  ccfm::measure(ccfm::named<ccfm::Scheme>("standard"));
 }

@@ -52,15 +52,15 @@ double veto_probability(double rate, double proposed) {
                          ", so its trials are too rare for these settings; this is a fault of ccfm");
 }
 
-Evolution::Evolution(const Settings& settings, const Cascade& cascade)
-    : settings_(settings.evolution),
+Evolution::Evolution(const Cascade& cascade, bool updfevolv)
+    : settings_(cascade.evolution),
       coupling_(settings_),
       channels_(channels_of(settings_)),
-      source_(cascade, settings_.first_scale(), make_axes(settings).x_edges.front()),
+      source_(cascade, settings_.first_scale(), cascade.axes.x_edges.front()),
       valence_(cascade.valence()),
-      updfevolv_(settings_.scheme == Scheme::updfevolv && !valence_),
-      x_min_(make_axes(settings).x_edges.front()),
-      p_max_(make_axes(settings).p.back()),
+      updfevolv_(updfevolv),
+      x_min_(cascade.axes.x_edges.front()),
+      p_max_(cascade.axes.p.back()),
       soft_trials_(largest_coupling(coupling_, settings_.q0) * (valence_ ? 1 : largest_loss(channels_))) {}
 
 std::uint64_t Evolution::evolve_history(Random& random, const Count& count) const {

@@ -16,15 +16,24 @@ namespace ccfm::reference {
 /// The chance that a trial is kept. Throws std::logic_error if that passes 1.
 double veto_probability(double rate, double proposed);
 
-class Evolution {
+class Evolver {
  public:
   /// Receives a state that counts at every p from `from`, included, to `to`, excluded.
   using Count = std::function<void(const State& state, double from, double to)>;
 
-  Evolution(const Settings& settings, const Cascade& cascade);
+  virtual ~Evolver() = default;
 
   /// Evolves one source chain and all that descend from it. Returns the number of trial branchings.
-  std::uint64_t evolve_history(Random& random, const Count& count) const;
+  virtual std::uint64_t evolve_history(Random& random, const Count& count) const = 0;
+};
+
+/// The CCFM schemes.
+class Evolution final : public Evolver {
+ public:
+  /// With `updfevolv`, the rates are the Fortran's.
+  Evolution(const Cascade& cascade, bool updfevolv);
+
+  std::uint64_t evolve_history(Random& random, const Count& count) const override;
 
  private:
   struct Trial {

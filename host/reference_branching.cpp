@@ -18,12 +18,12 @@ State emitted(State state, double z, double y, Random& random) {
 
 }  // namespace
 
-PartonBranching::PartonBranching(const Settings& settings, const Cascade& cascade)
-    : settings_(settings.evolution),
+PartonBranching::PartonBranching(const Cascade& cascade)
+    : settings_(cascade.evolution),
       coupling_(settings_),
       cascade_(cascade),
-      x_min_(make_axes(settings).x_edges.front()),
-      p_max_(make_axes(settings).p.back()) {}
+      x_min_(cascade.axes.x_edges.front()),
+      p_max_(cascade.axes.p.back()) {}
 
 double PartonBranching::least_y(double q) const {
   return settings_.fixed_z_max() ? 1 - *settings_.fixed_z_max() : settings_.q0 / q;
@@ -40,18 +40,18 @@ std::array<PartonBranching::Way, 4> PartonBranching::ways(std::size_t line, doub
 
   const std::size_t sea = 1 + nf - settings_.flavours_at(settings_.input_scale());
   if (line == 0) return {{{0, rate(&Dglap::gg)}, {sea, rate(&Dglap::qg)}, {0, 0}, {0, 0}}};
-  const Parton parton = cascade_.species[line];
-  const std::size_t antiquark = parton == Parton::sea ? line : (parton == Parton::u ? line + 1 : line - 1);
+  const Line kind = cascade_.lines[line];
+  const std::size_t antiquark = kind == Line::sea ? line : (kind == Line::quark ? line + 1 : line - 1);
   return {{{line, rate(&Dglap::same)},
            {0, rate(&Dglap::gq)},
            {antiquark, rate(&Dglap::anti)},
            {sea, 2 * nf * rate(&Dglap::singlet)}}};
 }
 
-std::uint64_t PartonBranching::evolve_history(Random& random, const Evolution::Count& count) const {
-  const double kt = cascade_.kt_width * std::sqrt(-std::log(random()));
+std::uint64_t PartonBranching::evolve_history(Random& random, const Count& count) const {
+  const double kt = cascade_.kt.width * std::sqrt(-std::log(random()));
   std::vector<State> waiting = {{Parton::gluon, 1, kt, 0, settings_.first_scale(), 0, 1,
-                                 cascade_.has_own_quark() ? cascade_.first_quark() : 0}};
+                                 cascade_.has_antiquark() ? cascade_.first_quark() : 0}};
   std::uint64_t trials = 0;
   while (!waiting.empty()) {
     State state = waiting.back();

@@ -7,12 +7,11 @@
 
 namespace ccfm::reference {
 
-class PartonBranching {
+class PartonBranching final : public Evolver {
  public:
-  PartonBranching(const Settings& settings, const Cascade& cascade);
+  explicit PartonBranching(const Cascade& cascade);
 
-  /// As Evolution::evolve_history.
-  std::uint64_t evolve_history(Random& random, const Evolution::Count& count) const;
+  std::uint64_t evolve_history(Random& random, const Count& count) const override;
 
  private:
   /// One way for a line to branch, with its rate per d ln q² dz.

@@ -4,7 +4,7 @@
 #include <numbers>
 
 #include "host/reference_random.hpp"
-#include "physics/start.hpp"
+#include "physics/cascade.hpp"
 
 namespace ccfm::reference {
 
@@ -27,7 +27,8 @@ class Source {
       : cascade_(std::move(cascade)), scale_(scale), x_min_(x_min) {}
 
   State operator()(Random& random) const {
-    State state{random() < cascade_.quark_share ? cascade_.species.back() : Parton::gluon,
+    State state{random() < cascade_.quark_share ? (cascade_.valence() ? cascade_.source : Parton::sea)
+                                                : Parton::gluon,
                 cascade_.top_x,
                 0,
                 0,
@@ -39,9 +40,9 @@ class Source {
       const double per_ln_x = (state.x / (1 - x_min_) - 1 / std::log(x_min_)) / 2;
       state.weight = cascade_.x_density(state.x) / (cascade_.number * per_ln_x);
     }
-    const double width = cascade_.kt_width * std::pow(state.x, cascade_.kt_power);
-    if (cascade_.table) {  // Half of the chains are near the usual kt, and half even in ln kt.
-      const Range range = cascade_.ln_r_range();
+    const double width = cascade_.kt.width * std::pow(state.x, cascade_.kt.power);
+    if (cascade_.kt.table) {  // Half of the chains are near the usual kt, and half even in ln kt.
+      const Range range = cascade_.kt.ln_r_range();
       const double ln_r =
           random() < 0.5 ? std::lerp(range.low, range.high, random()) : std::log(-std::log(random())) / 2;
       const bool inside = ln_r > range.low && ln_r < range.high;
@@ -50,14 +51,14 @@ class Source {
       state.kx = width * std::exp(ln_r);
       const double kt2 = state.kx * state.kx;
       if (state.weight > 0)
-        state.weight *= 2 * kt2 * (*cascade_.table)(state.x, kt2) / (cascade_.x_density(state.x) * drawn);
-    } else if (cascade_.kt_shape == KtShape::sum_of_12) {
+        state.weight *= 2 * kt2 * (*cascade_.kt.table)(state.x, kt2) / (cascade_.x_density(state.x) * drawn);
+    } else if (cascade_.kt.shape == KtShape::sum_of_12) {
       state.kx = width * sum_of_12(random);
       state.ky = width * sum_of_12(random);
     } else {  // kt²/width² is the sum of one or two exponential numbers. Its direction does not matter.
       const double first = random();
       state.kx =
-          width * std::sqrt(-std::log(cascade_.kt_shape == KtShape::saturation ? first * random() : first));
+          width * std::sqrt(-std::log(cascade_.kt.shape == KtShape::saturation ? first * random() : first));
     }
     return state;
   }

@@ -39,19 +39,19 @@ inline void check(cudaError_t status) {
 }
 
 /// Work that is done in order. It overlaps that of other queues.
-class WorkQueue {
+class DeviceStream {
  public:
   // A turn takes a resident thread some microseconds, so a launch lasts milliseconds: far below a watchdog's
   // limit.
   static constexpr std::uint32_t kTurns = 2048;
 
-  explicit WorkQueue(const DevicePlace& place) : device_(place.device) {
+  explicit DeviceStream(const DevicePlace& place) : device_(place.device) {
     activate();
     check(cudaStreamCreateWithFlags(&stream_, cudaStreamNonBlocking));
   }
-  WorkQueue(const WorkQueue&) = delete;
-  WorkQueue& operator=(const WorkQueue&) = delete;
-  ~WorkQueue() { static_cast<void>(cudaStreamDestroy(stream_)); }
+  DeviceStream(const DeviceStream&) = delete;
+  DeviceStream& operator=(const DeviceStream&) = delete;
+  ~DeviceStream() { static_cast<void>(cudaStreamDestroy(stream_)); }
 
   /// The calling thread's other calls need this.
   void activate() const { check(cudaSetDevice(device_)); }
@@ -107,11 +107,11 @@ inline namespace on_host {
 
 constexpr int kBlockSize = 4;
 
-class WorkQueue {
+class DeviceStream {
  public:
   static constexpr std::uint32_t kTurns = 8192;
 
-  explicit WorkQueue(const DevicePlace& place) : threads_(place.host_threads) {}
+  explicit DeviceStream(const DevicePlace& place) : threads_(place.host_threads) {}
 
   void activate() const { omp_set_num_threads(threads_); }
   static void* allocate(std::size_t bytes) { return ::operator new(bytes); }
@@ -141,7 +141,7 @@ class WorkQueue {
 #endif
 
 struct Release {
-  void operator()(void* memory) const noexcept { WorkQueue::release(memory); }
+  void operator()(void* memory) const noexcept { DeviceStream::release(memory); }
 };
 
 template <class T>
@@ -149,7 +149,7 @@ using DeviceArray = std::unique_ptr<T, Release>;
 
 template <class T>
 DeviceArray<T> device_array(std::size_t size) {
-  return DeviceArray<T>(static_cast<T*>(WorkQueue::allocate(size * sizeof(T))));
+  return DeviceArray<T>(static_cast<T*>(DeviceStream::allocate(size * sizeof(T))));
 }
 
 }  // inline namespace

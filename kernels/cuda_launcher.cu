@@ -31,11 +31,11 @@ class Launcher final : public CudaLauncher {
     blocks_ = setup.shape.blocks.value_or(launches_.resident_blocks<ChainLaunch>());
     launch_.model = setup.model;
     launch_.threads = blocks_ * kBlockSize;
-    launch_.turns = setup.shape.turns.value_or(WorkQueue::kTurns);
+    launch_.turns = setup.shape.turns.value_or(DeviceStream::kTurns);
     launch_.cells.per_top_copy = setup.model.physics.species * grid.nk * (grid.np + 1);
     launch_.cells.first_top_copy = launch_.cells.per_top_copy * grid.nx;
     launch_.cells.per_batch = launch_.cells.first_top_copy + kTopCopies * launch_.cells.per_top_copy;
-    const std::size_t free = WorkQueue::free_bytes();
+    const std::size_t free = DeviceStream::free_bytes();
     try {
       allocate(setup);
     } catch (const std::bad_alloc&) {
@@ -128,7 +128,7 @@ class Launcher final : public CudaLauncher {
     launch_.cells.first = (cells_ = device_array<Cell>(all_cells())).get();
     // A second set lets chains run while the first is copied. It must leave room for the run's other
     // cascades.
-    if (WorkQueue::free_bytes() > 4 * bytes_needed(setup)) sealed_ = device_array<Cell>(all_cells());
+    if (DeviceStream::free_bytes() > 4 * bytes_needed(setup)) sealed_ = device_array<Cell>(all_cells());
     launches_.clear(launch_.states, launch_.threads * sizeof(ThreadState));
     for (Cell* set : {cells_.get(), sealed_.get()}) {
       if (set != nullptr) launches_.clear(set, all_cells() * sizeof(Cell));
@@ -163,7 +163,7 @@ class Launcher final : public CudaLauncher {
     copies_.wait();
   }
 
-  WorkQueue launches_, copies_;
+  DeviceStream launches_, copies_;
   std::uint32_t blocks_ = 0;
   ChainLaunch launch_{};
   double tally_sum_ = 0;
@@ -178,7 +178,7 @@ class Launcher final : public CudaLauncher {
 };
 
 void run_probes(const DevicePlace& place, std::span<Probe> probes) {
-  const WorkQueue queue(place);
+  const DeviceStream queue(place);
   const auto size = static_cast<std::uint32_t>(probes.size());
   const auto copy = device_array<Probe>(size);
   queue.upload(copy.get(), probes.data(), probes.size_bytes());

@@ -42,6 +42,27 @@ struct FittedPoint {
   [[nodiscard]] double pull() const { return (shifted - prediction) / error; }
 };
 
+/// A point of any kind of data.
+struct FittedMeasurement {
+  std::vector<double> kinematics;  ///< One for each column of its set.
+  double data = 0;
+  double shifted = 0;  ///< The data after the correlated shifts.
+  double error = 0;    ///< Uncorrelated.
+  double prediction = 0;
+
+  [[nodiscard]] double pull() const { return (shifted - prediction) / error; }
+};
+
+/// A set of any kind. FittedSet and FittedPoint show the same numbers, but can only name what Observable and
+/// DisPoint have.
+struct FittedData {
+  std::string name;
+  std::string quantity;              ///< Such as "sigma_r".
+  std::vector<std::string> columns;  ///< Such as "x", "Q2" and "y".
+  double chi2 = 0;                   ///< Its squared pulls and its logarithmic terms.
+  std::vector<FittedMeasurement> points;
+};
+
 /// Of a correlated source, in its standard deviations.
 struct FittedShift {
   std::string name;

@@ -29,8 +29,8 @@ class CCFM_API PreparedFold {
 /// A kernel, ready to be folded many times. Threads may share it.
 class CCFM_API Kernel {
  public:
-  /// Throws if the species is no kernel. A fold gives gluon and sea together, and `parton` chooses the one
-  /// that a prepared fold returns.
+  /// Throws if the result keeps no kernel of the species. A fold gives gluon and sea together, and `parton`
+  /// chooses the one that a prepared fold returns.
   explicit Kernel(const Result& result, Parton parton = Parton::gluon);
 
   /// Folds with the standard form.

@@ -44,6 +44,9 @@ class CCFM_API Result {
   /// The report, if a fit made the result.
   [[nodiscard]] std::optional<FitReport> fit_report() const;
 
+  /// Of a fit: its data sets with their own kinematics, whatever they measure. Otherwise none.
+  [[nodiscard]] std::vector<FittedData> fitted_data() const;
+
   /// Of a fit: the densities one standard deviation up and down each eigenvector in turn. Otherwise none.
   [[nodiscard]] std::vector<Result> hessian_members() const;
 

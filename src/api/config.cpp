@@ -2,7 +2,6 @@
 #include "ccfm/ccfm.hpp"
 #include "config/toml_writer.hpp"
 #include "formats/config_file.hpp"
-#include "physics/set_keys.hpp"
 #include "physics/start.hpp"
 #include "settings/grid.hpp"
 #include "util/build_info.hpp"
@@ -53,8 +52,9 @@ Config& Config::set_start(const std::function<double(double x, double kt2)>& sta
   const double x_min = make_axes(changed.settings).x_edges.front();
   const double first = std::log(x_min / (1 - std::min(x_min, 0.9)));
   StartSettings& table = changed.settings.start;
-  table.form = Form::table;
+  table.form = named<StartForm>("table");
   table.a.reset();
+  table.parameters.clear();
   table.table.reset();
   auto& xs = table.table_x.emplace();
   auto& kt2s = table.table_kt2.emplace();
@@ -82,7 +82,9 @@ Config& Config::reset(const std::string& key) {
 
 std::string Config::to_toml() const {
   validate(data_->settings);
-  return ccfm::to_toml(with_keys_of_set(data_->settings), Spelling::complete);
+  Settings settings = data_->settings;
+  settings.evolution.scheme->take_keys_of_start(settings);
+  return ccfm::to_toml(settings, Spelling::complete);
 }
 
 }  // namespace ccfm

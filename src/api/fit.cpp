@@ -14,8 +14,8 @@ Fit fit(const Config& config, const FitOptions& options) {
   const FitControl control{
       choose_hardware({settings.run.backend, options.threads, {}, "", {}}), options.progress, {}};
   auto data = load_data(
-      settings.fit, control.hardware.threads,
-      [&](const std::string& warning) { warnings.push_back(warning); }, options.data_package);
+      settings, control.hardware.threads, [&](const std::string& warning) { warnings.push_back(warning); },
+      options.data_package);
   const FitOutcome outcome = search(settings, std::move(data), control);
   warnings.insert(warnings.end(), outcome.warnings.begin(), outcome.warnings.end());
   if (!outcome.report.message.empty()) warnings.push_back(outcome.report.message);

@@ -1,11 +1,20 @@
 #include "ccfm/kernel.hpp"
 
 #include "api/access.hpp"
-#include "density/fold.hpp"
-#include "density/point_fold.hpp"
+#include "convolution/point_fold.hpp"
+#include "convolution/species.hpp"
+#include "starts/standard.hpp"
 #include "util/fail.hpp"
 
 namespace ccfm {
+
+namespace {
+
+void check_parameters(const Parameters& a) {
+  if (const std::string problem = standard_form_problem(a); !problem.empty()) reject("{}", problem);
+}
+
+}  // namespace
 
 struct Kernel::Data {
   KernelMoments moments;
@@ -22,25 +31,27 @@ struct PreparedFold::Data {
 
 Kernel::Kernel(const Result& result, Parton parton) {
   const ResultData& kernel = Access::of(result);
+  static_cast<void>(kernel.at(parton));
   Data data{kernel_moments(kernel, parton), folded_header(kernel), parton,
-            is_valence(parton) ? 1 : form_factor(kernel.settings.evolution.scheme), result.warnings()};
+            is_valence(parton) ? 1 : kernel.settings.evolution.scheme->form_factor, result.warnings()};
   auto& start = data.header.settings.start;
   std::erase_if(start.partons,
                 [&](Parton other) { return other != parton && (is_valence(other) || is_valence(parton)); });
-  start.form = Form::kernel;
+  start.form = named<StartForm>("kernel");
+  start.factor = data.moments.factor;
   start.a.reset();
+  start.parameters.clear();
   start.valence_form.reset();
   data_ = std::make_shared<const Data>(std::move(data));
 }
 
 Result Kernel::fold(const Parameters& a) const {
-  const std::string problem = parameter_problem(Form::standard, a);
-  if (!problem.empty()) reject("{}", problem);
+  check_parameters(a);
   ResultData folded = data_->header;
   folded.species =
       ccfm::fold(data_->moments, [&](double x) { return data_->form_factor * standard_form(a, x); });
   if (!is_valence(data_->parton)) {
-    folded.settings.start.form = Form::standard;
+    folded.settings.start.form = named<StartForm>("standard");
     folded.settings.start.a = a;
   }
   return Access::wrap(std::move(folded), data_->warnings);
@@ -63,7 +74,9 @@ std::size_t PreparedFold::size() const { return data_->fold.size(); }
 
 void PreparedFold::evaluate(const Parameters& a, std::span<double> values,
                             std::span<double> gradients) const {
-  data_->fold.evaluate(a, data_->form_factor, values, gradients);
+  check_parameters(a);
+  data_->fold.evaluate([&](double x) { return standard_form_with_gradient(a, data_->form_factor, x); },
+                       values, gradients);
 }
 
 void PreparedFold::evaluate(const StartFunction& start, std::span<double> values) const {

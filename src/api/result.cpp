@@ -1,14 +1,14 @@
 #include "api/access.hpp"
 #include "config/toml_writer.hpp"
 #include "config/validate.hpp"
-#include "density/fold.hpp"
+#include "convolution/species.hpp"
 #include "formats/export.hpp"
 #include "formats/inputs.hpp"
 #include "formats/result_file.hpp"
 #include "results/hessian.hpp"
-#include "results/merge.hpp"
 #include "results/sample_size.hpp"
 #include "run/evolve.hpp"
+#include "run/merge.hpp"
 #include "run/set_members.hpp"
 #include "util/parallel.hpp"
 
@@ -51,6 +51,10 @@ std::vector<Parton> Result::partons() const {
 
 std::optional<FitReport> Result::fit_report() const {
   return data_->result.fit ? std::optional(data_->result.fit->report) : std::nullopt;
+}
+
+std::vector<FittedData> Result::fitted_data() const {
+  return data_->result.fit ? data_->result.fit->data : std::vector<FittedData>();
 }
 
 std::vector<Result> Result::hessian_members() const {
@@ -96,10 +100,7 @@ ExportReport export_set(std::span<const Result> members, const std::filesystem::
 }
 
 Result fold_set(const Result& kernels, const std::string& pdf) {
-  StartSettings start = Access::of(kernels).settings.start;
-  start.pdf = pdf;
-  start.factor = 1;
-  ResultData folded = fold_set(Access::of(kernels), start, true, usable_cores());
+  ResultData folded = fold(Access::of(kernels), start_from_set(Access::of(kernels), pdf));
   const auto warnings = folded.warnings;
   return with_warnings(std::move(folded), warnings, {});
 }

@@ -36,8 +36,7 @@ Estimate estimate_at(const Evaluator& evaluator, const ListedPoint& listed, cons
 
 /// A TMDlib set has flavours, from which its sea and its valence quarks follow.
 Evaluator evaluator_of(const ResultData& result, Parton parton) {
-  if (result.set && result.find(parton) == nullptr)
-    return {with_ccfm_species(result, Scheme::standard), parton};
+  if (result.set && result.find(parton) == nullptr) return {with_ccfm_species(result), parton};
   return {result, parton};
 }
 

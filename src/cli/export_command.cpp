@@ -2,6 +2,7 @@
 #include "cli/input.hpp"
 #include "cli/signals.hpp"
 #include "formats/export.hpp"
+#include "physics/set_keys.hpp"
 #include "run/set_members.hpp"
 
 namespace ccfm::cli {
@@ -27,7 +28,7 @@ void print_departures(const ExportReport& report) {
 
 void warn_of_kernel(const ResultData& result, ExportFormat format) {
   const bool bin_averages =
-      format == ExportFormat::updfevolv && result.settings.evolution.scheme == Scheme::updfevolv;
+      format == ExportFormat::updfevolv && result.settings.evolution.scheme->has_fortran_bins;
   if (result.is_kernel(result.species.front().parton) && !bin_averages)
     warn(
         "this is a kernel, and point values cannot hold its delta function at x = 1; fold it first for a "

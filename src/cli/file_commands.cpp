@@ -2,13 +2,12 @@
 #include "cli/commands.hpp"
 #include "cli/input.hpp"
 #include "config/toml_writer.hpp"
-#include "density/fold.hpp"
+#include "convolution/species.hpp"
 #include "formats/config_file.hpp"
 #include "plot/renderer.hpp"
-#include "results/finalise.hpp"
-#include "results/merge.hpp"
 #include "results/sample_size.hpp"
 #include "results/tmd_set.hpp"
+#include "run/merge.hpp"
 #include "util/parallel.hpp"
 
 namespace ccfm::cli {
@@ -29,23 +28,17 @@ void warn_of_ignored_keys(const Settings& kernel, Settings config) {
 int fold_command(const Path& kernel_path, const Path& config, const Path& output) {
   check_not_an_input(output, {kernel_path, config});
   check_writable(output);
-  ResultData kernel = load_input(kernel_path);
+  const ResultData kernel = load_input(kernel_path);
   if (kernel.set)
     reject("{} is a TMDlib set, which has no kernels, so it cannot be folded", kernel_path.string());
-  const bool pb = kernel.settings.evolution.pb();
-  const auto is_kernel = [&](const Species& one) { return kernel.is_kernel(one.parton); };
-  if (!pb && std::none_of(kernel.species.begin(), kernel.species.end(), is_kernel))
-    reject(R"({} is a density, not a kernel, so it cannot be folded; evolve with form = "kernel")",
-           kernel_path.string());
-  // Its densities are carried along, with their correlations.
-  if (!pb && kernel.has_sums() && !std::all_of(kernel.species.begin(), kernel.species.end(), is_kernel))
-    finalise(kernel, true);
+  const auto can_be_folded = [&](const Species& one) { return has_kernel(kernel, one.parton); };
+  if (std::none_of(kernel.species.begin(), kernel.species.end(), can_be_folded)) {
+    reject(
+        R"({} is a density, not a kernel, and keeps no kernels, so it cannot be folded; fold the result of evolve or merge, without method = "direct")",
+        kernel_path.string());
+  }
   Settings base = kernel.settings;
-  base.start = {};
-  base.start.by_flavour = pb;
-  base.start.pdf = kernel.settings.start.pdf;
-  base.start.hadron = kernel.settings.start.hadron;
-  base.start.partons = pb ? all_flavours() : kernel.settings.start.partons;
+  base.start = blank_start_for(kernel);
   const Settings settings = load_config(config, warn, base);
   ResultData folded = fold(kernel, settings.start);
   folded.settings.dis = settings.dis;
@@ -86,9 +79,9 @@ int plot_command(const std::vector<std::string>& files, const std::vector<std::s
   bool any_without_pi = false;
   for (std::size_t i = 0; i < files.size(); ++i) {
     ResultData result = load_input(files[i], true);
-    if (is_ccfm_set(result) && !flavours) result = with_ccfm_species(result, Scheme::standard);
+    if (is_ccfm_set(result) && !flavours) result = with_ccfm_species(result);
     any_set = any_set || result.set;
-    any_without_pi = any_without_pi || result.settings.evolution.scheme == Scheme::updfevolv;
+    any_without_pi = any_without_pi || result.settings.evolution.scheme->gluon_factor != 1;
     figure.add(result, i < labels.size() ? labels[i] : files[i]);
   }
   if (any_set && any_without_pi)

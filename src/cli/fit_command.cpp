@@ -49,7 +49,11 @@ class BestPoint {
     if (!std::filesystem::exists(path_, ignored)) return settings;
     if (resume) {
       note(fmt::format("resuming from {}", path_.string()));
-      return with_values(settings, values_of(prepared_for_fit(load_config(path_, warn))));
+      const Settings best = prepared_for_fit(load_config(path_, warn));
+      if (best.start.main_form() != settings.start.main_form())
+        reject("{} has another form of the start than this fit", path_.string());
+      const FreeParameters parameters(settings);
+      return parameters.settings_at(parameters.values_in(best));
     }
     std::filesystem::rename(path_, path_.string() + ".old");
     warn(fmt::format("starting afresh, as --resume was not given; the earlier best point is kept as {}.old",
@@ -94,7 +98,7 @@ int fit_command(const RunOptions& options) {
   inputs.emplace_back(options.config);
   check_not_an_input(options.output, inputs);
   check_writable(options.output);
-  static_cast<void>(bounds_of(settings));
+  static_cast<void>(FreeParameters(settings));
 
   BestPoint best(options.output);
   FitControl control{choose_hardware({settings.run.backend, options.threads, options.gpus, options.simd, {}}),
@@ -103,7 +107,7 @@ int fit_command(const RunOptions& options) {
                        return stop_signal == 0;
                      },
                      [&](const Settings& point) { best.keep(point); }};
-  std::vector<DataSet> data = load_data(settings.fit, control.hardware.threads, warn);
+  std::vector<DataSet> data = load_data(settings, control.hardware.threads, warn);
   settings = best.start(settings, options.resume);
   const SignalTrap trap;
   if (!options.quiet) note("back end: " + control.hardware.description);
@@ -127,7 +131,9 @@ int fit_command(const RunOptions& options) {
     say_stopped();
     return 128 + stop_signal;
   }
-  save_or_rescue(*density, options.output, save_result);
+  save_or_rescue(*density, options.output, [&](const ResultData& result, const Path& path) {
+    save_on_threads(result, path, control.hardware.threads);
+  });
   for (const std::string& warning : density->warnings) warn(warning);
   if (!options.quiet) note(fmt::format("wrote {} in {}", options.output, duration_text(display.seconds())));
   const FitReport& report = density->fit->report;

@@ -3,7 +3,7 @@
 #include "cli/fit_text.hpp"
 #include "cli/input.hpp"
 #include "config/toml_writer.hpp"
-#include "results/finalise.hpp"
+#include "results/binning.hpp"
 #include "results/precision.hpp"
 #include "results/rebin.hpp"
 #include "results/sample_size.hpp"
@@ -44,7 +44,7 @@ std::string set_lines(const SetRecord& set) {
 }
 
 /// At each power of ten inside the grid, by interpolation in ln p, and at its end.
-std::string raw_line(const ResultData& result, std::span<const Species> cascade) {
+std::string raw_line(const ResultData& result, const CascadeSums& cascade) {
   const std::vector<double> shares = raw_shares(cascade, result.chains());
   const std::vector<double> p = result.inner().p;
   Names items;
@@ -55,16 +55,15 @@ std::string raw_line(const ResultData& result, std::span<const Species> cascade)
     items.push_back(fmt::format("{:.3g} at {:g}", std::lerp(shares[i - 1], shares[i], t), decade));
   }
   items.push_back(fmt::format("{:.3g} at {:g} GeV", shares.back(), p.back()));
-  const Parton parton = cascade.front().parton;
-  std::string kept = is_valence(parton) ? name_of(parton) + " number" : "momentum";
-  if (result.settings.evolution.pb())
-    kept += cascade.back().parton == Parton::sea ? " from a gluon" : " from a quark";
+  const CascadeLayout& layout = cascade.layout;
+  std::string kept = is_valence(layout.source) ? layout.name + " number" : "momentum";
+  if (layout.name.starts_with("kernel ")) kept += layout.name.substr(layout.name.find(' '));
   return fmt::format("raw {}, over that at the start: {}\n", kept, join(items));
 }
 
 std::string run_lines(const ResultData& result) {
   std::string text =
-      entry("program:", fmt::format("ccfm {}, format {}", result.program_version, format_version_of(result)));
+      entry("program:", fmt::format("ccfm {}, format {}", result.program_version, result.stored_version));
   text += entry("back end:", result.backend);
   text += entry("chains:", std::to_string(result.chains()) +
                                (result.target > 0 ? " (a checkpoint of an unfinished run)" : ""));
@@ -80,7 +79,7 @@ std::string run_lines(const ResultData& result) {
                                             precision_of(result, bins).error, bins.size()));
   }
   if (result.has_sums() && result.chains() > 0) {
-    for (const auto cascade : cascades_of(result)) text += raw_line(result, cascade);
+    for (const CascadeSums& cascade : result.cascades) text += raw_line(result, cascade);
   }
   for (const auto& warning : sample_size_warnings(result)) text += entry("warning:", warning);
   if (result.fit) text += "\n" + fit_text(result.fit->report);

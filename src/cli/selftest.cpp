@@ -20,10 +20,11 @@ std::vector<std::pair<std::string, Settings>> test_cases() {
   sea.evolution.sea = Sea::tmd;
   Settings valence = gluons;
   valence.start.partons = {Parton::u_valence};
+  valence.run.method = Method::direct;  // So that chains also start from a distribution in x.
   Settings updfevolv = gluons;
-  updfevolv.evolution.scheme = Scheme::updfevolv;
+  updfevolv.evolution.scheme = named<Scheme>("updfevolv");
   Settings branching = gluons;
-  branching.set_scheme(Scheme::pb);
+  branching.set_scheme(named<Scheme>("pb"));
   return {{"standard scheme", gluons},
           {"standard scheme, with a sea", sea},
           {"valence quarks", valence},
@@ -40,7 +41,7 @@ struct Timed {
 
 Timed timed_run(Settings settings, const Hardware& hardware, std::optional<std::uint64_t> chains) {
   // A chain of the pb scheme is two long ones, and their fold is smooth.
-  settings.run.chains = settings.evolution.pb() ? *chains / 4 + 1 : chains;
+  settings.run.chains = settings.evolution.scheme->has_flavours ? *chains / 4 + 1 : chains;
   RunControl control;
   control.hardware = hardware;
   const Stopwatch watch;
@@ -61,9 +62,11 @@ Comparison compare_all(const ResultData& a, const ResultData& b) {
 }
 
 bool have_same_sums(const ResultData& a, const ResultData& b) {
-  return std::equal(
-      a.tallied().begin(), a.tallied().end(), b.tallied().begin(),
-      [](const Species& u, const Species& v) { return u.sums->tally.has_sums_of(v.sums->tally); });
+  return std::equal(a.cascades.begin(), a.cascades.end(), b.cascades.begin(),
+                    [](const CascadeSums& u, const CascadeSums& v) {
+                      return std::equal(u.tallies.begin(), u.tallies.end(), v.tallies.begin(),
+                                        std::mem_fn(&Tally::has_sums_of));
+                    });
 }
 
 /// The largest error of a GPU's fast functions, over twice the bound that NVIDIA documents.

@@ -18,16 +18,6 @@ struct Key {
   [[nodiscard]] std::string path() const { return std::string(section) + "." + name; }
 };
 
-/// Whether a key means nothing in the pb scheme.
-inline bool is_for_ccfm_alone(const std::string& path) {
-  for (const char* name : {"lambda_qcd", "coupling_loops", "coupling_scale_factor", "ordering", "splitting",
-                           "hard_coupling_scale", "soft_coupling_scale", "non_sudakov", "constraint",
-                           "scale_rule", "kt_cut", "sea", "sea_flavours", "normalise"}) {
-    if (path == std::string("evolution.") + name) return true;
-  }
-  return path == "start.A" || path == "start.valence_form" || path.starts_with("start.table");
-}
-
 /// Calls visit(key, field) for each field of `settings`.
 template <class SettingsType, class Visitor>
 void for_each_key(SettingsType& settings, const Visitor& visit) {
@@ -62,6 +52,7 @@ void for_each_key(SettingsType& settings, const Visitor& visit) {
   visit(Key{"start", "parton"}, start.partons);
   visit(Key{"start", "form"}, start.form);
   visit(Key{"start", "A", -1e9, 1e9}, start.a);
+  visit(Key{"start", "parameters", -1e9, 1e9}, start.parameters);
   visit(Key{"start", "valence_form"}, start.valence_form);
   visit(Key{"start", "pdf"}, start.pdf);
   visit(Key{"start", "hadron"}, start.hadron);
@@ -87,6 +78,7 @@ void for_each_key(SettingsType& settings, const Visitor& visit) {
   visit(Key{"run", "seed", 0, 0x1p63}, settings.run.seed);
   visit(Key{"run", "backend"}, settings.run.backend);
   visit(Key{"run", "shard"}, settings.run.shard);
+  visit(Key{"run", "method"}, settings.run.method);
 
   visit(Key{"dis", "m_light", 0.01, 10}, settings.dis.m_light);
   visit(Key{"dis", "m_charm", 0.1, 10}, settings.dis.m_charm);

@@ -33,6 +33,13 @@ class ValueReader {
     field = from_name<Enum>(node.as_string()->get(), where_);
   }
 
+  template <Listed Kind>
+  void read(const toml::node& node, const Kind*& field) const {
+    if (!node.is_string())
+      reject(R"({}: must be one of "{}")", where_, join(listed_names<Kind>(), R"(", ")"));
+    field = named<Kind>(node.as_string()->get(), where_);
+  }
+
   void read(const toml::node& node, double& field) const {
     const bool z_max = key_.path() == "evolution.z_max";
     if (z_max && node.value_or(std::string()) == "dynamic") {
@@ -74,20 +81,37 @@ class ValueReader {
   }
 
   void read(const toml::node& node, std::vector<std::string>& field) const {
-    field = items<std::string>(node);
-    if (field.empty()) reject("{}: the list is empty", where_);
+    Names chosen = items<std::string>(node);
+    if (key_.path() == "fit.free") {
+      std::sort(chosen.begin(), chosen.end(),
+                [&](const auto& a, const auto& b) { return place_of_parameter(a) < place_of_parameter(b); });
+      if (chosen.size() == 1) static_cast<void>(place_of_parameter(chosen.front()));
+      const auto twice = std::adjacent_find(chosen.begin(), chosen.end());
+      if (twice != chosen.end()) reject("{}: {} is listed twice", where_, *twice);
+    } else if (chosen.empty()) {
+      reject("{}: the list is empty", where_);
+    }
+    field = std::move(chosen);
   }
 
-  void read(const toml::node& node, std::map<Variable, Range>& field) const {
+  void read(const toml::node& node, std::map<std::string, double>& field) const {
+    if (!node.is_table()) reject("{}: must be a table of numbers, such as {{ Bg = 0.1 }}", where_);
+    std::map<std::string, double> numbers;
+    for (const auto& [name, item] : *node.as_table())
+      ValueReader(key_, where_ + ": " + excerpt(name.str())).read(item, numbers[std::string(name.str())]);
+    field = std::move(numbers);
+  }
+
+  void read(const toml::node& node, std::map<std::string, Range>& field) const {
     if (!node.is_table()) reject("{}: must be a table, such as {{ q0 = [1.5, 3] }}", where_);
-    std::map<Variable, Range> bounds;
+    std::map<std::string, Range> bounds;
     for (const auto& [name, item] : *node.as_table()) {
       std::vector<double> ends;
       read(item, ends);
       if (ends.size() != 2 || ends[0] >= ends[1])
         reject("{}: {} needs a lower bound and a higher upper one, as in [1.5, 3] or [0, inf]", where_,
                excerpt(name.str()));
-      bounds[from_name<Variable>(name.str(), where_)] = {ends[0], ends[1]};
+      bounds[parameter_names()[place_of_parameter(name.str())]] = {ends[0], ends[1]};
     }
     field = std::move(bounds);
   }
@@ -144,6 +168,11 @@ class ValueReader {
   }
 
  private:
+  /// Throws if no start, observable or scheme has it.
+  [[nodiscard]] std::size_t place_of_parameter(std::string_view name) const {
+    return place_among(parameter_names(), name, where_);
+  }
+
   /// A list, or one item in its place.
   template <class T>
   [[nodiscard]] std::vector<T> items(const toml::node& node) const {
@@ -277,14 +306,19 @@ void set_key(Settings& settings, const std::string& path, std::string_view value
     }
   }
   if (holder.size() != 1) reject("{}: '{}' is more than one value", where, excerpt(value));
-  const std::string bound = "fit.bounds.";
-  if (!path.starts_with(bound)) return read_key(settings, canonical_path(path), *holder.get("value"), where);
+  const std::string table = path.substr(0, path.find('.', path.find('.') + 1));
+  if (table == path || (table != "fit.bounds" && table != "start.parameters"))
+    return read_key(settings, canonical_path(path), *holder.get("value"), where);
+
+  // One entry of a table joins the others.
   toml::table one;
-  one.insert(path.substr(bound.size()), *holder.get("value"));
+  one.insert(path.substr(table.size() + 1), *holder.get("value"));
   Settings changed;
-  read_key(changed, "fit.bounds", one, where);
+  read_key(changed, table, one, where);
   changed.fit.bounds.merge(settings.fit.bounds);
+  changed.start.parameters.merge(settings.start.parameters);
   settings.fit.bounds = changed.fit.bounds;
+  settings.start.parameters = changed.start.parameters;
 }
 
 void reset_key(Settings& settings, const std::string& path, const std::string& where) {

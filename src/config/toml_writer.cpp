@@ -33,6 +33,11 @@ std::string spell(Enum value) {
   return spell(name_of(value));
 }
 
+template <Listed Kind>
+std::string spell(const Kind* value) {
+  return spell(value->name);
+}
+
 template <class List>
 std::string spell_list(const List& values) {
   Names items;
@@ -42,13 +47,18 @@ std::string spell_list(const List& values) {
 
 std::string spell(const std::vector<double>& values) { return spell_list(values); }
 std::string spell(const Names& values) { return spell_list(values); }
-std::string spell(const std::vector<Variable>& values) { return spell_list(values); }
-std::string spell(const std::map<Variable, Range>& bounds) {
+std::string spell(const Range& range) { return spell_list(std::array{range.low, range.high}); }
+
+/// Of parameters, in their order.
+template <class T>
+std::string spell(const std::map<std::string, T>& table) {
   Names items;
-  for (const auto& [variable, range] : bounds)
-    items.push_back(name_of(variable) + " = " + spell_list(std::array{range.low, range.high}));
+  for (const std::string& name : table.empty() ? Names{} : parameter_names()) {
+    if (table.contains(name)) items.push_back(name + " = " + spell(table.at(name)));
+  }
   return items.empty() ? "" : "{ " + join(items) + " }";
 }
+
 std::string spell(const Parameters& values) { return spell_list(values); }
 std::string spell(const Masses& values) { return spell_list(values); }
 std::string spell(const std::vector<Parton>& partons) {
@@ -66,7 +76,7 @@ std::vector<std::pair<Key, std::string>> spelled_keys(const Settings& settings) 
   std::vector<std::pair<Key, std::string>> keys;
   for_each_key(settings, [&](const Key& key, const auto& field) { keys.emplace_back(key, spell(field)); });
   for (auto& [key, value] : keys) {
-    if (settings.evolution.pb() && is_for_ccfm_alone(key.path())) value.clear();
+    if (!settings.evolution.scheme->refusal_of(key.path()).empty()) value.clear();
     if (key.path() == "evolution.z_max" && settings.evolution.z_max == kDynamicZMax) value = R"("dynamic")";
   }
   return keys;
@@ -77,25 +87,14 @@ std::vector<std::pair<Key, std::string>> spelled_keys(const Settings& settings) 
 Settings with_defaults(Settings settings) {
   auto& evolution = settings.evolution;
   evolution.start_scale = evolution.input_scale();
-  if (!evolution.pb()) evolution.kt_cut = evolution.min_kt();
-  if (evolution.pb()) {
-    evolution.alpha_s = evolution.alpha_s.value_or(kDefaultAlphaS);
-    evolution.z_max = evolution.fixed_z_max().value_or(kDynamicZMax);
-    evolution.intrinsic_kt2 = evolution.start_kt2();
-    evolution.order = evolution.order.value_or(Order::nlo);
-    evolution.coupling_scale = evolution.coupling_scale.value_or(SoftScale::q);
-    evolution.masses = evolution.quark_masses();
-  } else if (!evolution.fixed_z_max()) {
-    evolution.z_max.reset();
-  }
-  if (evolution.alpha_s) {
-    evolution.alpha_s_scale = evolution.alpha_s_scale.value_or(kZMass);
-  } else {
-    evolution.lambda_qcd = evolution.lambda_qcd.value_or(kDefaultLambda);
-  }
+  evolution.scheme->fill_defaults(evolution);
+  if (evolution.alpha_s) evolution.alpha_s_scale = evolution.alpha_s_scale.value_or(kZMass);
+
   auto& start = settings.start;
-  const bool valence_kernel = start.form_of(Parton::u_valence) == Form::kernel;
-  start.form = start.form_of(start.partons.front());
+  const bool valence_kernel = start.form_of(Parton::u_valence)->is_kernel;
+  start.form = start.main_form();
+  for (const StartForm::Number& number : start.main_form()->numbers)
+    start.parameters.emplace(number.name, number.usual_value);
   start.valence_form.reset();
   if (!start.valence_only() && is_valence(start.partons.back())) {
     start.valence_form = valence_kernel ? ValenceForm::kernel : ValenceForm::collinear;
@@ -112,6 +111,7 @@ std::string to_toml(const Settings& settings, Spelling spelling) {
   for (const auto& [key, value] :
        spelled_keys(spelling == Spelling::as_given ? settings : with_defaults(settings))) {
     const bool untouched = (key.path().starts_with("dis.") && settings.dis == QuarkMasses{}) ||
+                           (key.path() == "run.method" && settings.run.method == Method::automatic) ||
                            (key.path().starts_with("fit.") && settings.fit == FitSettings{});
     if (untouched && spelling == Spelling::stored) continue;
     if (section != key.section) {

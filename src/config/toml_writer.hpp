@@ -11,7 +11,7 @@ namespace ccfm {
 Settings with_defaults(Settings settings);
 
 enum class Spelling {
-  stored,    ///< With every default, but without a [dis] or [fit] that has nothing else.
+  stored,    ///< With every default, but without run.method, [dis] or [fit] if they have nothing else.
   complete,  ///< With those too.
   as_given,  ///< The defaults that follow other keys stay unset.
 };

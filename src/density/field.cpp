@@ -1,4 +1,5 @@
 #include "density/field.hpp"
+#include "util/lagrange.hpp"
 
 namespace ccfm {
 namespace {
@@ -99,22 +100,11 @@ void add_first_steps(std::span<const double> t, double first, std::vector<double
   }
 }
 
-/// The weights of the polynomial through `nodes`.
-std::array<double, 4> lagrange_weights(std::span<const double> nodes, double at) {
-  std::array<double, 4> weights{};
-  for (std::size_t i = 0; i < nodes.size(); ++i) {
-    weights[i] = 1;
-    for (std::size_t j = 0; j < nodes.size(); ++j)
-      weights[i] *= i == j ? 1 : (at - nodes[j]) / (nodes[i] - nodes[j]);
-  }
-  return weights;
-}
-
 }  // namespace
 
 Landmarks::Landmarks(const EvolutionSettings& evolution, Parton parton) : onset(onset_of(evolution, parton)) {
   starts_empty = onset > evolution.first_scale();
-  kt2_cut = evolution.pb() ? 0 : std::pow(evolution.min_kt(), 2);
+  kt2_cut = std::pow(evolution.min_kt(), 2);
   kt2_of_drift = std::max(4 * evolution.start_kt2(), kt2_cut);
   // A child then counts from its own scale, down to q0, whatever its kt.
   if (evolution.scale_rule == ScaleRule::last_emission && evolution.ordering == Ordering::angular) {
@@ -177,9 +167,9 @@ const Patch* Field::patch_at(const Place& place, double t) const {
 Field::Polynomial Field::near_onset(const Place& place, double t) const {
   const std::size_t count = first_steps_.size();
   t = first_steps_.back() == 0 ? 0 : std::max(t, 0.0);
-  Polynomial result{lagrange_weights(first_steps_, t)};
+  Polynomial result{lagrange_weights<4>(first_steps_, t)};
   const auto lower_order =
-      lagrange_weights(std::span(first_steps_).first(std::max<std::size_t>(count, 2) - 1), t);
+      lagrange_weights<4>(std::span(first_steps_).first(std::max<std::size_t>(count, 2) - 1), t);
   std::array<double, 4> values{};
   double last_term = 0;
   double unseen = 1;

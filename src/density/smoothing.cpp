@@ -230,7 +230,7 @@ void smooth_plateau(BinTable& table, double width2) {
 
 void smooth(BinTable& table, const Axes& outer, const EvolutionSettings& evolution) {
   rejoin_halves(table, outer, kEndOfPlateau * evolution.start_kt2());
-  if (evolution.pb()) smooth_plateau(table, evolution.start_kt2());
+  if (!evolution.scheme->has_kt_cut) smooth_plateau(table, evolution.start_kt2());
 }
 
 }  // namespace ccfm

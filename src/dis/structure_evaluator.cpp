@@ -14,7 +14,7 @@ constexpr double kReachInP = 1.15;  // The first slice of the updfevolv preset l
 
 /// Rows are not interpolated, so the integral over kt is kept exactly, also across the step at kt_cut.
 Field row_field(const ResultData& result) {
-  if (result.settings.evolution.pb())
+  if (result.settings.evolution.scheme->has_flavours)
     reject(
         R"(structure functions by kt-factorisation are for the CCFM schemes, and this result has scheme = "pb")");
   for (const Species& one : result.species) {
@@ -41,7 +41,7 @@ StructureEvaluator::StructureEvaluator(const ResultData& result, const QuarkMass
         valence_.emplace_back(species.parton, integral_field(density, species.parton, KtRange::all));
     }
   };
-  is_ccfm_set(result) ? add_valence(with_ccfm_species(result, Scheme::standard)) : add_valence(result);
+  is_ccfm_set(result) ? add_valence(with_ccfm_species(result)) : add_valence(result);
 }
 
 void StructureEvaluator::check(Observable observable, const DisPoint& point) const {

@@ -15,7 +15,7 @@ struct ChiSquare::Terms {
 
 ChiSquare::ChiSquare(std::vector<DataSet> sets) : sets_(std::move(sets)), places_(sets_.size()) {
   for (std::size_t set = 0; set < sets_.size(); ++set) {
-    for (std::size_t i = 0; i < sets_[set].points.size(); ++i) rows_.emplace_back(set, i);
+    for (std::size_t i = 0; i < sets_[set].points.size(); ++i) points_.emplace_back(set, i);
     for (const SystematicSource& source : sets_[set].sources) {
       places_[set].push_back(static_cast<std::size_t>(
           std::find(sources_.begin(), sources_.end(), source.name) - sources_.begin()));
@@ -28,31 +28,32 @@ namespace {
 
 double scale_of(const SystematicSource& source, double prediction, double data) {
   if (source.power == 1) return prediction;
-  return data * std::pow(prediction / data, source.power);
+  return data * std::pow(std::abs(prediction / data), source.power);
 }
 
 }  // namespace
 
 ChiSquare::Terms ChiSquare::terms(std::span<const double> predictions) const {
-  const auto size = std::ssize(rows_);
+  const auto size = std::ssize(points_);
   Terms t;
   t.sigma = t.logarithm = t.growth = t.pulls = Eigen::VectorXd::Zero(size);
   t.effect = Eigen::MatrixXd::Zero(size, std::ssize(sources_));
   for (Eigen::Index i = 0; i < size; ++i) {
-    const auto [set, index] = rows_[i];
-    const Measurement& row = sets_[set].points[index];
+    const auto [set, index] = points_[i];
+    const Measurement& point = sets_[set].points[index];
     const double m = predictions[i];
-    const double poisson = row.statistical * row.statistical * row.value * m;
-    const double linear = std::pow(row.uncorrelated * m, 2);
-    const double variance = poisson + linear + std::pow(row.constant * row.value, 2);
+    const double poisson = point.statistical * point.statistical * std::abs(point.value * m);
+    const double linear = std::pow(point.uncorrelated * m, 2);
+    const double variance = poisson + linear + std::pow(point.constant * point.value, 2);
     t.sigma[i] = std::sqrt(variance);
     t.logarithm[i] =
-        2 * std::log(t.sigma[i] / (row.value * std::hypot(row.statistical, row.uncorrelated, row.constant)));
-    t.growth[i] = (poisson + 2 * linear) / (m * variance);
-    t.pulls[i] = (m - row.value) / t.sigma[i];
-    for (std::size_t j = 0; j < row.correlated.size(); ++j)
+        2 * std::log(t.sigma[i] / (std::abs(point.value) *
+                                   std::hypot(point.statistical, point.uncorrelated, point.constant)));
+    t.growth[i] = m != 0 ? (poisson + 2 * linear) / (m * variance) : 0;
+    t.pulls[i] = (m - point.value) / t.sigma[i];
+    for (std::size_t j = 0; j < point.correlated.size(); ++j)
       t.effect(i, static_cast<Eigen::Index>(places_[set][j])) +=
-          row.correlated[j] * scale_of(sets_[set].sources[j], m, row.value) / t.sigma[i];
+          point.correlated[j] * scale_of(sets_[set].sources[j], m, point.value) / t.sigma[i];
   }
   Eigen::MatrixXd normal = Eigen::MatrixXd::Identity(t.effect.cols(), t.effect.cols());
   if (!sources_.empty()) normal.selfadjointView<Eigen::Lower>().rankUpdate(t.effect.transpose());
@@ -62,20 +63,21 @@ ChiSquare::Terms ChiSquare::terms(std::span<const double> predictions) const {
   return t;
 }
 
-void ChiSquare::describe(std::span<const double> predictions, FitReport& report) const {
+void ChiSquare::describe(std::span<const double> predictions, FitRecord& record) const {
   const Terms t = terms(predictions);
+  FitReport& report = record.report;
   report.chi2 = t.pulls.squaredNorm() + t.shifts.squaredNorm() + t.logarithm.sum();
-  report.sets.clear();
-  report.points.clear();
+  record.data.clear();
   report.shifts.clear();
-  for (const DataSet& set : sets_) report.sets.push_back({set.name, set.observable, set.points.size(), 0});
+  for (const DataSet& set : sets_) record.data.push_back({set.name, set.quantity, set.columns, 0, {}});
   for (Eigen::Index i = 0; i < t.pulls.size(); ++i) {
-    const auto [set, index] = rows_[i];
-    const Measurement& row = sets_[set].points[index];
-    report.sets[set].chi2 += t.pulls[i] * t.pulls[i] + t.logarithm[i];
-    report.points.push_back(
-        {set, row.point, row.value, predictions[i] - t.pulls[i] * t.sigma[i], t.sigma[i], predictions[i]});
+    const auto [set, index] = points_[i];
+    const Measurement& point = sets_[set].points[index];
+    record.data[set].chi2 += t.pulls[i] * t.pulls[i] + t.logarithm[i];
+    record.data[set].points.push_back({point.kinematics, point.value,
+                                       predictions[i] - t.pulls[i] * t.sigma[i], t.sigma[i], predictions[i]});
   }
+  record.fill_report();
   for (Eigen::Index j = 0; j < t.shifts.size(); ++j) report.shifts.push_back({sources_[j], t.shifts[j]});
 }
 
@@ -88,18 +90,19 @@ void ChiSquare::linearise(std::span<const double> predictions, std::span<const d
   Eigen::Map<Eigen::VectorXd>(residuals.data(), std::ssize(residuals)) << t.pulls, t.shifts, root;
   if (slopes.empty()) return;
 
-  const auto size = std::ssize(rows_);
+  const auto size = std::ssize(points_);
   Eigen::VectorXd response(size);  // Of a pull to its prediction, at fixed shifts.
   for (Eigen::Index i = 0; i < size; ++i) {
-    const auto [set, index] = rows_[i];
-    const Measurement& row = sets_[set].points[index];
+    const auto [set, index] = points_[i];
+    const Measurement& point = sets_[set].points[index];
     double shifted = 0;
-    for (std::size_t j = 0; j < row.correlated.size(); ++j) {
+    for (std::size_t j = 0; j < point.correlated.size(); ++j) {
       const SystematicSource& source = sets_[set].sources[j];
-      shifted += source.power * row.correlated[j] * scale_of(source, predictions[i], row.value) *
+      shifted += source.power * point.correlated[j] * scale_of(source, predictions[i], point.value) *
                  t.shifts[static_cast<Eigen::Index>(places_[set][j])];
     }
-    response[i] = (1 - shifted / predictions[i]) / t.sigma[i] - t.pulls[i] * t.growth[i] / 2;
+    response[i] = (1 - (predictions[i] != 0 ? shifted / predictions[i] : 0)) / t.sigma[i] -
+                  t.pulls[i] * t.growth[i] / 2;
   }
   for (std::size_t k = 0; k < slopes.size() / points(); ++k) {
     const Eigen::Map<const Eigen::VectorXd> slope(&slopes[k * points()], size);

@@ -3,21 +3,21 @@
 
 #include <span>
 
-#include "ccfm/fit_report.hpp"
-#include "dis/data_set.hpp"
+#include "data/data_set.hpp"
+#include "results/fit_record.hpp"
 
 namespace ccfm {
 
-/// Predictions are in the order of the sets and their points, and must be above 0.
+/// Predictions are in the order of the sets and their points. They may have either sign.
 class ChiSquare {
  public:
   explicit ChiSquare(std::vector<DataSet> sets);
 
   [[nodiscard]] const std::vector<DataSet>& sets() const { return sets_; }
-  [[nodiscard]] std::size_t points() const { return rows_.size(); }
+  [[nodiscard]] std::size_t points() const { return points_.size(); }
 
   /// Fills in chi2, the sets, the points and the shifts.
-  void describe(std::span<const double> predictions, FitReport& report) const;
+  void describe(std::span<const double> predictions, FitRecord& record) const;
 
   /// As least squares: the pulls, the shifts, and the root of the logarithmic terms plus offset().
   [[nodiscard]] std::size_t residuals() const { return points() + sources_.size() + 1; }
@@ -32,7 +32,7 @@ class ChiSquare {
   [[nodiscard]] Terms terms(std::span<const double> predictions) const;
 
   std::vector<DataSet> sets_;
-  std::vector<std::pair<std::size_t, std::size_t>> rows_;  ///< The set and the point.
+  std::vector<std::pair<std::size_t, std::size_t>> points_;  ///< The set and the point.
   std::vector<std::string> sources_;
   std::vector<std::vector<std::size_t>> places_;  ///< [set][its source]: the place in sources_.
 };

@@ -1,81 +1,68 @@
 #include "fit/data.hpp"
 
-#include <map>
-#include <tuple>
-
-#include "dis/observable.hpp"
-#include "formats/nnpdf_data.hpp"
-#include "formats/xfitter_data.hpp"
-#include "util/parallel.hpp"
-#include "util/text.hpp"
+#include "observables/observable.hpp"
 
 namespace ccfm {
 namespace {
 
-bool is_physical(const DisPoint& point) { return point.x > 0 && point.x < 1 && point.q2 > 0; }
-
-DataSet load_file(const std::string& name, const Warn& warn) {
-  std::error_code ignored;
-  if (!std::filesystem::exists(name, ignored))
-    fail(ErrorKind::io, R"(fit.data: '{}' is no file, nor "hera", "hera-charm" or "hera-beauty")", name);
-  return parse_xfitter_data(read_file(name, 64 * kMebibyte), name, warn);
+const DataSource& source_of(const std::string& entry) {
+  std::vector<std::string> known;
+  for (const DataSource* source : DataSource::all()) {
+    if (source->has(entry)) return *source;
+    for (const std::string& name : source->names()) known.push_back(name);
+  }
+  fail(ErrorKind::io, R"(fit.data: '{}' is no file, nor one of "{}")", entry, join(known, R"(", ")"));
 }
 
-const char* problem_of(const DataSet& set, const Measurement& row) {
-  if (!is_physical(row.point)) return "x must lie between 0 and 1, and Q2 above 0";
-  if (is_cross_section(set.observable) && !(row.point.y > 0 && row.point.y <= 1))
-    return "y must be above 0 and at most 1";
-  if (!(row.value > 0)) return "the value must be above 0, since the errors scale with it";
-  double total = std::hypot(row.statistical, row.uncorrelated, row.constant);
+std::string problem_of_errors(const Measurement& point) {
+  if (!std::isnormal(point.value)) return "the value must not be 0, since the errors are relative to it";
+  double total = std::hypot(point.statistical, point.uncorrelated, point.constant);
   if (total < 1e-9) return "it has no uncorrelated error; covariance matrices are not supported";
-  for (const double error : row.correlated) total += std::abs(error);
-  return total < 1e9 ? nullptr : "an error is out of all proportion to the value";
+  for (const double error : point.correlated) total += std::abs(error);
+  return total < 1e9 ? "" : "an error is out of all proportion to the value";
 }
 
 }  // namespace
 
-void check_data(const std::vector<DataSet>& sets) {
-  std::map<std::tuple<float, float, float>, std::pair<const DataSet*, std::size_t>> seen;
+void check_data(const Settings& settings, const std::vector<DataSet>& sets) {
+  std::map<std::array<float, 3>, std::pair<const DataSet*, std::size_t>>
+      seen;  // By the value and two columns.
   for (const DataSet& set : sets) {
+    const ObservableModel& observable = observable_for(settings, set);
     std::size_t repeats = 0;
-    for (const Measurement& row : set.points) {
-      if (const char* problem = problem_of(set, row))
-        reject("{}:{}: this point cannot be fitted: {}", set.file, row.line, problem);
-      const auto key = std::tuple<float, float, float>(row.point.x, row.point.q2, row.value);
-      const auto& [other, line] = seen.emplace(key, std::pair{&set, row.line}).first->second;
+    for (const Measurement& point : set.points) {
+      std::string problem = observable.problem_of(set, point);
+      if (problem.empty()) problem = problem_of_errors(point);
+      if (!problem.empty()) reject("{}:{}: this point cannot be fitted: {}", set.file, point.line, problem);
+
+      std::array<float, 3> key = {static_cast<float>(point.value)};
+      for (std::size_t i = 0; i < 2 && i < point.kinematics.size(); ++i)
+        key.at(i + 1) = static_cast<float>(point.kinematics[i]);
+      const auto& [other, line] = seen.emplace(key, std::pair{&set, point.line}).first->second;
       if (other != &set && 2 * ++repeats > set.points.size())
         reject("{}:{}: this point and most others are also in {}:{}; fit.data must name each set once",
-               set.file, row.line, other->file, line);
+               set.file, point.line, other->file, line);
     }
   }
 }
 
-std::vector<DataSet> load_data(const FitSettings& fit, std::size_t threads, const Warn& warn,
+std::vector<DataSet> load_data(const Settings& settings, std::size_t threads, const Warn& warn,
                                const Path& package) {
-  const auto wanted = [&](const DisPoint& point) {
-    constexpr double kSlack = 1 + 1e-9;
-    return !is_physical(point) || (point.q2 * kSlack >= fit.q2_min && point.q2 <= fit.q2_max * kSlack &&
-                                   point.x <= fit.x_max * kSlack);
+  const auto wanted = [&](const DataSet& set, const Measurement& point) {
+    return observable_for(settings, set).passes_cuts(settings, point);
   };
   std::vector<DataSet> sets;
-  for (const std::string& name : fit.data) {
-    const std::size_t first = sets.size();
-    if (const auto packaged = packaged_sets(name); !packaged.empty()) {
-      const Path commondata = find_commondata(package);
-      sets.resize(first + packaged.size());
-      parallel_for(packaged.size(), threads, [&](std::size_t i, std::size_t /*worker*/) {
-        sets[first + i] = load_packaged(packaged[i], commondata, wanted);
-      });
-    } else {
-      std::erase_if(sets.emplace_back(load_file(name, warn)).points,
-                    [&](const Measurement& row) { return !wanted(row.point); });
+  std::string cuts = "is there";
+  for (const std::string& entry : settings.fit.data) {
+    const std::size_t before = sets.size();
+    for (DataSet& set : source_of(entry).load(entry, {settings, threads, warn, package, wanted})) {
+      cuts = observable_for(settings, set).cuts_text(settings);
+      std::erase_if(set.points, [&](const Measurement& point) { return !wanted(set, point); });
+      if (!set.points.empty()) sets.push_back(std::move(set));
     }
-    std::erase_if(sets, [](const DataSet& set) { return set.points.empty(); });
-    if (sets.size() == first) warn(fmt::format("no point of {} passes the cuts", name));
+    if (sets.size() == before) warn(fmt::format("no point of {} passes the cuts", entry));
   }
-  if (sets.empty())
-    reject("no point of {} has Q2 from q2_min = {} to q2_max = {}, and x up to x_max = {}", join(fit.data),
-           fit.q2_min, fit.q2_max, fit.x_max);
+  if (sets.empty()) reject("no point of {} {}", join(settings.fit.data), cuts);
   return sets;
 }
 

@@ -1,11 +1,8 @@
 #include "fit/local_model.hpp"
 
-#include <Eigen/Core>
-
 namespace ccfm {
 
-Stencil::Stencil(const Values& centre, std::vector<Variable> slow, const Bounds& bounds, double step,
-                 bool pairs)
+Stencil::Stencil(const Values& centre, Indices slow, const Bounds& bounds, double step, bool pairs)
     : centre_(centre), slow_(std::move(slow)), pairs_(pairs) {
   const std::vector<int> middle(slow_.size());
   offsets_.push_back(middle);
@@ -69,68 +66,75 @@ Bounds Stencil::within(Bounds bounds, double steps) const {
   return bounds;
 }
 
-LocalModel::LocalModel(Stencil stencil, const std::vector<Sample>& samples, std::vector<double> nodes,
-                       std::optional<std::size_t> left_out)
-    : stencil_(std::move(stencil)), nodes_(std::move(nodes)) {
-  const auto means = [&](const std::vector<PerGroup>& values) {
-    std::vector<double> result;
-    result.reserve(values.size());
-    for (const PerGroup& groups : values) {
-      const double sum = std::accumulate(groups.begin(), groups.end(), 0.0);
-      result.push_back(left_out ? (sum - groups[*left_out]) / (kGroups - 1) : sum / kGroups);
-    }
-    return result;
-  };
-  for (const Sample& sample : samples) places_.push_back({means(sample.gluon), means(sample.valence)});
+LocalModel::LocalModel(const FreeParameters& parameters, Stencil stencil, const std::vector<Sample>& samples,
+                       const Values& around, LeftOut left_out)
+    : parameters_(parameters), stencil_(std::move(stencil)) {
+  const std::array start = {parameters.settings_at(around)};
+  for (const Sample& sample : samples) {
+    const std::vector<double> values = places_.emplace_back(sample(left_out))(start).front();
+    in_logarithm_.resize(values.size(), samples.size() > 1);
+    for (std::size_t i = 0; i < values.size(); ++i) in_logarithm_[i] = in_logarithm_[i] && values[i] > 0;
+  }
 }
 
-std::optional<Predictions> LocalModel::operator()(const Values& values,
-                                                  const std::vector<Variable>& free) const {
-  Parameters a{};
-  std::copy_n(values.all.begin(), a.size(), a.begin());
-  const auto nodes = std::ssize(nodes_);
-  const auto points = std::ssize(places_.front().valence);
-  Eigen::VectorXd start(nodes);
-  Eigen::MatrixXd start_slopes(nodes, std::ssize(a));
-  for (Eigen::Index node = 0; node < nodes; ++node) {
-    start[node] = standard_form(a, nodes_[node]);
-    start_slopes.row(node) =
-        Eigen::Map<const Eigen::RowVectorXd>(standard_form_gradient(a, nodes_[node]).data(), std::ssize(a));
-  }
-
-  // A central difference is exact for the weights, which are quadratic in the logarithms.
-  const std::vector<double> weights = stencil_.weights(values);
-  std::vector<std::array<std::vector<double>, 2>> sides(free.size());
-  for (std::size_t k = 0; k < free.size(); ++k) {
-    for (const int side : {0, 1}) {
-      Values moved = values;
-      moved[free[k]] *= std::exp(side - 0.5);
-      sides[k][side] = stencil_.weights(moved);
-    }
-  }
-
-  Predictions result{std::vector<double>(points), std::vector<double>(points * free.size())};
-  Eigen::Map<Eigen::ArrayXd> total(result.values.data(), points);
-  Eigen::Map<Eigen::ArrayXXd> slopes(result.slopes.data(), points, std::ssize(free));
-  for (std::size_t i = 0; i < places_.size(); ++i) {
-    const auto gluon = Eigen::Map<const Eigen::MatrixXd>(places_[i].gluon.data(), nodes, points).transpose();
-    const Eigen::ArrayXd here =
-        gluon * start + Eigen::Map<const Eigen::VectorXd>(places_[i].valence.data(), points);
-    const Eigen::ArrayXd logarithm = here.log();
-    total += weights[i] * logarithm;
-    for (Eigen::Index k = 0; k < slopes.cols(); ++k) {
-      if (is_slow(free[k])) {
-        slopes.col(k) += (sides[k][1][i] - sides[k][0][i]) / values[free[k]] * logarithm;
-      } else {
-        slopes.col(k) +=
-            weights[i] * (gluon * start_slopes.col(static_cast<Eigen::Index>(free[k]))).array() / here;
+std::vector<std::vector<double>> LocalModel::interpolated(
+    std::span<const Settings> starts, const std::vector<double>& weights,
+    const std::vector<std::vector<double>>& others) const {
+  std::vector sums(starts.size() + others.size(), std::vector<double>(in_logarithm_.size()));
+  for (std::size_t place = 0; place < places_.size(); ++place) {
+    const auto predictions = places_[place](starts);
+    for (std::size_t k = 0; k < starts.size(); ++k) {
+      for (std::size_t i = 0; i < in_logarithm_.size(); ++i) {
+        const double value = in_logarithm_[i] ? std::log(predictions[k][i]) : predictions[k][i];
+        sums[k][i] += weights[place] * value;
+        for (std::size_t j = 0; k == 0 && j < others.size(); ++j)
+          sums[starts.size() + j][i] += others[j][place] * value;
       }
     }
   }
-  if (!total.allFinite() || !slopes.allFinite() || total.abs().maxCoeff() > 100) return std::nullopt;
-  total = total.exp();
-  slopes.colwise() *= total;
-  return result;
+  return sums;
+}
+
+std::optional<Predictions> LocalModel::operator()(const Values& values, const Indices& free) const {
+  constexpr double kRelativeStep =
+      1e-7;  // Rounding and curvature then both leave a slope good to about this.
+  const auto step_of = [&](std::size_t k) { return kRelativeStep * std::max(std::abs(values[k]), 1.0); };
+
+  // The fast parameters come first in `free`, and get a forward difference. For a slow one, a central
+  // difference of the weights is exact, as they are quadratic in its logarithm.
+  std::vector<Settings> starts = {parameters_.settings_at(values)};
+  std::vector<std::vector<double>> weight_slopes;
+  for (const std::size_t k : free) {
+    if (!parameters_.is_slow(k)) {
+      starts.push_back(starts.front());
+      parameters_[k].set(starts.back(), values[k] + step_of(k));
+      continue;
+    }
+    std::array sides = {values, values};
+    sides[0][k] *= std::exp(-0.5);
+    sides[1][k] *= std::exp(0.5);
+    const std::vector<double> below = stencil_.weights(sides[0]);
+    std::vector<double>& slopes = weight_slopes.emplace_back(stencil_.weights(sides[1]));
+    for (std::size_t place = 0; place < below.size(); ++place)
+      slopes[place] = (slopes[place] - below[place]) / values[k];
+  }
+
+  const auto sums = interpolated(starts, stencil_.weights(values), weight_slopes);
+  Predictions result{sums.front(), {}};
+  for (std::size_t i = 0; i < in_logarithm_.size(); ++i)
+    result.values[i] = in_logarithm_[i] ? std::exp(sums[0][i]) : sums[0][i];
+  for (std::size_t k = 0; k < free.size(); ++k) {
+    for (std::size_t i = 0; i < in_logarithm_.size(); ++i) {
+      const double slope =
+          k + 1 < starts.size() ? (sums[k + 1][i] - sums[0][i]) / step_of(free[k]) : sums[k + 1][i];
+      result.slopes.push_back(in_logarithm_[i] ? slope * result.values[i] : slope);
+    }
+  }
+  const auto is_finite = [](const std::vector<double>& all) {
+    return std::all_of(all.begin(), all.end(), [](double one) { return std::isfinite(one); });
+  };
+  return is_finite(result.values) && is_finite(result.slopes) ? std::optional(std::move(result))
+                                                              : std::nullopt;
 }
 
 }  // namespace ccfm

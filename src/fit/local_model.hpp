@@ -1,9 +1,9 @@
-// Smooth predictions near a point: exact in A1 ... A6, and a polynomial in the logarithms of the slow
-// parameters. A minimiser that works on this sees no Monte Carlo noise from one step to the next.
+// Smooth predictions near a point: exact in the fast parameters, and a polynomial in the logarithms of the
+// slow parameters. A minimiser that works on this sees no Monte Carlo noise from one step to the next.
 #pragma once
 
-#include "fit/theory.hpp"
-#include "fit/variables.hpp"
+#include "fit/free_parameters.hpp"
+#include "observables/observable.hpp"
 
 namespace ccfm {
 
@@ -12,7 +12,7 @@ namespace ccfm {
 class Stencil {
  public:
   /// It is centred as near to `centre` as fits inside the bounds. `step` is in the logarithm.
-  Stencil(const Values& centre, std::vector<Variable> slow, const Bounds& bounds, double step, bool pairs);
+  Stencil(const Values& centre, Indices slow, const Bounds& bounds, double step, bool pairs);
 
   /// Those that share a kernel follow one another.
   [[nodiscard]] std::vector<Values> places() const;
@@ -27,7 +27,7 @@ class Stencil {
   [[nodiscard]] double position(const Values& values, std::size_t k) const;
 
   Values centre_;
-  std::vector<Variable> slow_;
+  Indices slow_;
   std::vector<double> steps_;
   bool pairs_;
   std::vector<std::vector<int>> offsets_;
@@ -40,22 +40,24 @@ struct Predictions {
 
 class LocalModel {
  public:
-  /// `samples` are at the stencil's places. A jackknife leaves out one group of chains.
-  LocalModel(Stencil stencil, const std::vector<Sample>& samples, std::vector<double> nodes,
-             std::optional<std::size_t> left_out = {});
+  /// `samples` are at the stencil's places. The predictions at `around` decide how each point is
+  /// interpolated.
+  LocalModel(const FreeParameters& parameters, Stencil stencil, const std::vector<Sample>& samples,
+             const Values& around, LeftOut left_out = {});
 
-  /// With the slopes by `free`. Empty where a prediction is not above zero.
-  [[nodiscard]] std::optional<Predictions> operator()(const Values& values,
-                                                      const std::vector<Variable>& free) const;
+  /// With the slopes by `free`. Empty where a prediction is not finite.
+  [[nodiscard]] std::optional<Predictions> operator()(const Values& values, const Indices& free) const;
 
  private:
-  struct Linear {
-    std::vector<double> gluon, valence;
-  };
+  /// The polynomial through the places, for each of `starts`, and then for the weights of each of `others`.
+  [[nodiscard]] std::vector<std::vector<double>> interpolated(
+      std::span<const Settings> starts, const std::vector<double>& weights,
+      const std::vector<std::vector<double>>& others) const;
 
+  const FreeParameters& parameters_;
   Stencil stencil_;
-  std::vector<double> nodes_;
-  std::vector<Linear> places_;
+  std::vector<Predictor> places_;
+  std::vector<bool> in_logarithm_;  ///< For each point: whether it is above zero at all places.
 };
 
 }  // namespace ccfm

@@ -19,7 +19,7 @@ struct Linearised {
 };
 
 std::optional<Linearised> linearised(const ChiSquare& chi2, const LocalModel& model, const Values& values,
-                                     const std::vector<Variable>& free) {
+                                     const Indices& free) {
   const auto predictions = model(values, free);
   if (!predictions) return std::nullopt;
   const auto size = static_cast<Eigen::Index>(chi2.residuals());
@@ -53,8 +53,7 @@ struct Scaled {
 
 class Cost final : public ceres::CostFunction {
  public:
-  Cost(const ChiSquare& chi2, const LocalModel& model, const Values& values,
-       const std::vector<Variable>& free)
+  Cost(const ChiSquare& chi2, const LocalModel& model, const Values& values, const Indices& free)
       : chi2_(chi2), model_(model), values_(values), free_(free) {
     set_num_residuals(static_cast<int>(chi2.residuals()));
     mutable_parameter_block_sizes()->assign(free.size(), 1);
@@ -63,8 +62,7 @@ class Cost final : public ceres::CostFunction {
   bool Evaluate(double const* const* parameters, double* residuals, double** jacobians) const override {
     Values values = values_;
     for (std::size_t k = 0; k < free_.size(); ++k) values[free_[k]] = *parameters[k];
-    const auto found =
-        linearised(chi2_, model_, values, jacobians != nullptr ? free_ : std::vector<Variable>());
+    const auto found = linearised(chi2_, model_, values, jacobians != nullptr ? free_ : Indices());
     if (!found) return false;
     std::copy_n(found->residuals.data(), chi2_.residuals(), residuals);
     for (Eigen::Index k = 0; k < found->jacobian.cols(); ++k) {
@@ -78,19 +76,19 @@ class Cost final : public ceres::CostFunction {
   const ChiSquare& chi2_;
   const LocalModel& model_;
   Values values_;
-  const std::vector<Variable>& free_;
+  const Indices& free_;
 };
 
-void solve(const ChiSquare& chi2, const LocalModel& model, Values& values, const std::vector<Variable>& free,
+void solve(const ChiSquare& chi2, const LocalModel& model, Values& values, const Indices& free,
            const Bounds& bounds) {
   ceres::Problem problem;
   std::vector<double*> blocks;
   blocks.reserve(free.size());
-  for (const Variable variable : free) blocks.push_back(&values[variable]);
+  for (const std::size_t parameter : free) blocks.push_back(&values[parameter]);
   problem.AddResidualBlock(new Cost(chi2, model, values, free), nullptr, blocks);
-  for (const Variable variable : free) {
-    problem.SetParameterLowerBound(&values[variable], 0, bounds[variable].low);
-    problem.SetParameterUpperBound(&values[variable], 0, bounds[variable].high);
+  for (const std::size_t parameter : free) {
+    problem.SetParameterLowerBound(&values[parameter], 0, bounds[parameter].low);
+    problem.SetParameterUpperBound(&values[parameter], 0, bounds[parameter].high);
   }
   ceres::Solver::Options options;
   options.linear_solver_type = ceres::DENSE_QR;
@@ -107,22 +105,22 @@ void solve(const ChiSquare& chi2, const LocalModel& model, Values& values, const
 
 // Ceres only projects its steps into the bounds, and then crawls along them. So a parameter that is pressed
 // against one is held there, until the gradient lets it go.
-Minimum minimise(const ChiSquare& chi2, const LocalModel& model, const Values& start,
-                 const std::vector<Variable>& free, const Bounds& bounds, const std::function<void()>& poll) {
+Minimum minimise(const ChiSquare& chi2, const LocalModel& model, const Values& start, const Indices& free,
+                 const Bounds& bounds, const std::function<void()>& poll) {
   constexpr int kPasses = 30;
   Minimum minimum{start, HUGE_VAL, false, {}};
-  for (const Variable variable : free)
-    minimum.values[variable] = std::clamp(start[variable], bounds[variable].low, bounds[variable].high);
+  for (const std::size_t parameter : free)
+    minimum.values[parameter] = std::clamp(start[parameter], bounds[parameter].low, bounds[parameter].high);
   for (int pass = 0;; ++pass) {
     if (poll) poll();
     const auto here = linearised(chi2, model, minimum.values, free);
     if (!here)
       reject(
-          "the first values give a prediction that is zero or far off; check start.A, and that the data lie "
+          "the first values give a prediction that is zero or far off; check [start], and that the data lie "
           "above the quarks' thresholds");
     const double before = std::exchange(minimum.chi2, here->residuals.squaredNorm() - chi2.offset());
     const Eigen::VectorXd gradient = here->jacobian.transpose() * here->residuals;
-    std::vector<Variable> moving;
+    Indices moving;
     Eigen::MatrixXd jacobian = here->jacobian;
     minimum.held.clear();
     for (Eigen::Index k = 0; k < gradient.size(); ++k) {
@@ -152,7 +150,7 @@ Minimum minimise(const ChiSquare& chi2, const LocalModel& model, const Values& s
 }
 
 ErrorEllipsoid error_ellipsoid(const ChiSquare& chi2, const LocalModel& model, const Values& at,
-                               const std::vector<Variable>& free) {
+                               const Indices& free) {
   ErrorEllipsoid ellipsoid;
   if (free.empty()) return ellipsoid;
   const Scaled scaled(linearised(chi2, model, at, free).value().jacobian);
@@ -163,7 +161,7 @@ ErrorEllipsoid error_ellipsoid(const ChiSquare& chi2, const LocalModel& model, c
       continue;
     }
     const Eigen::VectorXd axis = scaled.axis(i);
-    Values& values = ellipsoid.axes.emplace_back();
+    Values& values = ellipsoid.axes.emplace_back(at.size());
     for (Eigen::Index k = 0; k < loose.size(); ++k) values[free[k]] = axis[k];
   }
   for (Eigen::Index k = 0; k < loose.size(); ++k) {

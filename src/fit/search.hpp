@@ -17,8 +17,7 @@ struct FitControl {
   std::function<void(const Settings&)> keep;
 };
 
-struct FitOutcome {
-  FitReport report;
+struct FitOutcome : FitRecord {
   Settings settings;         ///< At the best point.
   std::vector<Values> axes;  ///< Of the error ellipsoid.
   std::vector<std::string> warnings;

@@ -35,9 +35,8 @@ inline ExportReport export_members(const SetMembers& members, ExportFormat forma
   ExportReport report;
   const Warn warn = [&](const std::string& warning) { report.warnings.push_back(warning); };
   const ResultData& result = members.results.front();
-  const std::string text = is_ccfm_set(result)
-                               ? format_text_grid(with_ccfm_species(result, Scheme::standard), warn)
-                               : format_text_grid(result, warn);
+  const std::string text = is_ccfm_set(result) ? format_text_grid(with_ccfm_species(result), warn)
+                                               : format_text_grid(result, warn);
   write_file(path, path.extension() == ".gz" ? gzip(text) : text);
   return report;
 }

@@ -101,6 +101,62 @@ void read_table(const hdf5::Reader& file, const std::string& group, std::vector<
   }
 }
 
+/// x, Q2 and y are columns of the report. Any other gets one too, with zeros for the sets that lack it.
+void write_kinematics(hdf5::Writer& file, const std::vector<FittedData>& data) {
+  Names quantities;
+  Names columns;
+  std::map<std::string, std::vector<double>> others;
+  std::size_t points = 0;
+  for (const FittedData& set : data) {
+    quantities.push_back(set.quantity);
+    columns.push_back(join(set.columns, " "));
+    for (std::size_t k = 0; k < set.columns.size(); ++k) {
+      std::vector<double>& column = others[set.columns[k]];
+      column.resize(points);
+      for (const FittedMeasurement& point : set.points) column.push_back(point.kinematics[k]);
+    }
+    points += set.points.size();
+  }
+  file.text("/fit/sets", "observables", join(quantities, "\n"), true);
+  file.text("/fit/sets", "columns", join(columns, "\n"), true);
+  for (auto& [name, column] : others) {
+    column.resize(points);
+    if (name != "x" && name != "Q2" && name != "y") file.dataset("/fit/data/" + name, {points}, column);
+  }
+}
+
+/// `report` has its sets and points, without their observables.
+std::vector<FittedData> read_kinematics(const hdf5::Reader& file, const FitReport& report) {
+  const std::string quantities = file.text("/fit/sets", "observables");
+  const std::string columns = file.has_attribute("/fit/sets", "columns")
+                                  ? file.text("/fit/sets", "columns")
+                                  : join(Names(report.sets.size(), "x Q2 y"), "\n");
+  if (split(quantities, '\n').size() != report.sets.size() ||
+      split(columns, '\n').size() != report.sets.size())
+    file.refuse("/fit is corrupt");
+  std::vector<FittedData> data;
+  std::map<std::string, std::vector<double>> stored;
+  for (const FittedSet& set : report.sets) {
+    const auto own = words(split(columns, '\n')[data.size()]);
+    data.push_back({set.name,
+                    std::string(split(quantities, '\n')[data.size()]),
+                    {own.begin(), own.end()},
+                    set.chi2,
+                    {}});
+    for (const std::string& name : data.back().columns) {
+      if (!stored.contains(name))
+        stored[name] = file.dataset<double>("/fit/data/" + name, {report.points.size()});
+    }
+  }
+  for (std::size_t i = 0; i < report.points.size(); ++i) {
+    const FittedPoint& point = report.points[i];
+    FittedMeasurement& own = data[point.set].points.emplace_back(
+        FittedMeasurement{{}, point.data, point.shifted, point.error, point.prediction});
+    for (const std::string& name : data[point.set].columns) own.kinematics.push_back(stored[name][i]);
+  }
+  return data;
+}
+
 }  // namespace
 
 void write_fit(hdf5::Writer& file, const ResultData& result) {
@@ -116,9 +172,7 @@ void write_fit(hdf5::Writer& file, const ResultData& result) {
   write_table(file, "/fit/sets", report.sets);
   write_table(file, "/fit/data", report.points);
   write_table(file, "/fit/shifts", report.shifts);
-  Names observables;
-  for (const FittedSet& set : report.sets) observables.push_back(name_of(set.observable));
-  file.text("/fit/sets", "observables", join(observables, "\n"), true);
+  write_kinematics(file, result.fit->data);
   if (!report.parameters.empty())
     file.dataset("/fit/covariance", {report.parameters.size(), report.parameters.size()}, report.covariance);
   const Axes& axes = result.axes;
@@ -138,17 +192,16 @@ FitRecord read_fit(const hdf5::Reader& file, const ResultData& result) {
   read_table(file, "/fit/sets", report.sets);
   read_table(file, "/fit/data", report.points);
   read_table(file, "/fit/shifts", report.shifts);
-  const std::string listed = file.text("/fit/sets", "observables");
-  const auto observables = split(listed, '\n');
+
   const std::size_t size = report.parameters.size();
   const auto sound = [&](const FittedPoint& point) {
-    return point.set < report.sets.size() && point.error > 0 && point.at.x > 0;
+    return point.set < report.sets.size() && point.error > 0 && point.at.x >= 0;
   };
-  if (observables.size() != report.sets.size() || size > names(Variable{}).size() || report.points.empty() ||
+  if (size > parameter_names().size() || report.points.empty() ||
       !std::all_of(report.points.begin(), report.points.end(), sound))
     file.refuse("/fit is corrupt");
-  for (std::size_t i = 0; i < observables.size(); ++i)
-    report.sets[i].observable = from_name<Observable>(observables[i], "/fit/sets");
+  record.data = read_kinematics(file, report);
+  record.fill_report();
   if (size > 0) report.covariance = file.dataset<double>("/fit/covariance", {size, size});
   if (!file.has("/fit/hessian")) return record;
 

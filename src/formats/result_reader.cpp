@@ -1,4 +1,6 @@
+#include <set>
 #include "config/toml_reader.hpp"
+#include "convolution/species.hpp"
 #include "formats/fit_file.hpp"
 #include "formats/knee_bins.hpp"
 #include "formats/result_file.hpp"
@@ -6,7 +8,6 @@
 #include "formats/text_grid.hpp"
 #include "formats/tmdlib_reader.hpp"
 #include "physics/start.hpp"
-#include "results/finalise.hpp"
 #include "results/known_faults.hpp"
 #include "results/memory.hpp"
 #include "settings/names.hpp"
@@ -46,10 +47,14 @@ class ResultReader {
       if (file_.has("/" + name_of(parton))) result_.species.push_back(read_species(parton, with_deviations));
     }
     if (result_.species.empty()) file_.refuse("it holds no species, such as /gluon");
-    if (result_.settings.evolution.pb()) read_kernels();
-    if (std::any_of(result_.tallied().begin(), result_.tallied().end(),
-                    [](const Species& one) { return one.sums.has_value(); })) {
-      check_sums_are_complete();
+    const bool has_flavours = result_.settings.evolution.scheme->has_flavours;
+    if (has_flavours &&
+        (result_.species.size() != all_flavours().size() || !is_flavour(result_.species[1].parton)))
+      file_.refuse("it does not have the 13 species of the pb scheme");
+    const auto has_sums = [&](const Species& one) { return file_.has("/" + name_of(one.parton) + "/sums"); };
+    if (file_.has("/kernels") ||
+        (!has_flavours && std::any_of(result_.species.begin(), result_.species.end(), has_sums))) {
+      read_cascades();
       if (with_deviations) derive_deviations();
     }
     if (file_.has("/fit")) result_.fit = std::make_shared<const FitRecord>(read_fit(file_, result_));
@@ -58,7 +63,8 @@ class ResultReader {
   void read_header() {
     if (!file_.has_attribute("/", "format_version"))
       file_.refuse("this HDF5 file is not a ccfm result: it has no format_version");
-    const auto version = version_ = file_.number<std::int64_t>("/", "format_version");
+    const auto version = result_.stored_version = version_ =
+        file_.number<std::int64_t>("/", "format_version");
     if (version < 1 || version > kFormatVersion) {
       file_.refuse(fmt::format("its format_version is {}, and this program reads up to {}{}", version,
                                kFormatVersion, version > kFormatVersion ? "; use a newer ccfm" : ""));
@@ -179,39 +185,60 @@ class ResultReader {
     Species species{read_bins(group, result_.axes, with_deviations), parton};
     if (result_.settings.grid.inner != InnerGrid::none)
       species.inner = read_inner_bins(group + "/inner", species);
-    if (!result_.settings.evolution.pb() && file_.has(group + "/sums"))
-      species.sums = read_sums(group + "/sums", parton);
+
     return species;
   }
 
-  void read_kernels() {
-    if (result_.species.size() != all_flavours().size() || !is_flavour(result_.species[1].parton))
-      file_.refuse("it does not have the 13 species of the pb scheme");
-    if (!file_.has("/kernels")) return;
-    const auto groups = line_groups(result_.settings);
-    for (const auto& cascade : cascade_species(result_.settings)) {
-      for (const Parton parton : cascade) {
-        Species& line = result_.lines.emplace_back();
-        line.parton = parton;
-        line.sums = read_sums(groups[result_.lines.size() - 1] + "/sums", parton);
+  void read_cascades() {
+    Settings& settings = result_.settings;
+    if (!same_axes(result_.axes, make_axes(settings))) file_.refuse("its axes do not match its config");
+    std::vector<CascadeLayout> folded = settings.cascades();
+    std::erase_if(folded,
+                  [&](const CascadeLayout& one) { return !one.is_folded || result_.is_kernel(one.source); });
+    if (!folded.empty() && !file_.has("/kernels")) {  // Earlier releases evolved every density directly.
+      settings.run.method = Method::direct;
+      folded.clear();
+    }
+    if (!folded.empty()) read_start(starting_partons(folded));
+
+    std::set<Parton> expected;
+    for (const CascadeLayout& layout : settings.cascades()) {
+      for (const Contribution& contribution : layout.contributions) {
+        for (const auto& [parton, share] : contribution.to) expected.insert(parton);
+      }
+      CascadeSums& cascade = result_.cascades.emplace_back(CascadeSums{layout, {}});
+      for (const std::string& group : layout.groups) {
+        if (!file_.has(group + "/sums")) refuse_incomplete();
+        read_line(group + "/sums", cascade);
       }
     }
-    if (result_.settings.start.form_of(Parton::gluon) == Form::kernel) return;
-    FlavourInput input;
-    for (const Parton parton : all_flavours())
-      input.samples[parton] = amounts("/input/" + name_of(parton), {UpperIntegral::kSamples}, true);
-    result_.input = std::make_shared<const FlavourInput>(std::move(input));
+    const auto is_species = [](Parton parton, const Species& one) { return one.parton == parton; };
+    if (result_.streams.empty() || !std::equal(expected.begin(), expected.end(), result_.species.begin(),
+                                               result_.species.end(), is_species))
+      refuse_incomplete();
   }
 
-  [[nodiscard]] Sums read_sums(const std::string& group, Parton parton) const {
-    if (!same_axes(result_.axes, make_axes(result_.settings)))
-      file_.refuse("its axes do not match its config");
-    const TallyShape shape(result_.inner(),
-                           result_.is_kernel(parton) ? kernel_x(result_.settings.evolution.scheme) : 1);
+  [[noreturn]] void refuse_incomplete() const {
+    file_.refuse("some of the species, sums or streams that its config calls for are missing");
+  }
+
+  void read_start(const std::vector<Parton>& partons) {
+    SampledStart start;
+    for (const Parton parton : partons) {
+      start.samples[parton] = amounts("/input/" + name_of(parton), {UpperIntegral::kSamples}, true);
+      if (const std::string key = name_of(parton) + "_number"; file_.has_attribute("/input", key))
+        start.valence_numbers[parton] = file_.number<double>("/input", key);
+    }
+    result_.start = std::make_shared<const SampledStart>(std::move(start));
+  }
+
+  void read_line(const std::string& group, CascadeSums& cascade) const {
+    const bool at_kernel_x = !cascade.layout.is_folded && result_.is_kernel(cascade.layout.source);
+    const TallyShape shape(result_.inner(), at_kernel_x ? result_.settings.evolution.scheme->kernel_x : 1);
     const auto edges = file_.dataset<double>(group + "/ln_x_edges", {shape.nx()});
     auto units = file_.dataset<int>(group + "/exponent", {shape.nk, shape.nx(), shape.np});
-    const auto start_weight = file_.number<double>(group, "start_weight");
-    const auto conserved = file_.number<double>(group, "conserved");
+    const auto start_weight = cascade.start_weight = file_.number<double>(group, "start_weight");
+    const auto conserved = cascade.conserved = file_.number<double>(group, "conserved");
     const bool sane =
         std::equal(edges.begin(), edges.end(), shape.ln_x_edges.begin(),
                    [](double a, double b) { return std::abs(a - b) < 1e-9; }) &&
@@ -220,7 +247,7 @@ class ResultReader {
             [](int unit) { return unit >= -Tally::kLargestExponent && unit <= Tally::kLargestExponent; }) &&
         start_weight > 0 && conserved > 0 && std::isfinite(start_weight + conserved);
     if (!sane) file_.refuse(group + " is corrupt");
-    Tally tally(shape, std::move(units));
+    Tally& tally = cascade.tallies.emplace_back(shape, std::move(units));
     file_.rows(
         group + "/low", sums_shape(shape), usable_cores(),
         [&](std::size_t row, std::span<const std::int64_t> words) { tally.add_row(row, words, false); });
@@ -232,33 +259,16 @@ class ResultReader {
       tally.add_row(row, words, true);
     };
     if (file_.has(group + "/high")) file_.rows(group + "/high", sums_shape(shape), usable_cores(), add_high);
-    return {std::move(tally), start_weight, conserved};
-  }
-
-  void check_sums_are_complete() const {
-    std::vector<Parton> expected;
-    for (const auto& cascade : cascade_species(result_.settings))
-      expected.insert(expected.end(), cascade.begin(), cascade.end());
-    const bool complete =
-        std::equal(expected.begin(), expected.end(), result_.tallied().begin(), result_.tallied().end(),
-                   [](Parton parton, const Species& one) { return one.parton == parton && one.sums; });
-    if (!complete || result_.streams.empty())
-      file_.refuse("some of the species, sums or streams that its config calls for are missing");
   }
 
   /// The stored values stay as they are.
   void derive_deviations() {
-    std::vector<Species> stored;
-    stored.reserve(result_.species.size());
-    for (Species& species : result_.species)
-      stored.push_back({std::move(static_cast<Bins&>(species)), species.parton, std::move(species.inner)});
-    finalise(result_, true, usable_cores());
-    for (std::size_t i = 0; i < stored.size(); ++i) {
-      stored[i].deviations = std::move(result_.species[i].deviations);
-      stored[i].inner.deviations = std::move(result_.species[i].inner.deviations);
-      stored[i].sums = std::move(result_.species[i].sums);
+    for (Species& derived : species_of(result_, {true, usable_cores()})) {
+      Species& stored = *std::find_if(result_.species.begin(), result_.species.end(),
+                                      [&](const Species& one) { return one.parton == derived.parton; });
+      stored.deviations = std::move(derived.deviations);
+      stored.inner.deviations = std::move(derived.inner.deviations);
     }
-    result_.species = std::move(stored);
   }
 
   hdf5::Reader file_;

@@ -8,8 +8,9 @@
 namespace ccfm {
 namespace {
 
-void write_sums(hdf5::Writer& file, const std::string& sums, const Sums& own) {
-  const Tally& tally = own.tally;
+void write_sums(hdf5::Writer& file, const CascadeSums& own, std::size_t line) {
+  const std::string sums = own.layout.groups[line] + "/sums";
+  const Tally& tally = own.tallies[line];
   file.number(sums, "start_weight", own.start_weight);
   file.number(sums, "conserved", own.conserved);
   file.dataset(sums + "/ln_x_edges", {tally.shape().nx()}, tally.shape().ln_x_edges);
@@ -36,25 +37,27 @@ void write_bins(hdf5::Writer& file, const std::string& group, const Bins& bins, 
 
 void write_species(hdf5::Writer& file, const Species& species, const ResultData& result) {
   const std::string group = "/" + name_of(species.parton);
-  const bool with_deviations = !species.sums && result.lines.empty();  // Otherwise they follow from the sums.
+  const bool with_deviations = !result.has_sums();  // Otherwise they follow from the sums.
   write_bins(file, group, species, result.axes, with_deviations);
   if (!species.inner.value.empty())
     write_bins(file, group + "/inner", species.inner, result.inner(), with_deviations);
-  if (species.sums) write_sums(file, group + "/sums", *species.sums);
 }
 
 }  // namespace
 
 std::int64_t format_version_of(const ResultData& result) {
-  if (!result.species.front().inner.value.empty()) return 3;
-  const auto negative = [](const auto& values) {
-    return std::any_of(values.begin(), values.end(), [](auto value) { return value < 0; });
+  const bool has_flavours = result.settings.evolution.scheme->has_flavours;
+  if (!result.species.front().inner.value.empty() || (result.start && !has_flavours)) return 3;
+  const auto has_negative = [](const Species& one) {
+    const auto is_negative = [](double value) { return value < 0; };
+    return std::any_of(one.value.begin(), one.value.end(), is_negative) ||
+           std::any_of(one.beyond.begin(), one.beyond.end(), is_negative);
   };
-  const auto needs_second = [&](const Species& one) {
-    return negative(one.value) || negative(one.beyond) || (one.sums && one.sums->tally.is_wide());
+  const auto is_wide = [](const CascadeSums& one) {
+    return std::any_of(one.tallies.begin(), one.tallies.end(), std::mem_fn(&Tally::is_wide));
   };
-  return result.settings.evolution.pb() ||
-                 std::any_of(result.species.begin(), result.species.end(), needs_second)
+  return has_flavours || std::any_of(result.species.begin(), result.species.end(), has_negative) ||
+                 std::any_of(result.cascades.begin(), result.cascades.end(), is_wide)
              ? 2
              : 1;
 }
@@ -94,11 +97,14 @@ void save_on_threads(const ResultData& result, const Path& path, std::size_t thr
   }
   file.dataset("/axes/p", {axes.p.size()}, axes.p);
   for (const Species& species : result.species) write_species(file, species, result);
-  for (std::size_t i = 0; i < result.lines.size(); ++i)
-    write_sums(file, line_groups(result.settings)[i] + "/sums", result.lines[i].sums.value());
-  if (result.input && result.has_sums()) {
-    for (const auto& [parton, samples] : result.input->samples)
+  for (const CascadeSums& cascade : result.cascades) {
+    for (std::size_t line = 0; line < cascade.tallies.size(); ++line) write_sums(file, cascade, line);
+  }
+  if (result.start) {
+    for (const auto& [parton, samples] : result.start->samples)
       file.dataset("/input/" + name_of(parton), {samples.size()}, samples);
+    for (const auto& [parton, number] : result.start->valence_numbers)
+      file.number("/input", name_of(parton) + "_number", number);
   }
   if (result.fit) write_fit(file, result);
   write_file(path, file.finish());

@@ -1,6 +1,5 @@
 #include "formats/start_table_file.hpp"
 
-#include "config/validate.hpp"
 #include "formats/point_list.hpp"
 
 namespace ccfm {
@@ -55,14 +54,6 @@ void parse_start_table(std::string_view bytes, const std::string& name, const Wa
   start.table_x = xs;
   start.table_kt2 = kt2s;
   start.table_values = std::move(table);
-}
-
-Settings with_start_table(Settings settings, const Warn& warn) {
-  if (!settings.start.table) return settings;
-  const std::string name = *settings.start.table;
-  parse_start_table(read_file(name, 64 * kMebibyte), name, warn, settings.start);
-  validate(settings, {name, {{"start.table_x", name + ": x"}, {"start.table_kt2", name + ": kt2"}}});
-  return settings;
 }
 
 }  // namespace ccfm

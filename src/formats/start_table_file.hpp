@@ -9,7 +9,4 @@ namespace ccfm {
 void parse_start_table(std::string_view bytes, const std::string& name, const Warn& warn,
                        StartSettings& start);
 
-/// Replaces start.table by the content of that file, so that the settings stand on their own.
-Settings with_start_table(Settings settings, const Warn& warn);
-
 }  // namespace ccfm

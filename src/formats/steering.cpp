@@ -58,7 +58,7 @@ class SteeringReader {
   Steering finish() {
     Settings& settings = steering_.settings;
     auto& evolution = settings.evolution;
-    evolution.scheme = Scheme::updfevolv;
+    evolution.scheme = named<Scheme>("updfevolv");
     evolution.ordering = static_cast<Ordering>(choice("oneLoop", {0, 1}, 0));
     set_ipgg(evolution, choice("Ipgg", {0, 1, 2, 3}, 1));
     evolution.non_sudakov = static_cast<NonSudakovForm>(choice("ns", {0, 1, 2}, 1));
@@ -215,7 +215,7 @@ class SteeringReader {
     if (!missing.empty())
       reject("{}: there is no line for {}; a density needs A1 to A6, and a kernel needs Xnorm", name_,
              join(missing));
-    steering_.settings.start.form = saturation ? Form::saturation : Form::standard;
+    steering_.settings.start.form = named<StartForm>(saturation ? "saturation" : "standard");
     origins_.keys["start.A"] = where("A1") + " to A6";
     set_key(steering_.settings, "start.A", "[" + join(values) + "]", origins_.keys["start.A"]);
   }

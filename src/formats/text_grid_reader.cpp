@@ -88,8 +88,8 @@ class TextGridReader {
     };
     const bool with_pi = marked(text_grid::kMarkWithPi);
     result_.settings.evolution.scheme =
-        with_pi || marked(text_grid::kNodeMark) ? Scheme::standard : Scheme::updfevolv;
-    factor_of_ = with_pi ? Scheme::updfevolv : result_.settings.evolution.scheme;
+        with_pi || marked(text_grid::kNodeMark) ? named<Scheme>("standard") : named<Scheme>("updfevolv");
+    factor_of_ = with_pi ? named<Scheme>("updfevolv") : result_.settings.evolution.scheme;
     if (with_pi) {
       remark(
           "ccfm 1.0.0 wrote this grid with gluon and sea pi times too high for a generator; ccfm reads it "
@@ -125,7 +125,7 @@ class TextGridReader {
             agrees ? fmt::format("{}", *table_.q0) : fmt::format("{:.6e}", first_p), name_ + ": the first p");
     result_.settings.grid.preset = Preset::updfevolv;
     if (labels_of_preset(table_, result_.settings.evolution.q0)) return;
-    if (result_.settings.evolution.scheme == Scheme::standard)
+    if (!result_.settings.evolution.scheme->has_fortran_bins)
       reject("{}: its header is one that ccfm writes, but its labels are not", name_);
     result_.settings.grid = grid_of_labels(table_);
     remark("its labels are not those of uPDFevolv; each is taken as the lower edge of a bin");
@@ -142,19 +142,19 @@ class TextGridReader {
           values[*bin] = column[row] / physical_factor(factor_of_, parton);
       }
       Species& species = result_.species.emplace_back(blank_species(parton, result_.axes, false));
-      const bool points = result_.settings.evolution.scheme == Scheme::standard;
+      const bool points = !result_.settings.evolution.scheme->has_fortran_bins;
       (points ? species.points : species.value) = std::move(values);
       if (points) average_points(result_, species);
       const bool kernel = looks_like_kernel(result_.axes, species);
       if (is_valence(parton)) start.valence_form = kernel ? ValenceForm::kernel : ValenceForm::collinear;
-      if (!is_valence(parton) && !start.form) start.form = kernel ? Form::kernel : Form::standard;
+      if (!is_valence(parton) && !start.form) start.form = named<StartForm>(kernel ? "kernel" : "standard");
       if (parton != Parton::sea || start.partons.empty()) start.partons.push_back(parton);
     }
   }
 
   text_grid::Table table_;
   const std::string& name_;
-  Scheme factor_of_{};  ///< The values have the physical_factor of this scheme.
+  const Scheme* factor_of_{};  ///< The values have the physical_factor of this scheme.
   ResultData result_;
 };
 

@@ -46,10 +46,10 @@ std::string text_grid::header_lines(const EvolutionSettings& evolution, const Te
 
 std::string format_text_grid(const ResultData& result, const Warn& warn) {
   const auto& evolution = result.settings.evolution;
-  if (evolution.pb())
+  if (evolution.scheme->has_flavours)
     reject(R"(a text grid has no room for the flavours of scheme = "pb"; export a TMDlib set)");
   Axes axes = preset_axes(Preset::updfevolv, evolution.q0);
-  const bool points = evolution.scheme == Scheme::standard;
+  const bool points = !evolution.scheme->has_fortran_bins;
   // What comes from one of the Fortran's own grids lacks its last slice.
   if ((!points || !result.species.front().points.empty()) && result.axes.np() < axes.np())
     axes.p.resize(result.axes.np());

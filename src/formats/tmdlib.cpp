@@ -147,7 +147,7 @@ ExportReport write_tmdlib_set(const SetMembers& members, const Path& directory, 
   NodeTables factors;
   const auto write_member = [&](std::size_t number, const ResultData& member) {
     NodeTables values = values_at_nodes(member, nodes);
-    if (number == 0 && member.settings.evolution.pb() && !options.dense)
+    if (number == 0 && member.settings.evolution.scheme->has_flavours && !options.dense)
       factors = best_factors(member, nodes, values);
     for (std::size_t i = 0; i < factors.size(); ++i)
       std::transform(values[i].begin(), values[i].end(), factors[i].begin(), values[i].begin(),

@@ -5,14 +5,12 @@
 #include "config/toml_writer.hpp"
 #include "formats/text_grid.hpp"
 #include "formats/tmdlib_reader.hpp"
-#include "physics/exact_coupling.hpp"
+#include "physics/coupling.hpp"
 #include "settings/names.hpp"
 #include "util/build_info.hpp"
 
 namespace ccfm {
 namespace {
-
-constexpr double kTopMass = 173;  // GeV. The coupling of the CCFM schemes has no threshold there.
 
 /// TMDlib looks for a set whose name contains one of these in the directory of that name (TMDutils.cc).
 constexpr std::string_view kNamesOfTmdlib =
@@ -27,15 +25,6 @@ constexpr std::string_view kNamesOfTmdlib =
 
 /// YAML 1.1 needs the point.
 std::string yaml_real(double value) { return fmt::format("{:.9e}", value); }
-
-/// TMDlib asks for a Lambda. For the pb scheme it is the one that gives the same coupling at the Z mass.
-double stated_lambda(const EvolutionSettings& evolution) {
-  if (!evolution.pb()) return lambda_of(evolution).value_or(0);
-  EvolutionSettings same_at_z;
-  same_at_z.alpha_s = ExactCoupling(evolution).alpha_s(kZMass);
-  same_at_z.coupling_loops = evolution.order == Order::lo ? 1 : 2;
-  return lambda_of(same_at_z).value_or(0);
-}
 
 /// On one line, since some readers take the file line by line.
 std::string evolution_text(const Settings& settings) {
@@ -52,17 +41,12 @@ std::string evolution_text(const Settings& settings) {
 std::string set_info_text(const ResultData& result, const SetNodes& nodes, const Domain& range,
                           const SetInfo& info, const MemberErrors& errors) {
   const auto& evolution = result.settings.evolution;
-  const bool pb = evolution.pb();
-  const auto alpha_s = [&](double mu) {
-    return pb ? ExactCoupling(evolution).alpha_s(mu) : Coupling(evolution).alpha_s(mu);
-  };
-  const int order = pb && evolution.order != Order::lo ? 1 : 0;
-  const Masses masses = pb ? evolution.quark_masses() : Masses{kCharmMass, kBottomMass, kTopMass};
+  const QcdSummary qcd = evolution.scheme->summary(result.settings);
   Names scales;
   Names couplings;
   for (const double ln_p : nodes[2]) {
     scales.push_back(yaml_real(std::exp(ln_p)));
-    couplings.push_back(yaml_real(alpha_s(std::exp(ln_p))));
+    couplings.push_back(yaml_real(qcd.alpha_s(std::exp(ln_p))));
   }
   YAML::Emitter out;
   out.SetDoublePrecision(10);
@@ -78,10 +62,8 @@ std::string set_info_text(const ResultData& result, const SetNodes& nodes, const
     put(name + "Max", yaml_real(std::pow(range.high().*axis, power)));
   };
   out << YAML::BeginMap;
-  put_text(
-      "SetDesc", info.description.empty() && result.set ? result.set->description : info.description,
-      pb ? fmt::format("Parton branching from {}, by ccfm {}", result.settings.start.pdf, kVersion)
-         : fmt::format("CCFM evolution in the {} scheme, by ccfm {}", name_of(evolution.scheme), kVersion));
+  put_text("SetDesc", info.description.empty() && result.set ? result.set->description : info.description,
+           fmt::format("{}, by ccfm {}", qcd.description, kVersion));
   put("SetIndex", info.index);
   put_text("Authors", info.authors, "not stated");
   put_text("Reference", info.reference, "not stated");
@@ -89,10 +71,10 @@ std::string set_info_text(const ResultData& result, const SetNodes& nodes, const
   put("Format", "allflavorUpdf");
   put("TMDScheme", "PB TMD");
   put("NumMembers", errors.members);
-  put("NumFlavors", pb ? evolution.flavours_at(result.axes.p.back()) : evolution.fixed_flavours.value_or(5));
+  put("NumFlavors", qcd.flavours);
   put("FlavorScheme", evolution.fixed_flavours ? "fixed" : "variable");
   put("Flavors", std::vector{-6, -5, -4, -3, -2, -1, 1, 2, 3, 4, 5, 6, 21});
-  put("OrderQCD", order);
+  put("OrderQCD", qcd.order);
   put("ErrorType", errors.members > 1 ? errors.type : "unknown");
   if (errors.confidence) put("ErrorConfLevel", *errors.confidence);
   put_range("X", &Point::x, 1);
@@ -102,10 +84,10 @@ std::string set_info_text(const ResultData& result, const SetNodes& nodes, const
   put("MZ", kZMass);
   for (const char* key : {"MUp", "MDown", "MStrange"}) put(key, 0);
   std::size_t quark = 0;
-  for (const char* key : {"MCharm", "MBottom", "MTop"}) put(key, std::min(masses.at(quark++), 1e10));
-  put("AlphaS_MZ", alpha_s(kZMass));
-  put("AlphaS_QCDlam", stated_lambda(evolution));
-  put("AlphaS_OrderQCD", pb ? order : evolution.coupling_loops - 1);
+  for (const char* key : {"MCharm", "MBottom", "MTop"}) put(key, std::min(qcd.masses.at(quark++), 1e10));
+  put("AlphaS_MZ", qcd.alpha_s(kZMass));
+  put("AlphaS_QCDlam", qcd.lambda);
+  put("AlphaS_OrderQCD", qcd.coupling_order);
   put("AlphaS_Type", "ipol");
   put("AlphaS_Qs", scales);
   put("AlphaS_Vals", couplings);
@@ -117,10 +99,10 @@ std::string set_info_text(const ResultData& result, const SetNodes& nodes, const
 std::string set_header_lines(const ResultData& result) {
   TextHeader codes = result.text_header;
   codes.scale_line.clear();
-  if (result.settings.evolution.pb())
-    codes.ikincut = codes.ns = 0;  // It has no constraint and no non-Sudakov factor.
-  return text_grid::header_lines(result.settings.evolution, codes, stated_lambda(result.settings.evolution),
-                                 "");
+  const EvolutionSettings& evolution = result.settings.evolution;
+  if (!evolution.scheme->refusal_of("evolution.constraint").empty()) codes.ikincut = 0;
+  if (!evolution.scheme->refusal_of("evolution.non_sudakov").empty()) codes.ns = 0;
+  return text_grid::header_lines(evolution, codes, evolution.scheme->summary(result.settings).lambda, "");
 }
 
 void check_set_name(const std::string& name, const Warn& warn) {

@@ -161,14 +161,14 @@ class SetReader {
       settings.evolution =
           draft_from_toml(own, fmt::format("{} (its {})", name_, kEvolutionKey)).settings.evolution;
       // The values are physical, as those of the standard scheme are.
-      if (!settings.evolution.pb()) settings.evolution.scheme = Scheme::standard;
+      if (!settings.evolution.scheme->has_flavours) settings.evolution.scheme = named<Scheme>("standard");
     } else if (is_all_zero(std::span(result_.at(Parton::s).nodes))) {
       take("evolution.q0", fmt::format("{:.6g}", result_.axes.p.front()));
       if (!take("evolution.lambda_qcd", keys_.text("AlphaS_QCDlam")))
         remark(
             "it has no usable AlphaS_QCDlam, so structure functions and exports take the default coupling");
     } else {
-      settings.set_scheme(Scheme::pb);
+      settings.set_scheme(named<Scheme>("pb"));
       take("evolution.start_scale", fmt::format("{:.6g}", result_.axes.p.front()));
       take("evolution.order", keys_.text("OrderQCD") == "0" ? "lo" : "nlo");
       take("evolution.alpha_s", keys_.text("AlphaS_MZ"));

@@ -75,7 +75,7 @@ Masses stated_masses(const LhapdfSet& set) {
 Settings with_keys_of_set(Settings settings) {
   EvolutionSettings& evolution = settings.evolution;
   const std::string& name = settings.start.pdf;
-  if (!evolution.pb() || name == "builtin") return settings;
+  if (name == "builtin") return settings;
   const LhapdfSet set = load_lhapdf(find_lhapdf_member(name));
   if (!evolution.start_scale) evolution.start_scale = parse_number(fmt::format("{:.9g}", set.grid.q_min()));
   if (!evolution.order) {
@@ -127,6 +127,22 @@ EvolutionSettings with_keys_of_member(EvolutionSettings evolution, const LhapdfS
       order != central.keys.number("OrderQCD") && (order == 0 || order == 1))
     evolution.order = order == 0 ? Order::lo : Order::nlo;
   return evolution;
+}
+
+SetErrors errors_of_set(const std::string& name) {
+  const LhapdfMember member = find_lhapdf_member(name);
+  if (member.number != 0 || member.directory.filename() != name)
+    reject("'{}' is a member or an id; give the name of the whole set", excerpt(name));
+  const LhapdfKeys keys = load_lhapdf(member).keys;
+  const double members = keys.number("NumMembers").value_or(1);
+  if (members < 1 || members > 10000) keys.refuse("NumMembers", "it must be from 1 to 10000");
+  for (std::size_t i = 1; i < static_cast<std::size_t>(members);
+       ++i) {  // So that a gap shows before any work.
+    const Path file = member.directory / fmt::format("{}_{:04}.dat", name, i);
+    if (!std::filesystem::exists(file)) fail(ErrorKind::io, "cannot read {}: it is not there", file.string());
+  }
+  const std::string type = keys.text("ErrorType");
+  return {static_cast<std::size_t>(members), type.empty() ? "unknown" : type, keys.number("ErrorConfLevel")};
 }
 
 }  // namespace ccfm

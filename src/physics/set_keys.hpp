@@ -33,4 +33,13 @@ Settings with_keys_of_set(Settings settings);
 EvolutionSettings with_keys_of_member(EvolutionSettings evolution, const LhapdfSet& central,
                                       const LhapdfSet& member);
 
+struct SetErrors {
+  std::size_t members = 1;
+  std::string type = "unknown";
+  std::optional<double> confidence;
+};
+
+/// Of the set that has this name.
+SetErrors errors_of_set(const std::string& name);
+
 }  // namespace ccfm

@@ -40,30 +40,4 @@ class Divisor {
   PerBatch shares_{};
 };
 
-/// a + b u, the best straight line through a function of the position u in a tally bin. The sum of the
-/// function over the bin's chains is then a * weight + b * moment.
-struct TermWeights {
-  double a = 0;
-  double b = 0;
-
-  /// Takes in the function's value at a node of a quadrature rule.
-  void add(const QuadratureNode& node, double value) {
-    const double slope = 12 * node.weight * value * (node.position - 0.5);
-    a += node.weight * value - slope / 2;
-    b += slope;
-  }
-};
-
-/// The line for `f`, a function of ln x, in each x bin of a tally.
-template <class Function>
-std::vector<TermWeights> term_weights(const std::vector<double>& ln_x_edges, const Function& f) {
-  std::vector<TermWeights> lines(ln_x_edges.size());
-  for (std::size_t i = 0; i + 1 < ln_x_edges.size(); ++i) {
-    for (const auto& node : gauss_rule<8>())
-      lines[i].add(node, f(std::lerp(ln_x_edges[i], ln_x_edges[i + 1], node.position)));
-  }
-  lines.back().a = f(ln_x_edges.back());
-  return lines;
-}
-
 }  // namespace ccfm

@@ -42,7 +42,8 @@ Comparison compare_species(const Species& a, const Species& b, const Axes& axes,
 
 std::vector<Comparison> compare(const ResultData& a, const ResultData& b, const Criteria& criteria) {
   const auto needs_species_of = [](const ResultData& set, const ResultData& other) {
-    return set.set && is_flavour(set.species.back().parton) && !other.set && !other.settings.evolution.pb();
+    return set.set && is_flavour(set.species.back().parton) && !other.set &&
+           !other.settings.evolution.scheme->has_flavours;
   };
   if (needs_species_of(a, b)) return compare(with_ccfm_species(a, b.settings.evolution.scheme), b, criteria);
   if (needs_species_of(b, a)) return compare(a, with_ccfm_species(b, a.settings.evolution.scheme), criteria);

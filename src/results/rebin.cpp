@@ -3,6 +3,7 @@
 #include <numeric>
 
 #include "util/fail.hpp"
+#include "util/lagrange.hpp"
 
 namespace ccfm {
 namespace {
@@ -128,12 +129,9 @@ std::vector<Amount> slice_at(const Species& species, const Axes& axes, double p)
     for (std::size_t side = 0; side < 2 && nodes.size() > 3; ++side) {
       const std::size_t first = two_stencils(below + 1, 3, nodes.size())[side];
       estimates[side] = lower.value;
-      for (std::size_t i = first; i < first + 3; ++i) {
-        double power = 1;
-        for (std::size_t j = first; j < first + 3; ++j)
-          power *= i == j ? 1 : (at - nodes[j]) / (nodes[i] - nodes[j]);
-        estimates[side] *= std::pow(species.value[axes.index(i, 0, cell)] / lower.value, power);
-      }
+      const auto powers = lagrange_weights<3>(std::span(nodes).subspan(first, 3), at);
+      for (std::size_t i = 0; i < powers.size(); ++i)
+        estimates[side] *= std::pow(species.value[axes.index(first + i, 0, cell)] / lower.value, powers[i]);
     }
     if (!std::isnormal(estimates[0]) || !std::isnormal(estimates[1])) estimates = {lower.value, upper.value};
     amount.value = (estimates[0] + estimates[1]) / 2;

@@ -30,8 +30,16 @@ ResultData without_sums(const ResultData& result) {
   ResultData copy{result, {}};
   const auto plain = [](const Bins& bins) { return Bins{bins.value, bins.error, bins.beyond, {}}; };
   for (const Species& one : result.species)
-    copy.species.push_back({plain(one), one.parton, plain(one.inner), {}, one.points, one.nodes});
+    copy.species.push_back({plain(one), one.parton, plain(one.inner), one.points, one.nodes});
   return copy;
+}
+
+bool has_cascades_of(const ResultData& result, const Settings& settings) {
+  const std::vector<CascadeLayout> layouts = settings.cascades();
+  return std::equal(layouts.begin(), layouts.end(), result.cascades.begin(), result.cascades.end(),
+                    [](const CascadeLayout& layout, const CascadeSums& sums) {
+                      return layout.groups == sums.layout.groups;
+                    });
 }
 
 Bins blank_bins(const Axes& axes, bool with_deviations) {

@@ -8,20 +8,18 @@
 #include <string>
 #include <vector>
 
-#include "ccfm/fit_report.hpp"
-#include "physics/collinear_set.hpp"
+#include "physics/start.hpp"
+#include "results/fit_record.hpp"
 #include "results/tally.hpp"
 
 namespace ccfm {
 
-/// The exact sums behind an evolved species, with what turns them into values.
-struct Sums {
-  Tally tally;
+/// The exact sums of one cascade, with what turns them into values.
+struct CascadeSums {
+  CascadeLayout layout;
+  std::vector<Tally> tallies;  ///< For each line.
   double start_weight = 0;  ///< What a source chain of weight 1 stands for, before dividing by their number.
   double conserved = 0;     ///< The momentum or number that normalisation restores.
-
-  /// In the first species of a cascade, what `finalise` got from conserved_sums. It is not stored.
-  std::vector<std::array<double, kBatches>> conserved_by_batch{};
 };
 
 /// One species on one grid.
@@ -38,7 +36,6 @@ struct Bins {
 struct Species : Bins {
   Parton parton = Parton::gluon;
   Bins inner{};  ///< On the inner grid. Empty if that is the grid itself.
-  std::optional<Sums> sums{};
 
   /// Only from a text grid of point values: kt² xA at the labels of the bins, as [p][kt2][x].
   std::vector<double> points{};
@@ -65,17 +62,6 @@ struct TextHeader {
 
 struct SetRecord;
 
-struct FitRecord {
-  FitReport report;
-
-  /// For each species, [eigenvector][p][kt2][x]: the change in ln value for one standard deviation.
-  std::map<Parton, std::vector<float>> hessian;
-};
-
-inline std::vector<std::string> names(FitStatus /*tag*/) {
-  return {"converged", "at a bound", "failed", "interrupted"};
-}
-
 /// All of a result but its densities.
 struct ResultHeader {
   Settings settings;
@@ -90,8 +76,7 @@ struct ResultHeader {
   TextHeader text_header;
   std::shared_ptr<const FitRecord> fit;  ///< If a fit made it.
   std::shared_ptr<const SetRecord> set;  ///< If it was read from a TMDlib set.
-  std::shared_ptr<const FlavourInput>
-      input;  ///< What the kernels of the pb scheme are folded with, if anything.
+  std::int64_t stored_version = 0;       ///< The format version of its file, if it was read from HDF5.
 
   [[nodiscard]] Axes inner() const { return inner_axes(settings, axes); }
   [[nodiscard]] Axes finest_axes(const Species& species) const {
@@ -102,15 +87,9 @@ struct ResultHeader {
 struct ResultData : ResultHeader {
   std::vector<Species> species;  ///< In the order of Parton.
 
-  /// In the pb scheme, the sums of its two kernels, in the order of cascade_species. The species follow from
-  /// them.
-  std::vector<Species> lines{};
-
-  /// What has the sums.
-  [[nodiscard]] std::vector<Species>& tallied() { return settings.evolution.pb() ? lines : species; }
-  [[nodiscard]] const std::vector<Species>& tallied() const {
-    return settings.evolution.pb() ? lines : species;
-  }
+  /// Only in the result of a run or a merge. The species follow from these, and from the start.
+  std::vector<CascadeSums> cascades{};
+  std::shared_ptr<const SampledStart> start{};  ///< What its folded cascades take. Null for a delta function.
 
   [[nodiscard]] const Species* find(Parton parton) const;
 
@@ -122,16 +101,38 @@ struct ResultData : ResultHeader {
     const auto& error = species.front().error;
     return std::any_of(error.begin(), error.end(), [](double value) { return value > 0; });
   }
-  [[nodiscard]] bool has_sums() const { return !tallied().empty() && tallied().front().sums.has_value(); }
+  [[nodiscard]] bool has_sums() const { return !cascades.empty(); }
 
   /// Whether a species is a kernel, and not a density.
   [[nodiscard]] bool is_kernel(Parton parton) const {
-    return provenance != Provenance::folded && !set && settings.start.form_of(parton) == Form::kernel;
+    return provenance != Provenance::folded && !set && settings.start.form_of(parton)->is_kernel;
+  }
+};
+
+/// Which bins to compute from the sums. The others may stay zero.
+struct Selection {
+  bool with_deviations = false;
+  std::size_t threads = 1;
+  bool with_inner_bins = true;
+  std::vector<Parton> partons{};  ///< Empty for all.
+  Range kt2{0, HUGE_VAL};
+  Range p{0, HUGE_VAL};
+
+  [[nodiscard]] bool has(Parton parton) const {
+    return partons.empty() || std::find(partons.begin(), partons.end(), parton) != partons.end();
+  }
+
+  [[nodiscard]] bool has_row(const Axes& axes, std::size_t row) const {
+    return (row > axes.nkt() || axes.kt2_edges[row] > kt2.low) &&
+           (row == 0 || axes.kt2_edges[row - 1] < kt2.high);
   }
 };
 
 /// A copy that can be evaluated, but has no correlations and cannot be folded or merged.
 ResultData without_sums(const ResultData& result);
+
+/// Whether the settings would evolve the same cascades in the same way.
+bool has_cascades_of(const ResultData& result, const Settings& settings);
 
 /// The arrays of these are all zero.
 Bins blank_bins(const Axes& axes, bool with_deviations);

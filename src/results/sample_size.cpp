@@ -1,7 +1,7 @@
 #include "results/sample_size.hpp"
 
-#include "results/finalise.hpp"
-#include "settings/names.hpp"
+#include "results/binning.hpp"
+#include "util/parallel.hpp"
 
 namespace ccfm {
 namespace {
@@ -28,9 +28,8 @@ std::vector<std::string> sample_size_warnings(const ResultData& result) {
   if (!result.has_sums() || result.chains() == 0) return warnings;
   const PerBatch chains = chains_per_batch(result.streams);
   const std::vector<std::size_t> places = inner_slices(result.inner(), result.axes);
-  for (const auto cascade : cascades_of(result)) {
-    const auto& known = cascade.front().sums.value().conserved_by_batch;
-    const auto sums = known.empty() ? conserved_sums(cascade) : known;
+  for (const CascadeSums& cascade : result.cascades) {
+    const auto sums = conserved_sums(cascade, usable_cores());
     std::vector<double> scales;
     for (std::size_t ip = 0; ip < places.size(); ++ip) {
       if (result.chains() < kBatches || has_small_sample(sums[places[ip]], chains))
@@ -40,7 +39,7 @@ std::vector<std::string> sample_size_warnings(const ResultData& result) {
     warnings.push_back(
         fmt::format("a few chains dominate {} slice(s) of the {}, from p = {:.5g} to {:.5g} GeV, so the "
                     "errors there cannot be trusted; run more chains, or raise region.p_max",
-                    scales.size(), name_of(cascade.front().parton), scales.front(), scales.back()));
+                    scales.size(), cascade.layout.name, scales.front(), scales.back()));
   }
   return warnings;
 }

@@ -225,32 +225,14 @@ bool Tally::column_words(std::size_t column, bool high, std::span<std::int64_t> 
   return any;
 }
 
-bool Tally::read_column(std::size_t column, std::vector<double>& weights) const {
-  const std::size_t size = shape_.sums_per_column();
-  bool any = false;
+std::pair<std::size_t, std::size_t> Tally::slices_reached(std::size_t column) const {
+  Extent all;
   for (std::size_t batch = 0; batch < kBatches; ++batch) {
     const Block& own = block(column / shape_.nx(), batch);
-    const Extent extent = own.extents.empty() ? Extent{} : own.extents[column % shape_.nx()];
-    if (extent.size() == 0) continue;
-    if (!std::exchange(any, true)) {
-      weights.assign(size + shape_.np, 0);  // The units go behind the sums for now.
-      const int* exponents = &units_[column * shape_.np];
-      for (std::size_t ip = 0; ip < shape_.np; ++ip) {
-        const bool repeats = ip > 0 && exponents[ip] == exponents[ip - 1];
-        weights[size + ip] = repeats ? weights[size + ip - 1] : std::ldexp(1.0, exponents[ip]);
-      }
-    }
-    for (std::size_t ip = extent.first, i = extent.offset; ip < extent.end; ++ip, ++i) {
-      double* pair = &weights[2 * (batch * shape_.np + ip)];
-      const auto put = [&, unit = weights[size + ip]](const auto& sum) {
-        pair[0] = unit * static_cast<double>(sum.weight);
-        pair[1] = unit * static_cast<double>(sum.moment);
-      };
-      own.high.empty() ? put(own.low[i]) : put(own.at(i));
-    }
+    if (!own.extents.empty())
+      all.include(own.extents[column % shape_.nx()].first, own.extents[column % shape_.nx()].end);
   }
-  if (any) weights.resize(size);
-  return any;
+  return {all.first, all.end};
 }
 
 bool Tally::has_sums_of(const Tally& other) const {

@@ -5,6 +5,7 @@
 #include <span>
 #include <vector>
 
+#include <bit>
 #include "settings/chains.hpp"
 #include "settings/inner_grid.hpp"
 
@@ -39,7 +40,7 @@ struct TallyShape {
 /// For each column and slice, the binary exponent of the weight that 1 stands for.
 using TallyUnits = std::vector<int>;
 
-/// The sums of one species. Chains reach most columns in a part of the slices only, so each batch keeps just
+/// The sums of one line. Chains reach most columns in a part of the slices only, so each batch keeps just
 /// that part.
 class Tally {
  public:
@@ -71,8 +72,26 @@ class Tally {
   /// Writes the low or the high words of a column. Returns false, and writes nothing, if all are zero.
   bool column_words(std::size_t column, bool high, std::span<std::int64_t> words) const;
 
-  /// The sums of one column as weights, [batch][p][weight, moment]. Returns false if all are zero.
-  bool read_column(std::size_t column, std::vector<double>& weights) const;
+  /// Calls visit(batch, slice, weight, moment) for the sums of one column, apart from many that are zero.
+  template <class Visitor>
+  void for_each_sum(std::size_t column, const Visitor& visit) const {
+    const int* exponents = &units_[column * shape_.np];
+    for (std::size_t batch = 0; batch < kBatches; ++batch) {
+      const Block& own = block(column / shape_.nx(), batch);
+      const Extent extent = own.extents.empty() ? Extent{} : own.extents[column % shape_.nx()];
+      for (std::size_t ip = extent.first, i = extent.offset; ip < extent.end; ++ip, ++i) {
+        const auto unit =
+            std::bit_cast<double>(static_cast<std::int64_t>(exponents[ip] + 1023) << 52);  // 2^exponent
+        const auto pass = [&](const auto& sum) {
+          visit(batch, ip, unit * static_cast<double>(sum.weight), unit * static_cast<double>(sum.moment));
+        };
+        own.high.empty() ? pass(own.low[i]) : pass(own.at(i));
+      }
+    }
+  }
+
+  /// The first slice of a column that any batch has reached, and the one after the last.
+  [[nodiscard]] std::pair<std::size_t, std::size_t> slices_reached(std::size_t column) const;
 
   [[nodiscard]] const TallyShape& shape() const { return shape_; }
   [[nodiscard]] const TallyUnits& units() const { return units_; }
@@ -119,7 +138,7 @@ class Tally {
   std::vector<Block> blocks_;  ///< [batch][kt]
 };
 
-/// The tallies of one cascade, one for each species.
+/// The tallies of one cascade, one for each line.
 using Tallies = std::span<Tally* const>;
 
 [[noreturn]] void fail_overflow();

@@ -25,7 +25,7 @@ Species combination(const ResultData& set, Parton parton, const Terms& terms, do
 
 }  // namespace
 
-ResultData with_ccfm_species(const ResultData& set, Scheme scheme) {
+ResultData with_ccfm_species(const ResultData& set, const Scheme* scheme) {
   const int sign = set.settings.start.hadron == Hadron::proton ? 1 : -1;
   std::map<Parton, Terms> recipes = {{Parton::gluon, {{Parton::gluon, 1}}}};
   for (const auto& [valence, id] : {std::pair{Parton::u_valence, 2 * sign}, {Parton::d_valence, sign}}) {

@@ -25,12 +25,13 @@ struct SetRecord {
 };
 
 /// The flavours of a set as the species of a CCFM scheme, with the stored values of that scheme: the gluon,
-/// and where they are not zero, the sea and the valence quarks.
-ResultData with_ccfm_species(const ResultData& set, Scheme scheme);
+/// and where they are not zero, the sea and the valence quarks. Those of the default scheme are physical.
+ResultData with_ccfm_species(const ResultData& set, const Scheme* scheme = Scheme::all().front());
 
 /// Whether it is a set that holds a CCFM density, as opposed to one of parton branching.
 inline bool is_ccfm_set(const ResultData& result) {
-  return result.set && !result.settings.evolution.pb() && is_flavour(result.species.back().parton);
+  return result.set && !result.settings.evolution.scheme->has_flavours &&
+         is_flavour(result.species.back().parton);
 }
 
 }  // namespace ccfm

@@ -24,10 +24,9 @@ std::string version_text(std::uint64_t code) {
 }
 
 /// One name may stand for different files on two machines.
-bool starts_as_root(Ranks& ranks, const Cascade& cascade) {
-  std::vector<double> own = {cascade.number, cascade.conserved};
-  for (int i = 1; i <= 256 && !cascade.is_kernel(); ++i)
-    own.push_back(cascade.x_density(std::exp(-std::pow(i / 64.0, 2))));
+bool starts_as_root(Ranks& ranks, const XFunction& start) {
+  std::vector<double> own;
+  for (int i = 1; i <= 256; ++i) own.push_back(start(std::exp(-std::pow(i / 64.0, 2))));
   std::vector<double> roots = own;
   ranks.broadcast(std::as_writable_bytes(std::span(roots)));
   return std::equal(own.begin(), own.end(), roots.begin(),
@@ -67,10 +66,15 @@ void check_same_run(Ranks& ranks, const Settings& settings, const std::string& t
     differences.push_back(fmt::format("the command ({} and {})", root_task, task));
   refuse_any(ranks, differences);
 
-  for (const auto& species : cascade_species(settings)) {
-    if (starts_as_root(ranks, make_cascade(settings, species))) continue;
+  // The kernels of a scheme with flavours do not depend on the start, so only the root needs that.
+  std::vector<Parton> partons = starting_partons(settings.cascades());
+  std::erase_if(partons, [&](Parton parton) {
+    return settings.evolution.scheme->has_flavours || settings.start.form_of(parton)->is_kernel;
+  });
+  for (const auto& [parton, start] : starts_of(settings, partons, ignore_warning)) {
+    if (starts_as_root(ranks, start.x_density)) continue;
     differences.push_back(fmt::format("the file behind the starting distribution of the {} (start.pdf = {})",
-                                      name_of(species.front()), settings.start.pdf));
+                                      name_of(parton), settings.start.pdf));
   }
   refuse_any(ranks, differences);
 }

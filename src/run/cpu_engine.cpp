@@ -16,8 +16,8 @@ const kernels::SimdTarget& target_named(const std::string& name) {
 
 class CpuEngine final : public TableEngine {
  public:
-  CpuEngine(const Settings& settings, const Cascade& cascade, const Hardware& hardware)
-      : TableEngine(settings, cascade, hardware),
+  CpuEngine(const Cascade& cascade, const Hardware& hardware)
+      : TableEngine(cascade, hardware),
         threads_(hardware.threads),
         launchers_(hardware.threads, kernels::CpuLauncher(target_named(hardware.simd))) {}
 
@@ -39,9 +39,8 @@ class CpuEngine final : public TableEngine {
 
 }  // namespace
 
-std::unique_ptr<Engine> make_cpu_engine(const Settings& settings, const Cascade& cascade,
-                                        const Hardware& hardware) {
-  return std::make_unique<CpuEngine>(settings, cascade, hardware);
+std::unique_ptr<Engine> make_cpu_engine(const Cascade& cascade, const Hardware& hardware) {
+  return std::make_unique<CpuEngine>(cascade, hardware);
 }
 
 }  // namespace ccfm

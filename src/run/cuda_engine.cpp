@@ -13,17 +13,11 @@ namespace {
 /// One launcher for each GPU, or for `cuda-host` one for each entry of the list of GPUs, and at least one.
 class CudaEngine final : public TableEngine {
  public:
-  CudaEngine(const Settings& settings, const Cascade& cascade, const Hardware& hardware)
-      : TableEngine(settings, cascade, hardware) {
-    const auto share = [&](std::size_t species) {
-      return static_cast<double>(species) / static_cast<double>(cascade.species.size());
-    };
-    whole_run_ = share(tallied_species(settings));
-    for (const auto& species : cascade_species(settings)) {
-      if (species == cascade.species) break;
-      earlier_cascades_ += share(species.size());
-    }
-  }
+  CudaEngine(const Cascade& cascade, const Hardware& hardware)
+      : TableEngine(cascade, hardware),
+        whole_run_(static_cast<double>(cascade.lines_of_run) / static_cast<double>(cascade.lines.size())),
+        earlier_cascades_(static_cast<double>(cascade.earlier_lines) /
+                          static_cast<double>(cascade.lines.size())) {}
 
   Effort work(const Tasks& tasks, Tallies tallies) override {
     if (launchers_.empty()) make_launchers(tallies);
@@ -121,15 +115,14 @@ class CudaEngine final : public TableEngine {
   Effort sealed_;
 
   // The memory of all cascades of the run, and of those that have theirs already, over that of this one.
-  double whole_run_ = 1;
-  double earlier_cascades_ = 0;
+  double whole_run_;
+  double earlier_cascades_;
 };
 
 }  // namespace
 
-std::unique_ptr<Engine> make_cuda_engine(const Settings& settings, const Cascade& cascade,
-                                         const Hardware& hardware) {
-  return std::make_unique<CudaEngine>(settings, cascade, hardware);
+std::unique_ptr<Engine> make_cuda_engine(const Cascade& cascade, const Hardware& hardware) {
+  return std::make_unique<CudaEngine>(cascade, hardware);
 }
 
 }  // namespace ccfm

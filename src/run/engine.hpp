@@ -4,7 +4,7 @@
 #include <memory>
 #include <utility>
 
-#include "physics/start.hpp"
+#include "physics/cascade.hpp"
 #include "run/hardware.hpp"
 #include "run/tasks.hpp"
 #include "util/fail.hpp"
@@ -57,18 +57,14 @@ inline WorkerCount count_workers(const Hardware& hardware) {
           0};
 }
 
-std::unique_ptr<Engine> make_cpu_engine(const Settings& settings, const Cascade& cascade,
-                                        const Hardware& hardware);
-std::unique_ptr<Engine> make_cuda_engine(const Settings& settings, const Cascade& cascade,
-                                         const Hardware& hardware);
-std::unique_ptr<Engine> make_reference_engine(const Settings& settings, const Cascade& cascade,
-                                              const Hardware& hardware);
+std::unique_ptr<Engine> make_cpu_engine(const Cascade& cascade, const Hardware& hardware);
+std::unique_ptr<Engine> make_cuda_engine(const Cascade& cascade, const Hardware& hardware);
+std::unique_ptr<Engine> make_reference_engine(const Cascade& cascade, const Hardware& hardware);
 
-inline std::unique_ptr<Engine> make_engine(const Settings& settings, const Cascade& cascade,
-                                           const Hardware& hardware) {
-  if (hardware.backend == BackendKind::cpu) return make_cpu_engine(settings, cascade, hardware);
-  if (hardware.backend == BackendKind::reference) return make_reference_engine(settings, cascade, hardware);
-  return make_cuda_engine(settings, cascade, hardware);
+inline std::unique_ptr<Engine> make_engine(const Cascade& cascade, const Hardware& hardware) {
+  if (hardware.backend == BackendKind::cpu) return make_cpu_engine(cascade, hardware);
+  if (hardware.backend == BackendKind::reference) return make_reference_engine(cascade, hardware);
+  return make_cuda_engine(cascade, hardware);
 }
 
 }  // namespace ccfm

@@ -1,7 +1,7 @@
 #include "run/evolve.hpp"
 
 #include "config/toml_writer.hpp"
-#include "results/finalise.hpp"
+#include "convolution/species.hpp"
 #include "results/known_faults.hpp"
 #include "results/memory.hpp"
 #include "results/precision.hpp"
@@ -45,13 +45,14 @@ class Run {
     limit_ = run_.chains.value_or(run_.precision ? kMaxChains : kDefaultChains);
     at_.target = run_.precision ? std::min(kFirstCheck, limit_) : limit_;
     if (earlier) adopt(*earlier);
-    if (settings.evolution.pb() && !result_.is_kernel(Parton::gluon) && ranks_.is_root()) read_input(earlier);
     share(at_);
     collected_at_ = at_.done;
     share(result_.settings.grid.inner);
+    share(result_.settings.run.method);
     workers_.emplace(result_, control.hardware, ranks_, at_.done);
-    for (const auto& species : cascade_species(settings))
-      add_cascade(make_cascade(settings, species), earlier);
+    if (ranks_.is_root()) sample_own_start(earlier);
+    for (const CascadeLayout& layout : result_.settings.cascades())
+      add_cascade(make_cascade(result_.settings, layout, warn_), earlier);
     round_ = (control.hardware.backend == BackendKind::reference ? 1024 : kFirstCheck) * run_.shard.count *
              ranks_.size();
   }
@@ -96,36 +97,42 @@ class Run {
     // An interrupted run goes on to the check that it was heading for, and so makes the same decisions.
     if (run_.precision) at_.target = std::min(std::max(at_.done, earlier.target), limit_);
     result_.settings.grid.inner = earlier.settings.grid.inner;
+    result_.settings.run.method = earlier.settings.run.method;
     result_.effort = earlier.effort;
     result_.program_version = version_after(earlier);
     result_.warnings = earlier.warnings;
     result_.backend = earlier.backend;
   }
 
-  void read_input(const std::optional<ResultData>& earlier) {
-    result_.input = std::make_shared<const FlavourInput>(load_flavours(
-        result_.settings, [&](const std::string& warning) { result_.warnings.push_back(warning); }));
-    if (earlier && !earlier->input->matches(*result_.input)) reject("{}", kStartChanged);
+  void sample_own_start(const std::optional<ResultData>& earlier) {
+    const Settings& settings = result_.settings;
+    std::vector<CascadeLayout> folded = settings.cascades();
+    std::erase_if(folded,
+                  [&](const CascadeLayout& one) { return !one.is_folded || result_.is_kernel(one.source); });
+    if (folded.empty()) return;
+    const double factor = folded.front().carries_factor ? 1 : settings.start.factor;
+    result_.start =
+        std::make_shared<const SampledStart>(sample_start(settings, starting_partons(folded), factor, warn_));
+    if (earlier && !earlier->start->matches(*result_.start)) reject("{}", kStartChanged);
   }
 
   void add_cascade(const Cascade& cascade, std::optional<ResultData>& earlier) {
-    const TallyShape shape(result_.inner(), cascade.top_x);
-    auto units = workers_->add(cascade).suggested_units();
-    const double factor = cascade.valence() ? 1 : result_.settings.start.factor;
-    if (!cascade.warning.empty()) result_.warnings.push_back(cascade.warning);
-    for (std::size_t i = 0; i < cascade.species.size(); ++i) {
-      std::optional<Sums> sums;
-      if (earlier) sums = std::move(earlier->tallied()[result_.tallied().size()].sums);
-      if (sums) {
-        if (std::abs(sums->start_weight / (factor * cascade.number) - 1) > 1e-9) reject("{}", kStartChanged);
-        units[i] = sums->tally.units();
-        if (cascade.valence()) sums->conserved = cascade.conserved;  // Release 1.0.0 knew only protons.
-      }
-      ranks_.broadcast(std::as_writable_bytes(std::span(units[i])));
-      if (!sums) sums = Sums{Tally(shape, units[i]), factor * cascade.number, factor * cascade.conserved};
-      result_.tallied().emplace_back().parton = cascade.species[i];
-      result_.tallied().back().sums = std::move(sums);
+    std::vector<TallyUnits> units = workers_->add(cascade).suggested_units();
+    const double factor = cascade.carries_factor ? result_.settings.start.factor : 1;
+    CascadeSums sums{cascade, {}, factor * cascade.number, factor * cascade.conserved};
+    if (earlier) {
+      CascadeSums& before = earlier->cascades[result_.cascades.size()];
+      if (std::abs(before.start_weight / sums.start_weight - 1) > 1e-9) reject("{}", kStartChanged);
+      if (cascade.valence()) before.conserved = cascade.conserved;  // Release 1.0.0 knew only protons.
+      sums = std::move(before);
     }
+    for (std::size_t line = 0; line < units.size(); ++line) {
+      if (earlier) units[line] = sums.tallies[line].units();
+      ranks_.broadcast(std::as_writable_bytes(std::span(units[line])));
+      if (!earlier)
+        sums.tallies.emplace_back(TallyShape(cascade.axes, cascade.top_x), std::move(units[line]));
+    }
+    result_.cascades.push_back(std::move(sums));
   }
 
   void run_round() {
@@ -167,7 +174,8 @@ class Run {
     result_.streams = {{run_.seed, run_.shard, 0, workers_->delivered()}};
     result_.settings.run.chains = workers_->delivered();
     result_.target = at_.target;
-    if (ranks_.is_root()) finalise(result_, with_deviations, control_.hardware.threads);
+    result_.species.clear();
+    if (ranks_.is_root()) result_.species = species_of(result_, {with_deviations, control_.hardware.threads});
     return result_;
   }
 
@@ -215,6 +223,7 @@ class Run {
   Ranks alone_;
   Ranks& ranks_;
   ResultData result_;
+  Warn warn_ = [this](const std::string& warning) { result_.warnings.push_back(warning); };
   std::optional<Workers> workers_;
   std::function<void()> during_next_round_;
   std::vector<std::size_t> region_;
@@ -244,6 +253,9 @@ void check_continues(const Settings& settings, const ResultData& earlier, const 
   if (!earlier.has_sums() || earlier.streams.size() != 1)
     reject("{} cannot be continued: it is not the result of one run", name);
   auto differences = physics_differences(earlier.settings, settings);
+  if (settings.run.method != Method::automatic && !has_cascades_of(earlier, settings))
+    differences.push_back(fmt::format("run.method ({} and {})", name_of(earlier.settings.run.method),
+                                      name_of(settings.run.method)));
   const ChainRange& stream = earlier.streams.front();
   if (stream.seed != settings.run.seed)
     differences.push_back(fmt::format("the seed ({} and {})", stream.seed, settings.run.seed));

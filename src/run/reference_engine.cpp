@@ -1,6 +1,6 @@
 #include <algorithm>
 
-#include "host/reference_branching.hpp"
+#include "host/reference.hpp"
 #include "run/batch_tasks.hpp"
 #include "run/engine.hpp"
 #include "util/fail.hpp"
@@ -15,18 +15,17 @@ std::size_t count_up_to(const std::vector<double>& edges, double value) {
   return static_cast<std::size_t>(std::upper_bound(edges.begin(), edges.end(), value) - edges.begin());
 }
 
-template <class Evolution>
 class ReferenceEngine final : public Engine {
  public:
-  ReferenceEngine(const Settings& settings, const Cascade& cascade, const Hardware& hardware)
+  ReferenceEngine(const Cascade& cascade, const Hardware& hardware)
       : cascade_(cascade),
-        axes_(inner_axes(settings)),
+        axes_(cascade.axes),
         shape_(axes_, cascade.top_x),
-        evolution_(settings, cascade),
+        evolution_(cascade.evolution.scheme->reference(cascade)),
         threads_(hardware.threads) {}
 
   [[nodiscard]] std::vector<TallyUnits> suggested_units() const override {
-    return {cascade_.species.size(), TallyUnits(shape_.columns() * shape_.np, kUnit)};
+    return {cascade_.lines.size(), TallyUnits(shape_.columns() * shape_.np, kUnit)};
   }
 
   Effort work(const Tasks& tasks, Tallies tallies) override {
@@ -40,7 +39,7 @@ class ReferenceEngine final : public Engine {
                             const std::uint64_t chain =
                                 (serials.first + i * serials.stride) * kBatches + batch;
                             reference::Random random(tasks.range.seed, chain, cascade_.id());
-                            effort.steps += evolution_.evolve_history(
+                            effort.steps += evolution_->evolve_history(
                                 random, [&](const reference::State& state, double from, double to) {
                                   sum += std::abs(state.weight);
                                   if (sum > std::ldexp(1.0, 120 + kUnit)) fail_overflow();
@@ -74,17 +73,14 @@ class ReferenceEngine final : public Engine {
   Cascade cascade_;
   Axes axes_;
   TallyShape shape_;
-  Evolution evolution_;
+  std::unique_ptr<reference::Evolver> evolution_;
   BatchTasks<WideCell> threads_;
 };
 
 }  // namespace
 
-std::unique_ptr<Engine> make_reference_engine(const Settings& settings, const Cascade& cascade,
-                                              const Hardware& hardware) {
-  if (settings.evolution.pb())
-    return std::make_unique<ReferenceEngine<reference::PartonBranching>>(settings, cascade, hardware);
-  return std::make_unique<ReferenceEngine<reference::Evolution>>(settings, cascade, hardware);
+std::unique_ptr<Engine> make_reference_engine(const Cascade& cascade, const Hardware& hardware) {
+  return std::make_unique<ReferenceEngine>(cascade, hardware);
 }
 
 }  // namespace ccfm

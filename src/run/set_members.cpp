@@ -4,7 +4,7 @@
 
 #include "config/toml_writer.hpp"
 #include "config/validate.hpp"
-#include "density/fold.hpp"
+#include "convolution/species.hpp"
 #include "physics/set_keys.hpp"
 #include "util/parallel.hpp"
 #include "util/text.hpp"
@@ -22,10 +22,8 @@ class MemberMaker {
 
   ResultData operator()(std::size_t number) {
     const std::string name = number == 0 ? set_ : fmt::format("{}/{}", set_, number);
-    StartSettings start = kernels_.settings.start;
-    start.pdf = name;
-    start.factor = 1;
-    ResultData member = fold_set(number == 0 ? kernels_ : kernels_for(name), start, false, usable_cores());
+    ResultData member = fold(number == 0 ? kernels_ : kernels_for(name), start_from_set(kernels_, name),
+                             {false, usable_cores()});
     // What holds for one member mostly holds for all, and is said once.
     for (const std::string& warning : member.warnings) {
       std::string general = warning;
@@ -47,7 +45,8 @@ class MemberMaker {
     }
     const auto differences = physics_differences(kernels_.settings, settings);
     if (differences.empty()) return kernels_;
-    settings.start.form = Form::kernel;
+    settings.start.form = named<StartForm>("kernel");
+    settings.start.parameters.clear();
     if (own_ && physics_differences(own_->settings, settings).empty()) return *own_;
     if (control_.note)
       control_.note(fmt::format("evolving {} on its own, as it differs in {}", name, join(differences)));

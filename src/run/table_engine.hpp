@@ -8,8 +8,7 @@ namespace ccfm {
 /// An engine that runs the shared step.
 class TableEngine : public Engine {
  public:
-  TableEngine(const Settings& settings, const Cascade& cascade, Hardware hardware)
-      : hardware_(std::move(hardware)), tables_(settings, cascade) {}
+  TableEngine(const Cascade& cascade, Hardware hardware) : hardware_(std::move(hardware)), tables_(cascade) {}
 
   [[nodiscard]] std::vector<TallyUnits> suggested_units() const override { return tables_.suggested_units(); }
 

@@ -3,7 +3,6 @@
 #include <bit>
 #include <future>
 
-#include "results/finalise.hpp"
 #include "run/buffered_engine.hpp"
 #include "settings/names.hpp"
 #include "util/stopwatch.hpp"
@@ -29,7 +28,7 @@ Workers::Workers(ResultData& result, const Hardware& hardware, Ranks& ranks, std
 }
 
 const Engine& Workers::add(const Cascade& cascade) {
-  auto engine = make_engine(result_.settings, cascade, hardware_);
+  auto engine = make_engine(cascade, hardware_);
   if (buffer_sums_ && !buffers_sums(hardware_.backend))
     engine = std::make_unique<BufferedEngine>(std::move(engine));
   return *engines_.emplace_back(std::move(engine));
@@ -37,8 +36,7 @@ const Engine& Workers::add(const Cascade& cascade) {
 
 std::vector<Tally*> Workers::tallies_of(std::size_t cascade) const {
   std::vector<Tally*> tallies;
-  const std::span<Species> own = cascades_of(result_)[cascade];
-  for (Species& species : own) tallies.push_back(&species.sums.value().tally);
+  for (Tally& tally : result_.cascades[cascade].tallies) tallies.push_back(&tally);
   return tallies;
 }
 
@@ -108,7 +106,9 @@ void Workers::deliver() {
 }
 
 void Workers::gather() {
-  for (Species& species : result_.tallied()) ranks_.move_to_root(species.sums.value().tally);
+  for (CascadeSums& cascade : result_.cascades) {
+    for (Tally& tally : cascade.tallies) ranks_.move_to_root(tally);
+  }
   const auto all = ranks_.all_gather({unshared_effort_.steps, unshared_effort_.frozen_steps});
   for (std::size_t i = 0; i < all.size(); i += 2) result_.effort += {all[i], all[i + 1]};
   unshared_effort_ = {};

@@ -18,7 +18,7 @@ struct RoundCost {
 /// exactly the chains below `delivered`.
 class Workers {
  public:
-  /// `result` must have its settings. It gets a species with its sums for each one that is added.
+  /// `result` must have its settings. It must get the sums of each cascade that is added.
   Workers(ResultData& result, const Hardware& hardware, Ranks& ranks, std::uint64_t first_chain);
 
   /// The engine is asked for the units of the new tallies.

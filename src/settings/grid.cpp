@@ -19,8 +19,7 @@ std::vector<double> logarithmic(double first, double last, int intervals, int co
 }  // namespace
 
 Preset preset_of(const Settings& settings) {
-  return settings.grid.preset.value_or(settings.evolution.scheme == Scheme::updfevolv ? Preset::updfevolv
-                                                                                      : Preset::standard);
+  return settings.grid.preset.value_or(settings.evolution.scheme->preset);
 }
 
 double updfevolv_scale(double q0, std::size_t i) {
@@ -89,25 +88,15 @@ std::vector<double> tally_ln_x_edges(const Axes& axes, double top) {
   return edges;
 }
 
-std::size_t sea_lines(const Settings& settings) {
-  const EvolutionSettings& evolution = settings.evolution;
-  const double first = evolution.input_scale();
-  const int added =
-      evolution.flavours_at(std::max(make_axes(settings).p.back(), first)) - evolution.flavours_at(first);
-  return static_cast<std::size_t>(added) + 1;
-}
-
-std::size_t tallied_species(const Settings& settings) {
-  if (settings.evolution.pb()) return 2 * sea_lines(settings) + 4;
-  const auto& start = settings.start;
-  const auto valence =
-      static_cast<std::size_t>(std::count_if(start.partons.begin(), start.partons.end(), is_valence));
-  return start.valence_only() ? valence : valence + (settings.evolution.sea == Sea::off ? 1 : 2);
+std::size_t tallied_lines(const Settings& settings) {
+  std::size_t lines = 0;
+  for (const CascadeLayout& cascade : settings.cascades()) lines += cascade.lines.size();
+  return lines;
 }
 
 std::size_t tally_cells(const Settings& settings) {
   const Axes axes = make_axes(settings);
-  return tallied_species(settings) * tally_ln_x_edges(inner_axes(settings), 1).size() * axes.rows() *
+  return tallied_lines(settings) * tally_ln_x_edges(inner_axes(settings), 1).size() * axes.rows() *
          (axes.np() + 1);
 }
 

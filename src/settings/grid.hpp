@@ -73,11 +73,8 @@ double updfevolv_scale(double q0, std::size_t i);
 /// are part of the file format: stored sums are read, merged and continued on these edges.
 std::vector<double> tally_ln_x_edges(const Axes& axes, double top);
 
-/// In the pb scheme, how many values the number of flavours takes between the start and the last slice.
-std::size_t sea_lines(const Settings& settings);
-
 /// The number of tallies of a run.
-std::size_t tallied_species(const Settings& settings);
+std::size_t tallied_lines(const Settings& settings);
 
 /// The number of tally cells that one batch of a run needs, over all species and without the inner bins.
 std::size_t tally_cells(const Settings& settings);

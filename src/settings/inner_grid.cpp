@@ -34,20 +34,11 @@ bool has_wide_bin_near(const Axes& axes, std::size_t ik) {
   return false;
 }
 
-/// In kt². The pb scheme has no step, and the bins for the fall near kt = p serve its knee too.
-Range knee_of(const EvolutionSettings& evolution) {
-  const double width2 = evolution.start_kt2();
-  if (evolution.pb()) return {1.5 * width2, 1.5 * width2};
-  const double q02 = evolution.q0 * evolution.q0;
-  const double low = std::max(0.7 * std::pow(evolution.min_kt(), 2), std::min(width2, q02));
-  return {low, std::max(30 * std::max(width2, q02), 4 * low)};
-}
-
 Parts parts_at_knee(const EvolutionSettings& evolution, const Axes& axes) {
   constexpr double kWidestPart = 0.17;
-  const auto [low, high] = knee_of(evolution);
+  const auto [low, high] = evolution.scheme->knee(evolution);
   Parts parts(axes.nkt(), 1);
-  for (std::size_t ik = 0; ik < axes.nkt() && !evolution.pb(); ++ik) {
+  for (std::size_t ik = 0; ik < axes.nkt() && low < high; ++ik) {
     if (axes.kt2_edges[ik + 1] <= low || axes.kt2_edges[ik] >= high) continue;
     if (has_wide_bin_near(axes, ik)) return Parts(axes.nkt(), 1);
     parts[ik] = parts_of(axes.ln_kt2_width(ik), kWidestPart, 3);
@@ -60,7 +51,7 @@ Parts with_halves_near_p(const EvolutionSettings& evolution, const Axes& axes, P
   constexpr double kWidestPart = 0.3;
   const double high = std::pow(4 * axes.p.back(), 2);
   for (std::size_t ik = 0; ik < axes.nkt(); ++ik) {
-    if (axes.kt2_edges[ik] >= knee_of(evolution).high && axes.kt2_edges[ik] < high &&
+    if (axes.kt2_edges[ik] >= evolution.scheme->knee(evolution).high && axes.kt2_edges[ik] < high &&
         !has_wide_bin_near(axes, ik))
       parts[ik] = parts_of(axes.ln_kt2_width(ik), kWidestPart, 2);
   }
@@ -72,7 +63,7 @@ void add_edge_at_cut(const EvolutionSettings& evolution, std::vector<double>& ed
   constexpr double kWidestBin = 0.26;
   const double cut = std::pow(evolution.min_kt(), 2);
   const auto above = std::upper_bound(edges.begin(), edges.end(), cut);
-  if (evolution.pb() || above == edges.begin() || above == edges.end()) return;
+  if (above == edges.begin() || above == edges.end()) return;
   const double low = *(above - 1);
   if (std::log(*above / low) <= kWidestBin && std::min(*above / cut, cut / low) > 1 + kSameEdge)
     edges.insert(above, cut);
@@ -107,7 +98,8 @@ Parts parts_in_p(const EvolutionSettings& evolution, const Axes& axes) {
 
 /// Whether the tallies of a cascade stay within their limits.
 bool fits(const Settings& settings, const Axes& axes) {
-  const std::size_t species = settings.evolution.pb() ? sea_lines(settings) + 3 : 4;
+  std::size_t species = 4;  // The most that a whole run of a CCFM scheme has.
+  for (const CascadeLayout& cascade : settings.cascades()) species = std::max(species, cascade.lines.size());
   return axes.np() <= kMaxAxisLength &&
          species * tally_ln_x_edges(axes, 1).size() * axes.rows() * (axes.np() + 1) <= kMaxTallyCells;
 }
@@ -116,15 +108,14 @@ bool fits(const Settings& settings, const Axes& axes) {
 
 double onset_of(const EvolutionSettings& evolution, Parton parton) {
   const int flavour = flavour_number(parton);
-  const bool later =
-      evolution.pb() && !evolution.fixed_flavours && flavour > evolution.flavours_at(evolution.first_scale());
+  const bool later = evolution.scheme->has_flavours && !evolution.fixed_flavours &&
+                     flavour > evolution.flavours_at(evolution.first_scale());
   return later ? evolution.quark_masses().at(flavour - 4) : evolution.first_scale();
 }
 
 Axes inner_axes(const Settings& settings, Axes axes) {
   const EvolutionSettings& evolution = settings.evolution;
-  // With z_max near 1, the kernels of the pb scheme crowd against x = 1, and every result is a fold.
-  if (evolution.pb()) axes.finest_tally_bin = 0.005;
+  axes.finest_tally_bin = evolution.scheme->finest_tally_bin;
   if (settings.grid.inner == InnerGrid::none) return axes;
   const Parts knee = parts_at_knee(evolution, axes);
   Axes inner = axes;

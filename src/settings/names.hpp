@@ -13,7 +13,7 @@ namespace ccfm {
 
 using Names = std::vector<std::string>;
 
-inline Names names(Scheme /*tag*/) { return {"standard", "updfevolv", "pb"}; }
+inline Names names(Method /*tag*/) { return {"auto", "direct", "fold"}; }
 inline Names names(Order /*tag*/) { return {"lo", "nlo"}; }
 inline Names names(Ordering /*tag*/) { return {"angular", "one-loop"}; }
 inline Names names(Splitting /*tag*/) { return {"singular", "full"}; }
@@ -27,7 +27,7 @@ inline Names names(Parton /*tag*/) {
   return {"gluon", "sea", "u_valence", "d_valence", "d",    "u",    "s",    "c",
           "b",     "t",   "dbar",      "ubar",      "sbar", "cbar", "bbar", "tbar"};
 }
-inline Names names(Form /*tag*/) { return {"kernel", "standard", "saturation", "collinear", "table"}; }
+
 inline Names names(ValenceForm /*tag*/) { return {"collinear", "kernel"}; }
 inline Names names(Hadron /*tag*/) { return {"proton", "antiproton"}; }
 inline Names names(Preset /*tag*/) { return {"standard", "updfevolv"}; }
@@ -35,11 +35,6 @@ inline Names names(BackendKind /*tag*/) { return {"auto", "cuda", "cuda-host", "
 inline Names names(Outside /*tag*/) { return {"error", "clamp", "zero"}; }
 inline Names names(Observable /*tag*/) {
   return {"F2", "FL", "F2c", "FLc", "F2b", "FLb", "sigma_r", "sigma_rc", "sigma_rb"};
-}
-inline Names names(Variable /*tag*/) {
-  return {"A1", "A2",         "A3",         "A4",       "A5",
-          "A6", "m_light",    "m_charm",    "m_bottom", "intrinsic_kt2",
-          "q0", "lambda_qcd", "start_scale"};
 }
 inline Names names(KtRange /*tag*/) { return {"p", "all"}; }
 
@@ -51,6 +46,11 @@ std::string name_of(Enum value) {
   return names(value).at(static_cast<std::size_t>(value));
 }
 
+template <Listed Kind>
+std::string name_of(const Kind* one) {
+  return one->name;
+}
+
 /// The enumerator called `word`, which for a parton may be its PDG id. `what` begins the message if there is
 /// none.
 template <NamedEnum Enum>
@@ -60,12 +60,7 @@ Enum from_name(std::string_view word, std::string_view what) {
       if (word == std::to_string(pdg_id(parton)) || (parton == Parton::gluon && word == "0")) return parton;
     }
   }
-  const Names known = names(Enum{});
-  const auto found = std::find(known.begin(), known.end(), word);
-  if (found == known.end()) {
-    reject(R"({}: "{}" is not allowed; use one of "{}")", what, excerpt(word), join(known, R"(", ")"));
-  }
-  return static_cast<Enum>(found - known.begin());
+  return static_cast<Enum>(place_among(names(Enum{}), word, what));
 }
 
 }  // namespace ccfm

@@ -13,14 +13,14 @@
 #include "settings/chains.hpp"
 #include "settings/flavours.hpp"
 #include "settings/options.hpp"
+#include "settings/start_form.hpp"
+#include "util/listed.hpp"
 
 namespace ccfm {
 
-enum class Scheme { standard, updfevolv, pb };
-enum class Form { kernel, standard, saturation, collinear, table };
 enum class ValenceForm { collinear, kernel };
 enum class Hadron { proton, antiproton };
-enum class Preset { standard, updfevolv };
+enum class Method { automatic, direct, fold };
 enum class BackendKind { automatic, cuda, cuda_host, cpu, reference };
 
 constexpr std::uint64_t kMaxChains = 1'000'000'000'000'000;
@@ -28,12 +28,11 @@ constexpr double kMaxQ2 = 1000;  ///< GeV². Above it, Z exchange matters.
 constexpr std::size_t kMaxTableValues = 250'000;
 constexpr std::uint64_t kMaxShards = 1'000'000;
 
-constexpr double kDynamicZMax = 0;     ///< Stands for z_max = "dynamic".
-using Masses = std::array<double, 3>;  ///< Charm, bottom and top, in GeV.
+constexpr double kDynamicZMax = 0;  ///< Stands for z_max = "dynamic".
 
 struct EvolutionSettings {
-  Scheme scheme = Scheme::standard;
-  double q0 = 2.2;
+  const Scheme* scheme = Scheme::all().front();
+  double q0 = scheme->q0;
   std::optional<double> start_scale;
   std::optional<double> lambda_qcd;
   std::optional<double> alpha_s;
@@ -62,26 +61,26 @@ struct EvolutionSettings {
 
   bool q0_given = false;  ///< Otherwise it follows the scheme.
 
-  [[nodiscard]] bool pb() const { return scheme == Scheme::pb; }
-  [[nodiscard]] double input_scale() const { return start_scale.value_or(pb() ? std::numbers::sqrt2 : q0); }
-  [[nodiscard]] double min_kt() const { return kt_cut.value_or(q0); }
+  [[nodiscard]] double input_scale() const { return start_scale.value_or(scheme->start_scale.value_or(q0)); }
+  [[nodiscard]] double min_kt() const { return kt_cut.value_or(scheme->has_kt_cut ? q0 : 0); }
 
   /// Empty for 1 - q0/q.
   [[nodiscard]] std::optional<double> fixed_z_max() const {
     if (z_max == kDynamicZMax) return std::nullopt;
-    return pb() ? z_max.value_or(0.99999) : z_max;
+    return z_max ? z_max : scheme->z_max;
   }
 
+  /// The scale at which the grid may begin.
+  [[nodiscard]] double lowest_p() const { return scheme->has_kt_cut ? q0 : input_scale(); }
   /// Nothing branches below this scale, and the step measures momenta in it.
-  [[nodiscard]] double unit() const { return pb() && fixed_z_max() ? input_scale() : q0; }
+  [[nodiscard]] double unit() const { return fixed_z_max() ? lowest_p() : q0; }
+  /// The scale from which chains evolve.
   [[nodiscard]] double first_scale() const { return std::max(input_scale(), unit()); }
-  [[nodiscard]] double lowest_p() const { return pb() ? input_scale() : q0; }
-
   [[nodiscard]] Masses quark_masses() const { return masses.value_or(Masses{1.47, 4.5, 173}); }
 
   /// The squared width of the start in kt.
   [[nodiscard]] double start_kt2() const {
-    return intrinsic_kt2.value_or(pb() ? 0.125 : input_scale() * input_scale() / 2);
+    return intrinsic_kt2.value_or(scheme->intrinsic_kt2.value_or(input_scale() * input_scale() / 2));
   }
 
   /// In the pb scheme. A quark is active from its mass on, apart from rounding in a set's keys.
@@ -98,8 +97,9 @@ constexpr bool is_valence(Parton parton) {
 
 struct StartSettings {
   std::vector<Parton> partons = {Parton::gluon};  ///< In the order of the enumeration.
-  std::optional<Form> form;
+  std::optional<const StartForm*> form;
   std::optional<Parameters> a;
+  std::map<std::string, double> parameters;
   std::optional<ValenceForm> valence_form;
   std::string pdf = "builtin";
   Hadron hadron = Hadron::proton;
@@ -111,7 +111,7 @@ struct StartSettings {
   std::optional<std::vector<double>> table_values;  ///< [x][kt2]
 
   bool partons_given = false;  ///< Otherwise they follow the scheme.
-  bool by_flavour = false;     ///< Whether the scheme is pb.
+  const StartForm* usual_form = named<StartForm>(Scheme::all().front()->form);  ///< That of the scheme.
 
   [[nodiscard]] bool has(Parton parton) const {
     return std::find(partons.begin(), partons.end(), parton) != partons.end();
@@ -119,11 +119,14 @@ struct StartSettings {
   [[nodiscard]] bool valence_only() const { return is_valence(partons.front()); }
 
   /// The form that `parton` starts from, with the defaults applied.
-  [[nodiscard]] Form form_of(Parton parton) const {
-    if (!is_valence(parton)) return form.value_or(by_flavour ? Form::collinear : Form::kernel);
-    if (valence_form) return *valence_form == ValenceForm::kernel ? Form::kernel : Form::collinear;
-    return valence_only() ? form.value_or(Form::collinear) : Form::collinear;
+  [[nodiscard]] const StartForm* form_of(Parton parton) const {
+    if (!is_valence(parton)) return form.value_or(usual_form);
+    if (!valence_form && valence_only() && form) return *form;
+    return named<StartForm>(valence_form == ValenceForm::kernel ? "kernel" : "collinear");
   }
+
+  /// The form of the first parton, which the key `form` stands for.
+  [[nodiscard]] const StartForm* main_form() const { return form_of(partons.front()); }
 };
 
 /// What the finer grid inside a result's own resolves. Each holds all the bins and slices of those before it.
@@ -161,29 +164,7 @@ struct RunSettings {
   std::uint64_t seed = 1;
   BackendKind backend = BackendKind::automatic;
   Shard shard;
-};
-
-/// What a fit can vary. A1 to A6 come first, and those of the evolution last.
-enum class Variable {
-  a1,
-  a2,
-  a3,
-  a4,
-  a5,
-  a6,
-  m_light,
-  m_charm,
-  m_bottom,
-  intrinsic_kt2,
-  q0,
-  lambda_qcd,
-  start_scale
-};
-
-struct Range {
-  double low = 0;
-  double high = 0;
-  bool operator==(const Range&) const = default;
+  Method method = Method::automatic;
 };
 
 struct FitSettings {
@@ -191,8 +172,13 @@ struct FitSettings {
   double q2_min = 5;
   double q2_max = kMaxQ2;
   double x_max = 0.005;
-  std::vector<Variable> free = {Variable::a1, Variable::a2, Variable::a3};  ///< In the enumeration's order.
-  std::map<Variable, Range> bounds;
+  std::vector<std::string> free = {"A1", "A2", "A3"};  ///< In the order of parameter_names.
+  std::map<std::string, Range> bounds;
+
+  [[nodiscard]] bool is_free(const std::string& name) const {
+    return std::find(free.begin(), free.end(), name) != free.end();
+  }
+
   bool operator==(const FitSettings&) const = default;
 };
 
@@ -206,13 +192,15 @@ struct Settings {
   FitSettings fit;
 
   /// Changes the scheme, and with it the defaults of q0 and of the start.
-  void set_scheme(Scheme scheme) {
+  void set_scheme(const Scheme* scheme) {
     evolution.scheme = scheme;
-    if (start.by_flavour == evolution.pb()) return;
-    start.by_flavour = evolution.pb();
-    if (!evolution.q0_given) evolution.q0 = evolution.pb() ? 1 : EvolutionSettings{}.q0;
-    if (!start.partons_given) start.partons = evolution.pb() ? all_flavours() : StartSettings{}.partons;
+    if (start.usual_form->name == scheme->form) return;  // The CCFM schemes share these.
+    start.usual_form = named<StartForm>(scheme->form);
+    if (!evolution.q0_given) evolution.q0 = scheme->q0;
+    if (!start.partons_given) start.partons = scheme->partons;
   }
+
+  [[nodiscard]] std::vector<CascadeLayout> cascades() const { return evolution.scheme->cascades(*this); }
 };
 
 }  // namespace ccfm

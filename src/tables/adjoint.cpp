@@ -24,9 +24,9 @@ constexpr float kMostHardRate = 3;
 constexpr float kHardSurplus = 1.4F;  // At 1, a hard child is born in the middle of its window.
 constexpr double kLookAhead = 0.7;    // In ln q: about the length of a flight.
 
-CoarseGrid make_grid(const Settings& settings, const Cascade& cascade, const kernels::Physics& physics) {
-  const double top = ln_top_scale(settings);
-  const double ln_width = std::log(cascade.kt_width / settings.evolution.unit());
+CoarseGrid make_grid(const Cascade& cascade, const kernels::Physics& physics) {
+  const double top = ln_top_scale(cascade);
+  const double ln_width = std::log(cascade.kt.width / cascade.evolution.unit());
   const double low_kt = std::clamp(ln_width - 2.5, -5.0, -1.0);
   const double high_kt = std::max(top - 0.5, std::max(ln_width, 0.0) + 2);
   const double shift = kernels::Windows::kScaleShift;
@@ -57,12 +57,11 @@ float spread_discount(int front, int x) {
 
 }  // namespace
 
-AdjointSolution::AdjointSolution(const Settings& settings, const Cascade& cascade,
-                                 const kernels::Physics& physics)
+AdjointSolution::AdjointSolution(const Cascade& cascade, const kernels::Physics& physics)
     : cascade_(cascade),
-      unit_(settings.evolution.unit()),
-      grid_(make_grid(settings, cascade, physics)),
-      start_interval_(grid_.interval(std::log(settings.evolution.first_scale() / unit_))),
+      unit_(cascade.evolution.unit()),
+      grid_(make_grid(cascade, physics)),
+      start_interval_(grid_.interval(std::log(cascade.evolution.first_scale() / unit_))),
       start_(grid_.states()),
       made_at_front_(grid_.states()),
       depth_at_front_(grid_.states()),
@@ -72,7 +71,7 @@ AdjointSolution::AdjointSolution(const Settings& settings, const Cascade& cascad
   [[maybe_unused]] const FlushToZero flush;  // Cells that no chain reaches hold 1e-34, and gains are small.
   const CoarseSolver solver(grid_, physics.scale_rule, transitions.all);
   solver.importance(
-      scores(settings, cascade, grid_, solver.density(start_, start_interval_)),
+      scores(cascade, grid_, solver.density(start_, start_interval_)),
       [&](int front, const CoarseField& expected) { set_windows(front, expected, transitions.hard); });
 
   double weighted_importance = 0;
@@ -103,11 +102,11 @@ void AdjointSolution::place_source() {
     const auto per_ln_x = [&](double ln_x) { return cascade_.x_density(std::exp(ln_x)) / cascade_.number; };
     start_x_[x] =
         cascade_.is_kernel() ? 1 : static_cast<float>(integrate(per_ln_x, grid_.ln_x(x + 1), grid_.ln_x(x)));
-    const double ln_width = std::log(cascade_.kt_width / unit_) + cascade_.kt_power * grid_.ln_x(x + 0.5);
+    const double ln_width = std::log(cascade_.kt.width / unit_) + cascade_.kt.power * grid_.ln_x(x + 0.5);
     constexpr double kStep = 0.05;
-    for (int i = -160; (i + 0.5) * kStep < cascade_.ln_r_range().high; ++i) {
+    for (int i = -160; (i + 0.5) * kStep < cascade_.kt.ln_r_range().high; ++i) {
       const double ln_r = (i + 0.5) * kStep;
-      const double probability = kernels::kWeightScale * start_x_[x] * kStep * cascade_.kt_probability(ln_r);
+      const double probability = kernels::kWeightScale * start_x_[x] * kStep * cascade_.kt.probability(ln_r);
       const int kt = grid_.kt_cell(ln_width + ln_r);
       start_[kt][x] += static_cast<float>(probability * (1 - quark_share));
       start_[(grid_.species - 1) * kKt + kt][x] += static_cast<float>(probability * quark_share);
@@ -193,7 +192,7 @@ double AdjointSolution::importance_of_start_kt(double ln_k) const {
   double sum = 0;
   for (int x = 0; x < (cascade_.is_kernel() ? 1 : kX); ++x) {
     sum += start_x_[x] *
-           start_importance(species * kKt + grid_.kt_cell(ln_k + cascade_.kt_power * grid_.ln_x(x + 0.5)), x);
+           start_importance(species * kKt + grid_.kt_cell(ln_k + cascade_.kt.power * grid_.ln_x(x + 0.5)), x);
   }
   return sum;
 }

@@ -6,14 +6,14 @@
 // time, never correctness.
 #pragma once
 
-#include "physics/start.hpp"
+#include "physics/cascade.hpp"
 #include "tables/transitions.hpp"
 
 namespace ccfm {
 
 class AdjointSolution {
  public:
-  AdjointSolution(const Settings& settings, const Cascade& cascade, const kernels::Physics& physics);
+  AdjointSolution(const Cascade& cascade, const kernels::Physics& physics);
 
   [[nodiscard]] const CoarseGrid& grid() const { return grid_; }
 

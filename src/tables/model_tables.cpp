@@ -41,16 +41,16 @@ kernels::TallyGrid tabulate_grid(const Axes& axes, const TallyShape& shape, doub
 
 }  // namespace
 
-ModelTables::ModelTables(const Settings& settings, const Cascade& cascade) {
-  const Axes axes = inner_axes(settings);
+ModelTables::ModelTables(const Cascade& cascade) {
+  const Axes axes = cascade.axes;
   const TallyShape shape(axes, cascade.top_x);
-  const double unit = settings.evolution.unit();
+  const double unit = cascade.evolution.unit();
   model_.cascade = cascade.id();
-  model_.physics = tabulate_physics(settings, cascade, store_);
+  model_.physics = tabulate_physics(cascade, store_);
   model_.grid = tabulate_grid(axes, shape, unit, store_);
 
-  const AdjointSolution adjoint(settings, cascade, model_.physics);
-  model_.source = tabulate_source(settings, cascade, adjoint, store_);
+  const AdjointSolution adjoint(cascade, model_.physics);
+  model_.source = tabulate_source(cascade, adjoint, store_);
   model_.windows = adjoint.grid().view;
   model_.windows.cells = store_.keep(adjoint.window_cells());
   if (!cascade.is_kernel()) {

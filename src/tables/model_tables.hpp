@@ -2,7 +2,7 @@
 
 #include <span>
 
-#include "physics/start.hpp"
+#include "physics/cascade.hpp"
 #include "results/tally.hpp"
 #include "tables/store.hpp"
 
@@ -11,7 +11,7 @@ namespace ccfm {
 /// Builds and owns all that the step needs for one cascade.
 class ModelTables {
  public:
-  ModelTables(const Settings& settings, const Cascade& cascade);
+  ModelTables(const Cascade& cascade);
 
   /// For each species, tally units that suit the weights which the windows will give.
   [[nodiscard]] const std::vector<TallyUnits>& suggested_units() const { return units_; }

@@ -24,10 +24,10 @@ constexpr double kTailInX = 1e-5;  // The same, for the peak in kt relative to t
 
 class Scorer {
  public:
-  Scorer(const Settings& settings, const Cascade& cascade, const CoarseGrid& grid, const CoarseField& density)
-      : region_(settings.region),
-        unit_(settings.evolution.unit()),
-        kt_min_(region_.lowest_kt(settings.evolution)),
+  Scorer(const Cascade& cascade, const CoarseGrid& grid, const CoarseField& density)
+      : region_(cascade.region),
+        unit_(cascade.evolution.unit()),
+        kt_min_(region_.lowest_kt(cascade.evolution)),
         cascade_(cascade),
         grid_(grid),
         density_(density) {}
@@ -110,42 +110,36 @@ class Scorer {
   const CoarseField& density_;
 };
 
-CoarseField plain_scores(const Settings& settings, const Cascade& cascade, const CoarseGrid& grid,
-                         const CoarseField& density) {
-  const Scorer scorer(settings, cascade, grid, density);
-  const bool counts_again = settings.evolution.scale_rule == ScaleRule::last_emission;
-  const int start_node =
-      grid.interval(std::log(settings.evolution.first_scale() / settings.evolution.unit()));
+CoarseField plain_scores(const Cascade& cascade, const CoarseGrid& grid, const CoarseField& density) {
+  const Scorer scorer(cascade, grid, density);
+  const bool counts_again = cascade.evolution.scale_rule == ScaleRule::last_emission;
+  const int start_node = grid.interval(std::log(cascade.evolution.first_scale() / cascade.evolution.unit()));
   CoarseField score(grid.sites());
   // Up to the start, a first crossing sees only the source, which needs no help.
   for (int node = counts_again ? 0 : start_node + 1; node <= CoarseGrid::kIntervals; ++node) {
     for (int species = 0; species < grid.species; ++species) {
       scorer.score_bins(node, node * grid.states() + species * CoarseGrid::kKt, score);
     }
-    if (!settings.evolution.pb()) scorer.score_normalisation(node, score);
+    if (!cascade.has_negative_rates) scorer.score_normalisation(node, score);
   }
   return score;
 }
 
-/// The kernels of the pb scheme are there to be folded. So the scores are those of a fold with a usual start,
-/// in which all quarks count together, and a cell of the kernel gets those of the cells that it reaches.
-CoarseField scores_for_a_fold(const Settings& settings, const Cascade& cascade, const CoarseGrid& grid,
-                              const CoarseField& density) {
-  constexpr float kValenceShare = 0.15F;  // The own quark is also wanted on its own, as q - qbar.
-  Profile start{};
-  Profile valence{};
-  for (int shift = 0; shift < CoarseGrid::kX; ++shift) {
-    const double x = std::exp(grid.ln_x(shift + 0.5));
-    if (cascade.has_own_quark())
-      valence[shift] = static_cast<float>(10 * std::pow(x, 0.8) * std::pow(1 - x, 3));
-    start[shift] = valence[shift] + static_cast<float>(std::pow(x, -0.1) * std::pow(1 - x, 5));
+/// The scores of a kernel that is there to be folded. A cell gets those of all the cells that it reaches in
+/// the fold. Their errors add in squares, and so do their scores.
+CoarseField scores_for_a_fold(const Cascade& cascade, const CoarseGrid& grid, const CoarseField& density) {
+  std::vector<Profile> starts(cascade.aims.size());
+  for (std::size_t i = 0; i < starts.size(); ++i) {
+    for (int shift = 0; shift < CoarseGrid::kX; ++shift)
+      starts[i][shift] = cascade.aims[i].start(std::exp(grid.ln_x(shift + 0.5)));
   }
-  const auto is_own = [&](int site) { return site % grid.states() >= 2 * CoarseGrid::kKt; };
-  // Calls visit(site of the fold, start, share of the score) for each part that a site of the kernel has in
-  // it.
+  // Calls visit(site of the fold, start, share of the score) for each fold that a site of the kernel is in.
   const auto for_parts = [&](int site, const auto& visit) {
-    visit(is_own(site) ? site - CoarseGrid::kKt : site, start, 1.0F);
-    if (is_own(site)) visit(site, valence, kValenceShare);
+    for (std::size_t i = 0; i < starts.size(); ++i) {
+      const Aim& aim = cascade.aims[i];
+      if (site % grid.states() / CoarseGrid::kKt == aim.group)
+        visit(site + (aim.folded_group - aim.group) * CoarseGrid::kKt, starts[i], aim.share);
+    }
   };
   CoarseField folded(density.size());
   for (int site = 0; site < grid.sites(); ++site) {
@@ -155,7 +149,7 @@ CoarseField scores_for_a_fold(const Settings& settings, const Cascade& cascade, 
       }
     });
   }
-  const CoarseField of_fold = plain_scores(settings, cascade, grid, folded);
+  const CoarseField of_fold = plain_scores(cascade, grid, folded);
   CoarseField score(density.size());
   for (int site = 0; site < grid.sites(); ++site) {
     for (int from = 0; from < CoarseGrid::kX; ++from) {
@@ -172,9 +166,8 @@ CoarseField scores_for_a_fold(const Settings& settings, const Cascade& cascade, 
 
 }  // namespace
 
-CoarseField scores(const Settings& settings, const Cascade& cascade, const CoarseGrid& grid,
-                   const CoarseField& density) {
-  return (settings.evolution.pb() ? scores_for_a_fold : plain_scores)(settings, cascade, grid, density);
+CoarseField scores(const Cascade& cascade, const CoarseGrid& grid, const CoarseField& density) {
+  return (cascade.aims.empty() ? plain_scores : scores_for_a_fold)(cascade, grid, density);
 }
 
 }  // namespace ccfm

@@ -46,22 +46,22 @@ kernels::Surface tabulate_kt_at_x(const StartTable& table, double last_root, dou
 
 }  // namespace
 
-kernels::Source tabulate_source(const Settings& settings, const Cascade& cascade,
-                                const AdjointSolution& adjoint, TableStore& store) {
-  const double unit = settings.evolution.unit();
+kernels::Source tabulate_source(const Cascade& cascade, const AdjointSolution& adjoint, TableStore& store) {
+  const double unit = cascade.evolution.unit();
   kernels::Source source;
   source.kernel = cascade.is_kernel();
-  source.ln_scale = static_cast<float>(std::log(settings.evolution.first_scale() / unit));
+  source.ln_scale = static_cast<float>(std::log(cascade.evolution.first_scale() / unit));
   source.quark_share = static_cast<float>(cascade.quark_share);
   source.quark = static_cast<std::uint32_t>(cascade.first_quark());
-  source.kt_power = static_cast<float>(cascade.kt_power);
+  source.kt_power = static_cast<float>(cascade.kt.power);
 
-  const double ln_width = std::log(cascade.kt_width / unit);
-  source.ln_k = tabulate([&](double ln_k) { return cascade.kt_probability(ln_k - ln_width); },
-                         [&](double ln_k) { return adjoint.importance_of_start_kt(ln_k); },
-                         ln_width + cascade.ln_r_range().low, ln_width + cascade.ln_r_range().high, store);
+  const double ln_width = std::log(cascade.kt.width / unit);
+  source.ln_k =
+      tabulate([&](double ln_k) { return cascade.kt.probability(ln_k - ln_width); },
+               [&](double ln_k) { return adjoint.importance_of_start_kt(ln_k); },
+               ln_width + cascade.kt.ln_r_range().low, ln_width + cascade.kt.ln_r_range().high, store);
   const double last_root = std::sqrt(-adjoint.grid().ln_x(CoarseGrid::kX));
-  if (cascade.table) source.kt_at_x = tabulate_kt_at_x(*cascade.table, last_root, ln_width, store);
+  if (cascade.kt.table) source.kt_at_x = tabulate_kt_at_x(*cascade.kt.table, last_root, ln_width, store);
   if (!source.kernel) {
     source.root_x = tabulate(
         [&](double root) { return 2 * root * cascade.x_density(std::exp(-root * root)) / cascade.number; },

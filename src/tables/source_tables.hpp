@@ -6,7 +6,6 @@
 namespace ccfm {
 
 /// Tabulates the starting x and kt, with proposals that follow the adjoint solution's importance.
-kernels::Source tabulate_source(const Settings& settings, const Cascade& cascade,
-                                const AdjointSolution& adjoint, TableStore& store);
+kernels::Source tabulate_source(const Cascade& cascade, const AdjointSolution& adjoint, TableStore& store);
 
 }  // namespace ccfm

@@ -23,4 +23,6 @@ template <class... Args>
 /// Receives a warning for the user.
 using Warn = std::function<void(const std::string&)>;
 
+inline void ignore_warning(const std::string& /*message*/) {}
+
 }  // namespace ccfm

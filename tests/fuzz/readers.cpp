@@ -2,13 +2,13 @@
 #include <cstdlib>
 
 #include "config/toml_writer.hpp"
+#include "data/xfitter_data.hpp"
 #include "fit/data.hpp"
 #include "formats/config_file.hpp"
 #include "formats/point_list.hpp"
 #include "formats/start_table_file.hpp"
 #include "formats/text_grid.hpp"
 #include "formats/tmdlib_reader.hpp"
-#include "formats/xfitter_data.hpp"
 #include "lhapdf/grid.hpp"
 #include "util/encoding.hpp"
 
@@ -16,7 +16,8 @@ namespace ccfm::fuzz {
 
 /// What is accepted must be written in a form that reads back.
 void check_round_trip(const Settings& settings) {
-  if (settings.evolution.pb() && settings.start.pdf != "builtin") return;  // It awaits the keys of its set.
+  if (settings.evolution.scheme->has_flavours && settings.start.pdf != "builtin")
+    return;  // It awaits the keys of its set.
   const std::string text = to_toml(settings);
   try {
     if (to_toml(parse_toml(text, "copy")) != text) std::abort();
@@ -44,7 +45,7 @@ void tmdlib(std::string_view bytes) {
 }
 
 void xfitter_data(std::string_view bytes) {
-  check_data({parse_xfitter_data(bytes, "in", [](const std::string& /*warning*/) {})});
+  check_data({}, {parse_xfitter_data(bytes, "in", [](const std::string& /*warning*/) {})});
 }
 
 void start_table(std::string_view bytes) {

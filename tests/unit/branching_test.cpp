@@ -1,12 +1,12 @@
 // The pb scheme: its functions, its tables, and its options in combination.
-#include "density/fold.hpp"
+#include "convolution/species.hpp"
 #include "formats/config_file.hpp"
 #include "formats/result_file.hpp"
 #include "host/reference_dglap.hpp"
 #include "kernels/dglap.hpp"
 #include "physics/exact_coupling.hpp"
-#include "results/finalise.hpp"
-#include "results/merge.hpp"
+#include "results/binning.hpp"
+#include "run/merge.hpp"
 #include "support.hpp"
 #include "tables/physics_tables.hpp"
 
@@ -50,8 +50,7 @@ TEST(ExactCoupling, SolvesItsEquationOnTheHostAndInTheStep) {
     EXPECT_NEAR(coupling.alpha_s(evolution.alpha_s_scale.value_or(kZMass)), evolution.alpha_s.value_or(0.118),
                 1e-9);
     TableStore store;
-    const auto step =
-        tabulate_physics(settings, make_cascade(settings, cascade_species(settings)[0]), store).a;
+    const auto step = tabulate_physics(first_cascade(settings), store).a;
     const auto a = [&](double mu) { return coupling.alpha_s(mu) / (2 * std::numbers::pi); };
     for (int i = 0; i < 60; ++i) {
       const double mu = 0.7 * std::pow(1.2, i);
@@ -122,7 +121,8 @@ TEST(Branching, AGridBelowADynamicQ0HoldsTheStart) {
   const Settings settings = branching_with({"evolution.z_max=dynamic", "evolution.q0=5", "grid.p=[2, 3]"});
   for (const BackendKind backend : {BackendKind::cpu, BackendKind::reference}) {
     const ResultData result = run(settings, 20'000, backend);
-    for (const auto cascade : cascades_of(result)) EXPECT_NEAR(raw_shares(cascade, 20'000).back(), 1, 0.02);
+    for (const CascadeSums& cascade : result.cascades)
+      EXPECT_NEAR(raw_shares(cascade, 20'000).back(), 1, 0.02);
   }
 }
 

@@ -84,7 +84,7 @@ TEST(SteeringFile, XFitterLayoutGivesAKernelAndWarnsOfAMissingSet) {
   const Settings settings = parse_config("Xnorm = 2.5\nIpdf = 999123\nQg = 2.2\n", "in",
                                          [&](const std::string& warning) { warnings += warning; });
   EXPECT_EQ(settings.start.partons, std::vector{Parton::gluon});
-  EXPECT_EQ(settings.start.form_of(Parton::gluon), Form::kernel);
+  EXPECT_EQ(settings.start.form_of(Parton::gluon), named<StartForm>("kernel"));
   EXPECT_EQ(settings.start.factor, 2.5);
   EXPECT_NE(warnings.find("999123"), std::string::npos);
   EXPECT_NE(warnings.find("QCDlam"), std::string::npos);

@@ -1,7 +1,7 @@
 // The readers of measurements.
 #include "fit/data.hpp"
-#include "formats/nnpdf_data.hpp"
-#include "formats/xfitter_data.hpp"
+#include "data/nnpdf_data.hpp"
+#include "data/xfitter_data.hpp"
 #include "support.hpp"
 
 namespace ccfm::test {
@@ -18,30 +18,31 @@ std::string edited(std::string text, const std::string& old, const std::string& 
 TEST(XfitterData, TheOldLayoutIsRead) {
   const DataSet set = parse_xfitter_data(sample_data("old-layout"), "in", ignore);
   EXPECT_EQ(set.name, R"(A "toy" set)");
-  EXPECT_EQ(set.observable, Observable::sigma_rc);
+  EXPECT_EQ(set.quantity, "sigma_rc");
   ASSERT_EQ(set.points.size(), 2);
   ASSERT_EQ(set.sources.size(), 2);
   EXPECT_TRUE(set.sources[0].power == 1 && set.sources[1].power == 0 && set.sources[1].name == "scale");
   const Measurement& row = set.points[1];
-  EXPECT_TRUE(row.point.x == 1e-3 && row.point.q2 == 20 && row.point.y == 0.2 && row.value == 0.8 &&
-              row.line == 21);
+  EXPECT_TRUE(dis_point(row).x == 1e-3 && dis_point(row).q2 == 20 && dis_point(row).y == 0.2 &&
+              row.value == 0.8 && row.line == 21);
   EXPECT_DOUBLE_EQ(row.statistical, 0.01);
   EXPECT_DOUBLE_EQ(row.uncorrelated, 0.05);
   EXPECT_DOUBLE_EQ(row.constant, 0.005);
   EXPECT_EQ(row.correlated, (std::vector{0.025, 0.005}));
-  EXPECT_DOUBLE_EQ(
-      parse_xfitter_data(edited(sample_data("old-layout"), "'y'", "'other'"), "in", ignore).points[1].point.y,
-      2e4 / (318 * 318));
+  EXPECT_DOUBLE_EQ(parse_xfitter_data(edited(sample_data("old-layout"), "'y'", "'other'"), "in", ignore)
+                       .points[1]
+                       .kinematics[2],
+                   2e4 / (318 * 318));
 }
 
 TEST(XfitterData, TheLayoutWithTermsIsRead) {
   const DataSet set = parse_xfitter_data(sample_data("thexp-layout"), "in", ignore);
-  EXPECT_EQ(set.observable, Observable::fl);
+  EXPECT_EQ(set.quantity, "FL");
   ASSERT_EQ(set.sources.size(), 1);
   EXPECT_DOUBLE_EQ(set.points.at(0).correlated[0], (2 * 0.03 + 0.02) / 2);
   EXPECT_EQ(parse_xfitter_data(edited(sample_data("thexp-layout"), "FL:flav=incl", "F2:flav=b"), "in", ignore)
-                .observable,
-            Observable::f2b);
+                .quantity,
+            "F2b");
 }
 
 TEST(XfitterData, ForceAdditiveChangesTheCorrelatedSourcesAlone) {
@@ -70,7 +71,7 @@ TEST(XfitterData, ProblemsNameTheirLineAndCause) {
   const auto refused = [](const char* layout, const std::string& old, const std::string& fresh,
                           const Names& parts) {
     expect_error(
-        [&] { check_data({parse_xfitter_data(edited(sample_data(layout), old, fresh), "in", ignore)}); },
+        [&] { check_data({}, {parse_xfitter_data(edited(sample_data(layout), old, fresh), "in", ignore)}); },
         parts);
   };
   refused("old-layout", "NC e+-p charm", "CC e+-p", {"in:4", "charged current"});
@@ -95,7 +96,7 @@ TEST(XfitterData, ProblemsNameTheirLineAndCause) {
   refused("thexp-layout", "type=FL", "type=F3", {"in:5", "f3"});
   refused("thexp-layout", "\"stat\"", "\"total\"", {"in:13", "no uncorrelated error"});
   const DataSet set = parse_xfitter_data(sample_data("old-layout"), "in", ignore);
-  expect_error([&] { check_data({set, set}); }, {"each set once"});
+  expect_error([&] { check_data({}, {set, set}); }, {"each set once"});
 }
 
 TEST(PackagedData, BothStylesOfYamlAreReadAndProblemsAreNamed) {
@@ -105,8 +106,8 @@ TEST(PackagedData, BothStylesOfYamlAreReadAndProblemsAreNamed) {
       "  sys: {treatment: MULT, type: SHARED}\n";
   const auto load = [&](const std::string& bins) {
     write_file(scratch / "uncertainties_L.yaml", definitions + bins);
-    return load_packaged({"toy", ".", "L", Observable::sigma_r}, scratch / "",
-                         [](const DisPoint& point) { return point.q2 > 5; });
+    return load_packaged({{"toy", "", "sigma_r", dis_columns(), {}, {}}, ".", "L"}, scratch / "",
+                         [](const DataSet&, const Measurement& point) { return dis_point(point).q2 > 5; });
   };
   write_file(scratch / "data_L.yaml", "data_central:\n- 1.0\n- 2.0\n");
   write_file(scratch / "kinematics_L.yaml",
@@ -118,7 +119,7 @@ TEST(PackagedData, BothStylesOfYamlAreReadAndProblemsAreNamed) {
     const DataSet set = load(bins);
     ASSERT_EQ(set.points.size(), 1);
     const Measurement& row = set.points[0];
-    EXPECT_TRUE(row.point.y == 0.4 && row.statistical == 0.01 && row.uncorrelated == 0.02 &&
+    EXPECT_TRUE(dis_point(row).y == 0.4 && row.statistical == 0.01 && row.uncorrelated == 0.02 &&
                 row.correlated.at(0) == -0.03);
     EXPECT_EQ(set.sources.at(0).name, "SHARED");
   }
@@ -130,7 +131,7 @@ TEST(PackagedData, BothStylesOfYamlAreReadAndProblemsAreNamed) {
 TEST(PackagedData, HeraHasItsPoints) {
   const auto count = [](const Keys& keys) {
     std::size_t points = 0;
-    for (const DataSet& set : load_data(settings_with(keys).fit, 2, ignore)) points += set.points.size();
+    for (const DataSet& set : load_data(settings_with(keys), 2, ignore)) points += set.points.size();
     return points;
   };
   EXPECT_EQ(count({}), 447);

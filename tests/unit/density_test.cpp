@@ -2,10 +2,11 @@
 #include <numeric>
 #include <random>
 
+#include "convolution/point_fold.hpp"
+#include "convolution/species.hpp"
 #include "density/evaluator.hpp"
-#include "density/fold.hpp"
-#include "density/point_fold.hpp"
 #include "formats/config_file.hpp"
+#include "starts/standard.hpp"
 #include "support.hpp"
 
 namespace ccfm::test {
@@ -15,7 +16,7 @@ constexpr Parameters kUsual = {0.421, 0.187, 6, 0.3, 0.2, 0.1};
 
 ResultData fold_with(const ResultData& kernel, const Parameters& a) {
   StartSettings start = kernel.settings.start;
-  start.form = Form::standard;
+  start.form = named<StartForm>("standard");
   start.a = a;
   start.factor = 1;
   return fold(kernel, start);
@@ -102,7 +103,9 @@ TEST_P(PreparedPoints, MatchTheWholeFoldAndFiniteDifferences) {
   const PointFold prepared(kernel_moments(kernel, parton), parton, points);
   const auto at = [&](const Parameters& a, std::span<double> gradients = {}) {
     std::vector<double> values(points.size());
-    prepared.evaluate(a, form_factor(settings.evolution.scheme), values, gradients);
+    prepared.evaluate(
+        [&](double x) { return standard_form_with_gradient(a, settings.evolution.scheme->form_factor, x); },
+        values, gradients);
     return values;
   };
   std::vector<double> gradients(6 * points.size());

@@ -2,7 +2,7 @@
 #include "ccfm/ccfm.h"
 #include "ccfm/ccfm.hpp"
 #include "config/toml_writer.hpp"
-#include "density/fold.hpp"
+#include "convolution/species.hpp"
 #include "dis/structure_evaluator.hpp"
 #include "formats/result_file.hpp"
 #include "formats/start_table_file.hpp"

@@ -21,7 +21,7 @@ TEST_P(ReferenceTable, IsMet) {
     settings.grid.p->resize(std::stoul(read_csv(fmt::format("reference/{}.csv", name)).back().at("p_index")) +
                             1);
   }
-  const std::uint64_t for_gluons = settings.evolution.scheme == Scheme::standard ? 100'000 : 200'000;
+  const std::uint64_t for_gluons = settings.evolution.scheme == named<Scheme>("standard") ? 100'000 : 200'000;
   const std::uint64_t on_reference = settings.start.valence_only() ? 1'000'000 : for_gluons;
   const std::uint64_t on_host = settings.evolution.sea == Sea::off ? 400'000 : 900'000;
   expect_table(

@@ -2,13 +2,13 @@
 #include <random>
 
 #include "config/toml_writer.hpp"
+#include "convolution/species.hpp"
 #include "density/evaluator.hpp"
-#include "density/fold.hpp"
 #include "formats/export.hpp"
 #include "formats/hdf5.hpp"
 #include "formats/result_file.hpp"
 #include "results/known_faults.hpp"
-#include "results/merge.hpp"
+#include "run/merge.hpp"
 #include "support.hpp"
 #include "util/compress.hpp"
 

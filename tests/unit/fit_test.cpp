@@ -5,6 +5,7 @@
 #include "density/evaluator.hpp"
 #include "dis/structure_evaluator.hpp"
 #include "fit/fitted_density.hpp"
+#include "fit/theory.hpp"
 #include "formats/result_file.hpp"
 #include "results/hessian.hpp"
 #include "support.hpp"
@@ -14,7 +15,8 @@ namespace {
 
 /// Points in HERA's range, with every kind of error and the value 1.
 DataSet blank_data(Observable observable, double error) {
-  DataSet set{"pseudo-data", "pseudo-data", observable, {{"norm", 1}, {"tilt", 0}}, {}};
+  DataSet set{
+      "pseudo-data", "pseudo-data", name_of(observable), dis_columns(), {{"norm", 1}, {"tilt", 0}}, {}};
   for (const double q2 : {5, 12, 35, 120, 400}) {
     for (const double x : {1e-4, 2e-4, 5e-4, 1e-3, 2e-3, 5e-3, 0.01, 0.02}) {
       const double y = q2 / (1e5 * x);
@@ -40,10 +42,10 @@ DataSet replica_of(DataSet set, const std::vector<double>& truth, std::mt19937_6
 }
 
 TEST(ChiSquare, OfOnePointIsItsFormula) {
-  const ChiSquare chi2(
-      {{"", "", Observable::f2, {{"a", 1}, {"b", 0}}, {{{}, 2, 0.1, 0.2, 0.05, {0.3, 0.1}, 0}}}});
-  FitReport report;
-  chi2.describe(std::array{3.0}, report);
+  const ChiSquare chi2({{"", "", "F2", {}, {{"a", 1}, {"b", 0}}, {{{}, 2, 0.1, 0.2, 0.05, {0.3, 0.1}, 0}}}});
+  FitRecord record;
+  chi2.describe(std::array{3.0}, record);
+  const FitReport& report = record.report;
   const double variance = 0.01 * 2 * 3 + 0.04 * 9 + 0.0025 * 4;
   const double total = variance + 0.9 * 0.9 + 0.2 * 0.2;
   EXPECT_NEAR(report.chi2, 1 / total + std::log(variance / (0.0525 * 4)), 1e-12);
@@ -56,15 +58,15 @@ TEST(ChiSquare, HasAnExactGradient) {
   std::vector<double> predictions;
   std::vector<double> slope;
   for (std::size_t i = 0; i < chi2.points(); ++i) {
-    predictions.push_back(1.2 + 0.3 * std::sin(i));
+    predictions.push_back((i % 5 == 0 ? -1.2 : 1.2) + 0.3 * std::sin(i));
     slope.push_back(std::cos(0.7 * static_cast<double>(i)) + 0.5);
   }
   const auto value = [&](double step) {
     std::vector<double> moved = predictions;
     for (std::size_t i = 0; i < moved.size(); ++i) moved[i] += step * slope[i];
-    FitReport report;
-    chi2.describe(moved, report);
-    return report.chi2;
+    FitRecord record;
+    chi2.describe(moved, record);
+    return record.report.chi2;
   };
   std::vector<double> residuals(chi2.residuals());
   std::vector<double> jacobian(chi2.residuals());
@@ -87,17 +89,16 @@ FitControl quiet_control() { return {hardware_of(BackendKind::cpu), {}, {}}; }
 TEST(Stencil, IsExactForQuadraticsAndStaysInsideTheBounds) {
   const Settings settings =
       fit_settings({R"(fit.free=["m_charm", "q0", "lambda_qcd"])", "fit.bounds.q0=[2.2, 2.4]"});
-  const Stencil stencil(values_of(settings), settings.fit.free, bounds_of(settings), 0.2, true);
+  const FreeParameters parameters(settings);
+  const Stencil stencil(parameters.values_in(settings), parameters.all(), parameters.bounds(), 0.2, true);
   const auto quadratic = [](const Values& at) {
-    return std::pow(
-        1 + std::log(at[Variable::q0] * at[Variable::m_charm]) - 3 * std::log(at[Variable::lambda_qcd]), 2);
+    return std::pow(1 + std::log(at[1] * at[0]) - 3 * std::log(at[2]), 2);
   };
-  Values probe = values_of(settings);
-  probe[Variable::q0] = 2.35, probe[Variable::m_charm] = 1.1, probe[Variable::lambda_qcd] = 0.26;
+  const Values probe = {1.1, 2.35, 0.26};
   double sum = 0;
   for (std::size_t i = 0; i < stencil.places().size(); ++i) {
     sum += stencil.weights(probe)[i] * quadratic(stencil.places()[i]);
-    EXPECT_NEAR(stencil.places()[i][Variable::q0], 2.3, 0.1 + 1e-9);
+    EXPECT_NEAR(stencil.places()[i][1], 2.3, 0.1 + 1e-9);
   }
   EXPECT_NEAR(sum, quadratic(probe), 1e-9);
 }
@@ -109,7 +110,7 @@ TEST(FitSettings, ReadBackAndAreChecked) {
   EXPECT_EQ(settings.fit.bounds.size(), 2);
   EXPECT_EQ(to_toml({}).find("[fit]"), std::string::npos);
   const auto refused = [](const Keys& keys, const Names& parts) {
-    expect_error([&] { bounds_of(fit_settings(keys)); }, parts);
+    expect_error([&] { static_cast<void>(FreeParameters(fit_settings(keys))); }, parts);
   };
   refused({"fit.free=A7"}, {"A7", "lambda_qcd"});
   refused({"fit.bounds.q0=[3, 2]"}, {"lower bound"});
@@ -126,6 +127,7 @@ class Closure : public testing::Test {
  protected:
   void make_truth(const Settings& settings, std::uint64_t chains) {
     Settings direct = settings;
+    direct.run.method = Method::direct;
     direct.grid.p.emplace();
     for (int i = 0; i < 30; ++i)
       direct.grid.p->push_back(settings.evolution.first_scale() * std::exp(5.3 * std::pow(i / 29.0, 1.4)));
@@ -134,8 +136,8 @@ class Closure : public testing::Test {
     for (DataSet& set : data_) {
       std::vector<DisPoint> points;
       points.reserve(set.points.size());
-      for (const Measurement& row : set.points) points.push_back(row.point);
-      const auto estimates = functions(set.observable, points);
+      for (const Measurement& row : set.points) points.push_back(dis_point(row));
+      const auto estimates = functions(from_name<Observable>(set.quantity, ""), points);
       for (std::size_t i = 0; i < points.size(); ++i) {
         Measurement& row = set.points[i];
         row.value = estimates[i].value;
@@ -151,8 +153,9 @@ class Closure : public testing::Test {
     fmt::print("chi2 {:.2f}, of which {:.2f} is expected from the truth\n", outcome.report.chi2,
                truths_noise_);
     EXPECT_LT(outcome.report.chi2 - truths_noise_, 1);
+    const Values wanted = FreeParameters(outcome.settings).values_in(truth);
     for (const FittedParameter& one : outcome.report.parameters) {
-      const double expected = values_of(truth)[from_name<Variable>(one.name, "")];
+      const double expected = wanted.at(&one - outcome.report.parameters.data());
       fmt::print("{} = {:.4f} +- {:.4f} +- {:.4f}, for {}\n", one.name, one.value, one.error, one.noise,
                  expected);
       EXPECT_NEAR(one.value, expected, 0.5 * one.error) << one.name;
@@ -190,29 +193,31 @@ TEST_F(Closure, PullsOverReplicasHaveUnitWidth) {
       fit_settings({R"(fit.free=["A1", "A2", "A3", "q0", "lambda_qcd"])", "run.chains=1e5"});
   const DataSet blank = blank_data(Observable::sigma_r, 0.001);
   KernelSource kernels(hardware_of(BackendKind::cpu), [] { return true; });
-  Theory theory(settings, {blank}, kernels);
-  const Values truth = values_of(settings);
-  const Stencil stencil(truth, {Variable::q0, Variable::lambda_qcd}, bounds_of(settings), 0.2, true);
+  const Theory theory = theory_of(settings, {&blank, 1}, kernels);
+  const FreeParameters parameters(settings);
+  const Values truth = parameters.values_in(settings);
+  const Stencil stencil(truth, parameters.slow(), parameters.bounds(), 0.2, true);
   std::vector<Sample> samples;
-  for (const Values& place : stencil.places()) samples.push_back(theory.sample(with_values(settings, place)));
-  const LocalModel model(stencil, samples, theory.basis().nodes());
+  for (const Values& place : stencil.places()) samples.push_back(theory(parameters.settings_at(place)));
+  const LocalModel model(parameters, stencil, samples, truth);
+
   std::mt19937_64 engine(13);
-  Values sums;
-  Values squares;
+  Values sums(truth.size());
+  Values squares(truth.size());
   for (int replica = 0; replica < kReplicas; ++replica) {
     const ChiSquare chi2({replica_of(blank, model(truth, {}).value().values, engine)});
-    const Minimum minimum = minimise(chi2, model, truth, settings.fit.free, bounds_of(settings));
+    const Minimum minimum = minimise(chi2, model, truth, parameters.all(), parameters.bounds());
     ASSERT_TRUE(minimum.converged);
-    const auto axes = error_ellipsoid(chi2, model, minimum.values, settings.fit.free).axes;
-    for (const Variable variable : settings.fit.free) {
+    const auto axes = error_ellipsoid(chi2, model, minimum.values, parameters.all()).axes;
+    for (const std::size_t variable : parameters.all()) {
       double error = 0;
       for (const Values& axis : axes) error = std::hypot(error, axis[variable]);
       sums[variable] += (minimum.values[variable] - truth[variable]) / error;
       squares[variable] += std::pow((minimum.values[variable] - truth[variable]) / error, 2);
     }
   }
-  for (const Variable variable : settings.fit.free) {
-    fmt::print("{}: mean {:.2f}, width {:.2f}\n", name_of(variable), sums[variable] / kReplicas,
+  for (const std::size_t variable : parameters.all()) {
+    fmt::print("{}: mean {:.2f}, width {:.2f}\n", parameters[variable].name, sums[variable] / kReplicas,
                std::sqrt(squares[variable] / kReplicas));
     EXPECT_NEAR(sums[variable] / kReplicas, 0, 0.18);
     EXPECT_NEAR(std::sqrt(squares[variable] / kReplicas), 1, 0.12);
@@ -224,13 +229,14 @@ TEST(Hessian, AMemberIsTheDensityOfItsParameters) {
   outcome.report.status = FitStatus::converged;
   outcome.settings = coarse(fit_settings({R"(fit.free=["A2", "q0", "lambda_qcd"])", "run.chains=6e5"}));
   outcome.settings.grid.p = {{2.2, 10, 50}};
-  Values& axis = outcome.axes.emplace_back();
-  axis[Variable::a2] = 0.01, axis[Variable::q0] = -0.08, axis[Variable::lambda_qcd] = 0.02;
+  const Values& axis = outcome.axes.emplace_back(Values{0.01, -0.08, 0.02});
   const ResultData central = fitted_density(outcome, quiet_control()).value();
-  Values moved = values_of(outcome.settings);
-  for (const Variable variable : outcome.settings.fit.free) moved[variable] += axis[variable];
+
+  const FreeParameters parameters(outcome.settings);
+  Values moved = parameters.values_in(outcome.settings);
+  for (const std::size_t k : parameters.all()) moved[k] += axis[k];
   const ResultData direct =
-      fitted_density({outcome.report, with_values(outcome.settings, moved), {}, {}}, quiet_control()).value();
+      fitted_density({{outcome.report}, parameters.settings_at(moved), {}, {}}, quiet_control()).value();
   for (const Point& at : {Point{1e-4, 0, 50}, Point{1e-3, 0, 10}}) {
     const auto integral = [&](const ResultData& result) {
       return Evaluator(result, Parton::gluon).integrated(at.x, at.p, KtRange::all).value;

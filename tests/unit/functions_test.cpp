@@ -16,8 +16,7 @@ struct Tabulated {
   TableStore store;
   kernels::Physics physics;
 
-  explicit Tabulated(const Settings& settings)
-      : physics(tabulate_physics(settings, make_cascade(settings, {Parton::gluon}), store)) {}
+  explicit Tabulated(const Settings& settings) : physics(tabulate_physics(first_cascade(settings), store)) {}
 };
 
 TEST(Coupling, MatchesTheFortran) {
@@ -90,7 +89,7 @@ TEST_P(TableAccuracy, IsBetterThanOneInTenThousand) {
   const auto scale = [&](double t) { return settings.evolution.q0 * std::exp(t); };
   for (const float from : {0.0F, 0.37F, 0.78F, 1.9F, 4.3F, 7.7F}) {
     EXPECT_NEAR(physics.alpha_bar(from) / coupling.alpha_bar(scale(from)), 1, 1e-5);
-    if (settings.evolution.scheme == Scheme::standard) continue;
+    if (settings.evolution.scheme == named<Scheme>("standard")) continue;
     const auto survival = [&](const auto& rate) {
       return std::exp(-2 * integrate(rate, from, from + 0.7, 4));
     };

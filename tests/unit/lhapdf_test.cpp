@@ -110,7 +110,7 @@ TEST_F(ToySet, ForcePositiveIsHonoured) {
 }
 
 TEST_F(ToySet, OnlyAProtonIsScaledToTwoQuarks) {
-  const Settings settings = settings_with({"start.parton=u_valence", "start.pdf=501"});
+  const Settings settings = settings_with({"start.parton=u_valence", "start.pdf=501", "run.method=direct"});
   for (const auto& [particle, number, kept] : {std::tuple{"2212", 1.97, 2.0},
                                                {"1000822080", 1.4, 1.4},
                                                {"1000020030", 1.97, 1.97},
@@ -118,9 +118,13 @@ TEST_F(ToySet, OnlyAProtonIsScaledToTwoQuarks) {
                                                {"2212", 0.9, 0.9}}) {
     write_info(fmt::format("Particle: {}\n", particle));
     write_valence(number);
-    const Cascade cascade = make_cascade(settings, {Parton::u_valence});
+    bool warned = false;
+    const Cascade cascade =
+        make_cascade(settings, settings.cascades().front(), [&](const std::string&) { warned = true; });
     EXPECT_NEAR(cascade.conserved, kept, 1e-3) << particle;
-    EXPECT_EQ(cascade.warning.empty(), kept == 2) << particle;
+    EXPECT_EQ(warned, kept != 2) << particle;
+    const SampledStart start = sample_start(settings, {Parton::u_valence}, 1, ignore);
+    EXPECT_NEAR(start.valence_numbers.empty() ? 2 : start.valence_numbers.at(Parton::u_valence), kept, 1e-3);
   }
   write_valence(-0.3);
   expect_error([] { lhapdf_valence("501", 2, 3); }, {"negative", "polarised"});

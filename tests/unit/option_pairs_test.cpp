@@ -106,8 +106,7 @@ INSTANTIATE_TEST_SUITE_P(In, OptionPairs, testing::Values("standard", "updfevolv
 TEST(TrialRates, FollowFromTheLosses) {
   const Settings settings = settings_with({"evolution.splitting=singular", "evolution.sea=collinear"});
   TableStore store;
-  const kernels::Physics physics =
-      tabulate_physics(settings, make_cascade(settings, {Parton::gluon, Parton::sea}), store);
+  const kernels::Physics physics = tabulate_physics(first_cascade(settings), store);
   for (const std::uint32_t species : {0, 1}) EXPECT_NEAR(largest_loss_share(physics, species, 8), 0.98, 0.02);
   EXPECT_GT(physics.soft.strength[0], 2.5 * physics.soft.strength[1]);
 

@@ -4,12 +4,12 @@
 #include <random>
 
 #include "config/toml_writer.hpp"
+#include "data/xfitter_data.hpp"
 #include "formats/config_file.hpp"
 #include "formats/point_list.hpp"
 #include "formats/result_file.hpp"
 #include "formats/text_grid.hpp"
 #include "formats/tmdlib_reader.hpp"
-#include "formats/xfitter_data.hpp"
 #include "lhapdf/set.hpp"
 #include "support.hpp"
 #include "util/encoding.hpp"
@@ -147,7 +147,7 @@ TEST_F(Readers, SteeringAsTheFortranTakesIt) {
   std::string warnings;
   const Steering kernel = parse_steering("Xnorm = 1.\nsaturation = 1\nQg = 2.2\n" + common + "END\n", "in",
                                          [&](const std::string& text) { warnings += text; });
-  EXPECT_EQ(kernel.settings.start.form.value_or(Form::kernel), Form::kernel);
+  EXPECT_EQ(kernel.settings.start.main_form(), named<StartForm>("kernel"));
   EXPECT_NE(warnings.find("saturation = 1 is ignored"), std::string::npos);
   EXPECT_NE(warnings.find("'END' follows"), std::string::npos);
 }
@@ -247,7 +247,8 @@ TEST_F(Readers, ResultFile) {
     expect_same_bits(loaded, original);
     EXPECT_EQ(to_toml(loaded.settings), to_toml(original.settings));
     for (std::size_t i = 0; i < loaded.species.size(); ++i)
-      EXPECT_TRUE(loaded.species[i].sums.value().tally.has_sums_of(original.species[i].sums.value().tally));
+      const auto tally = [&](const ResultData& of) { return of.cascades.at(i / 2).tallies.at(i % 2); };
+ EXPECT_TRUE(tally(loaded).has_sums_of(tally(original)));
   });
 }
 

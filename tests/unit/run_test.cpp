@@ -1,8 +1,8 @@
 // Run control: precision, shards, interruption, and the range of counters and tallies.
 #include "formats/result_file.hpp"
-#include "results/merge.hpp"
 #include "results/precision.hpp"
 #include "run/agreement.hpp"
+#include "run/merge.hpp"
 #include "run/pace.hpp"
 #include "support.hpp"
 
@@ -63,8 +63,8 @@ TEST_P(Pieces, AnInterruptedOrExtendedRunGivesTheSameBits) {
 // Serial 2^32 is chain 1.4e11. A counter that wrapped there would repeat the first chains.
 TEST_P(Pieces, ChainsBeyond32BitSerialsAndUpTo1e13AreNew) {
   const Settings settings = coarse({});
-  const Cascade cascade = make_cascade(settings, {Parton::gluon});
-  const auto engine = make_engine(settings, cascade, hardware_of(GetParam()));
+  const Cascade cascade = first_cascade(settings);
+  const auto engine = make_engine(cascade, hardware_of(GetParam()));
   const auto sums = [&](std::initializer_list<std::uint64_t> bounds) {
     Tally tally(TallyShape(inner_axes(settings), 1), engine->suggested_units()[0]);
     for (const auto* at = bounds.begin(); at + 1 != bounds.end(); ++at)
@@ -80,7 +80,7 @@ TEST_P(Pieces, ChainsBeyond32BitSerialsAndUpTo1e13AreNew) {
 TEST_P(Pieces, WeightsThatOutgrowTheCellsAreAnError) {
   if (GetParam() == BackendKind::reference) GTEST_SKIP() << "the reference has fixed units";
   const Settings settings = coarse({});
-  const auto engine = make_engine(settings, make_cascade(settings, {Parton::gluon}), hardware_of(GetParam()));
+  const auto engine = make_engine(first_cascade(settings), hardware_of(GetParam()));
   const TallyShape shape(inner_axes(settings), 1);
   Tally tally(shape, TallyUnits(shape.columns() * shape.np, -60));
   expect_error([&] { engine->run({1, {}, 0, 3000}, {2, 0}, std::array{&tally}); }, {"overflow"});
@@ -149,7 +149,7 @@ TEST(Tally, CarriesPast64BitsThroughAFileAndDetectsTheEnd) {
   const Scratch scratch;
   ResultData result = shard(0, 1);
   const std::vector<double> before = result.species[0].value;
-  Tally& tally = result.species[0].sums.value().tally;
+  Tally& tally = result.cascades[0].tallies[0];
   for (int doubling = 0; doubling < 50; ++doubling) tally.add(Tally(tally));
   ASSERT_TRUE(tally.is_wide());
   save_result(result, scratch / "large.h5");
@@ -176,11 +176,12 @@ TEST(Tally, KeepsItsSumsAsChainsReachMoreSlices) {
   add(2, 1, 2, 9);
   add(1, 0, 1, 7);
   add(1, 4, 5, -3);
-  std::vector<double> sums;
-  EXPECT_FALSE(tally.read_column(0, sums));
-  for (const auto& [column, wanted] : {std::pair{1, std::array{7, 0, 5, 0, -3}}, {2, {0, 9, 0, 0, 0}}}) {
-    ASSERT_TRUE(tally.read_column(column, sums));
-    for (std::size_t ip = 0; ip < shape.np; ++ip) EXPECT_EQ(sums[2 * ip], wanted.at(ip));
+  for (const auto& [column, wanted] :
+       {std::pair{0, std::array<double, 5>{}}, {1, {7, 0, 5, 0, -3}}, {2, {0, 9, 0, 0, 0}}}) {
+    std::array<double, 5> sums{};
+    tally.for_each_sum(column,
+                       [&](std::size_t, std::size_t ip, double weight, double) { sums.at(ip) = weight; });
+    EXPECT_EQ(sums, wanted);
   }
 }
 

@@ -1,13 +1,13 @@
 // Each sampler of the step against its distribution, signed weights, and the assertions.
 #include "kernels/step.hpp"
+#include "convolution/species.hpp"
 #include "density/evaluator.hpp"
-#include "density/fold.hpp"
 #include "formats/result_file.hpp"
 #include "host/reference_channels.hpp"
 #include "kernels/cpu_launcher.hpp"
 #include "kernels/cuda_launcher.hpp"
-#include "results/finalise.hpp"
-#include "results/merge.hpp"
+#include "results/binning.hpp"
+#include "run/merge.hpp"
 #include "support.hpp"
 #include "tables/model_tables.hpp"
 
@@ -28,12 +28,12 @@ double mean_over(int n, const Function& f) {
 /// The model of a run on the coarse grid.
 struct StepModel {
   Settings settings;
-  Cascade cascade = make_cascade(settings, cascade_species(settings).front());
-  ModelTables tables{settings, cascade};
+  Cascade cascade = first_cascade(settings);
+  ModelTables tables{cascade};
   std::vector<Tally> tallies;
   kernels::Model model;
 
-  explicit StepModel(const Keys& keys = {}) : settings(settings_with(keys, coarse({}))) {
+  explicit StepModel(const Keys& keys = {}) : settings(settings_with(keys, settings_with({"run.method=direct"}, coarse({})))) {
     for (const TallyUnits& units : tables.suggested_units())
       tallies.emplace_back(TallyShape(inner_axes(settings), cascade.top_x), units);
     model = tables.model_for(
@@ -257,14 +257,14 @@ TEST_P(StepOn, ANegativeStartGivesTheNegativeOfEverything) {
   StepModel step({"evolution.normalise=false"});
   ResultData plus = run(step.settings, 20'000);
   ResultData minus = plus;
-  plus.species[0].sums->tally = tally_of(step, GetParam());
+  plus.cascades[0].tallies[0] = tally_of(step, GetParam());
   const kernels::Table& density = step.model.source.ln_k.density;
   for (auto& segment : std::span(const_cast<kernels::Segment<float>*>(density.segments),
                                  static_cast<std::size_t>(density.last) + 1))
     segment = {-segment.value, -segment.slope};
-  minus.species[0].sums->tally = tally_of(step, GetParam());
-  finalise(plus, true);
-  finalise(minus, true);
+  minus.cascades[0].tallies[0] = tally_of(step, GetParam());
+  plus.species = species_of(plus, {true});
+  minus.species = species_of(minus, {true});
   const Scratch scratch;
   save_result(minus, scratch / "minus.h5");
   minus = load_result(scratch / "minus.h5", true);

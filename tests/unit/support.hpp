@@ -66,6 +66,11 @@ class Scratch {
   Path path_;
 };
 
+/// Of the first cascade of a run.
+inline Cascade first_cascade(const Settings& settings) {
+  return make_cascade(settings, settings.cascades().front(), ignore_warning);
+}
+
 inline void ignore(const std::string& /*message*/) {}
 
 /// A name for GoogleTest.

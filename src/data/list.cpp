@@ -1,0 +1,13 @@
+#include "data/source.hpp"
+
+namespace ccfm {
+
+std::vector<const DataSource*>& DataSource::all() {
+  static std::vector<const DataSource*> sources = {
+      CCFM_LISTED(DataSource, hera_source),     //
+      CCFM_LISTED(DataSource, xfitter_source),  //
+  };
+  return sources;
+}
+
+}  // namespace ccfm
