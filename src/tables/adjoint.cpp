@@ -51,8 +51,10 @@ std::uint32_t guide_code(float value) {
 /// Errors add in squares, so a score that is spread over many cells is worth less than the same score in one.
 /// This estimates that discount from how far a chain can still spread.
 float spread_discount(int front, int x) {
-  return std::pow(static_cast<float>(kX + 1 - x), -0.5F) *
-         std::pow(static_cast<float>(kIntervals + 1 - front), -0.6F);
+  constexpr float kPowerInX = -0.5F;  // Both are tuned for the fewest steps. The optimum is flat.
+  constexpr float kPowerInScale = -0.6F;
+  return std::pow(static_cast<float>(kX + 1 - x), kPowerInX) *
+         std::pow(static_cast<float>(kIntervals + 1 - front), kPowerInScale);
 }
 
 }  // namespace
@@ -69,10 +71,11 @@ AdjointSolution::AdjointSolution(const Cascade& cascade, const kernels::Physics&
   place_source();
   const Transitions transitions = sample_transitions(physics, grid_);
   [[maybe_unused]] const FlushToZero flush;  // Cells that no chain reaches hold 1e-34, and gains are small.
-  const CoarseSolver solver(grid_, physics.scale_rule, transitions.all);
-  solver.importance(
-      scores(cascade, grid_, solver.density(start_, start_interval_)),
-      [&](int front, const CoarseField& expected) { set_windows(front, expected, transitions.hard); });
+  const CoarseSolver solver(grid_, physics, transitions.all);
+  solver.importance(scores(cascade, grid_, solver.density(start_, start_interval_)),
+                    [&](int front, const CoarseField& expected) {
+                      set_windows(front, stays_at_front(physics) ? front : 0, expected, transitions.hard);
+                    });
 
   double weighted_importance = 0;
   for (int state = 0; state < grid_.states(); ++state) {
@@ -114,12 +117,13 @@ void AdjointSolution::place_source() {
   }
 }
 
-void AdjointSolution::set_windows(int front, const CoarseField& expected, const std::vector<Link>& hard) {
+void AdjointSolution::set_windows(int front, int lowest, const CoarseField& expected,
+                                  const std::vector<Link>& hard) {
   const int states = grid_.states();
   Profile discount{};
   for (int x = 0; x < kX; ++x) discount[x] = spread_discount(front, x);
   CoarseField worth(grid_.sites());
-  for (int site = 0; site < (front + 2) * states; ++site) {
+  for (int site = lowest * states; site < (front + 2) * states; ++site) {
     for (int x = 0; x < kX; ++x) worth[site][x] = expected[site][x] * discount[x];
   }
 
@@ -128,6 +132,7 @@ void AdjointSolution::set_windows(int front, const CoarseField& expected, const 
   CoarseField depth(made.size());
   for (const Link& link : hard) {
     if (link.from >= (front + 1) * states) break;
+    if (link.from < lowest * states) continue;
     for (int x = 0; x + link.shift < kX; ++x) {
       const float child = link.gain * worth[link.to][x + link.shift];
       made[link.from][x] += child;
@@ -139,7 +144,7 @@ void AdjointSolution::set_windows(int front, const CoarseField& expected, const 
   // yet.
   CoarseField made_ahead = made_at_front_;
   CoarseField depth_ahead = depth_at_front_;
-  for (int node = front; node >= 0; --node) {
+  for (int node = front; node >= lowest; --node) {
     const auto later = static_cast<float>(std::exp((grid_.ln_q(node) - grid_.ln_q(node + 1)) / kLookAhead));
     for (int state = 0; state < states; ++state) {
       const int site = node * states + state;
@@ -161,6 +166,8 @@ void AdjointSolution::set_windows(int front, const CoarseField& expected, const 
     made_at_front_ = made_ahead;
     depth_at_front_ = depth_ahead;
   }
+  for (int node = 0; node < lowest; ++node)
+    std::copy_n(&windows_[index(front, lowest, 0, 0)], states * kX, &windows_[index(front, node, 0, 0)]);
 }
 
 std::vector<std::uint32_t> AdjointSolution::window_cells() const {

@@ -39,7 +39,8 @@ class AdjointSolution {
   [[nodiscard]] std::size_t index(int front, int interval, int state, int x) const;
   [[nodiscard]] double start_importance(int state, int x) const;
   void place_source();
-  void set_windows(int front, const CoarseField& expected, const std::vector<Link>& hard);
+  /// For the intervals from `lowest` up. No chain is in those below.
+  void set_windows(int front, int lowest, const CoarseField& expected, const std::vector<Link>& hard);
 
   Cascade cascade_;
   double unit_;

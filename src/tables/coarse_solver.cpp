@@ -43,13 +43,13 @@ class CoarseSolver::Values {
     return moved > 0;
   }
 
-  /// Solves for the first `sites` sites, starting from their present values.
-  void solve(int sites, const CoarseField& source, int known_sites) {
+  /// Solves for the sites from `first` up to `sites`, starting from their present values.
+  void solve(int first, int sites, const CoarseField& source, int known_sites) {
     bool moved = true;
     for (int sweep = 0; sweep < kMostSweeps && moved; ++sweep) {
       moved = false;
-      for (int i = 0; i < sites; ++i) {
-        const int site = rising_ ? i : sites - 1 - i;
+      for (int i = first; i < sites; ++i) {
+        const int site = rising_ ? i : sites - 1 - i + first;
         moved = update(site, source[site], known_sites) || moved;
       }
     }
@@ -70,8 +70,13 @@ class CoarseSolver::Values {
   std::vector<float> values_;
 };
 
-CoarseSolver::CoarseSolver(const CoarseGrid& grid, ScaleRule rule, const std::vector<Link>& links)
-    : grid_(grid), rule_(rule), forward_(grid.sites()), backward_(grid.sites()) {
+CoarseSolver::CoarseSolver(const CoarseGrid& grid, const kernels::Physics& physics,
+                           const std::vector<Link>& links)
+    : grid_(grid),
+      rule_(physics.scale_rule),
+      stays_at_front_(stays_at_front(physics)),
+      forward_(grid.sites()),
+      backward_(grid.sites()) {
   for (const Link& link : links) {
     forward_[link.to].push_back({link.from, link.from * kPadded + link.shift, link.gain});
     backward_[link.from].push_back({link.to, link.to * kPadded + link.shift, link.gain});
@@ -89,15 +94,16 @@ CoarseField CoarseSolver::density(const CoarseField& start, int start_node) cons
     CoarseField entering(grid_.sites());
     for (int site = front * states; site < (front + 1) * states; ++site) entering[site] = counted[site];
     if (rule_ == ScaleRule::last_emission) {  // Every passage counts, so one system holds everything.
-      values.solve(grid_.sites(), entering, grid_.sites());
+      values.solve(0, grid_.sites(), entering, grid_.sites());
       return reversed(values.field());
     }
     const int sites = (front + 1) * states;
-    values.solve(sites, entering, sites);
+    values.solve(stays_at_front_ ? sites - grid_.states() : 0, sites, entering, sites);
     for (int site = sites; site < sites + states; ++site) {
       values.update(site, {}, sites);
       std::copy_n(values.at(site), CoarseGrid::kX, counted[site].begin());
     }
+    if (stays_at_front_) std::fill(values.at(sites - states), values.at(sites), 0.0F);
   }
   return reversed(counted);
 }
@@ -106,7 +112,7 @@ void CoarseSolver::importance(const CoarseField& score,
                               const std::function<void(int, const CoarseField&)>& receive) const {
   Values values(backward_, false);
   if (rule_ == ScaleRule::last_emission) {
-    values.solve(grid_.sites(), score, grid_.sites());
+    values.solve(0, grid_.sites(), score, grid_.sites());
     const CoarseField field = values.field();
     for (int front = 0; front <= kLastFront; ++front) receive(front, field);
     return;
@@ -117,7 +123,7 @@ void CoarseSolver::importance(const CoarseField& score,
     for (int site = sites; site < sites + grid_.states(); ++site) {
       for (int x = 0; x < CoarseGrid::kX; ++x) values.at(site)[x] += score[site][x];
     }
-    values.solve(sites, nothing, grid_.sites());
+    values.solve(stays_at_front_ ? sites - grid_.states() : 0, sites, nothing, grid_.sites());
     receive(front, values.field());
   }
 }

@@ -11,9 +11,14 @@
 
 namespace ccfm {
 
+/// Whether a branching never lowers the scale, so that only the sites at a front matter.
+inline bool stays_at_front(const kernels::Physics& physics) {
+  return physics.ordering == Ordering::one_loop && physics.scale_rule == ScaleRule::first_crossing;
+}
+
 class CoarseSolver {
  public:
-  CoarseSolver(const CoarseGrid& grid, ScaleRule rule, const std::vector<Link>& links);
+  CoarseSolver(const CoarseGrid& grid, const kernels::Physics& physics, const std::vector<Link>& links);
 
   /// The weight that counts at each site, for a `start` that has a profile for each state.
   [[nodiscard]] CoarseField density(const CoarseField& start, int start_node) const;
@@ -35,6 +40,7 @@ class CoarseSolver {
 
   CoarseGrid grid_;
   ScaleRule rule_;
+  bool stays_at_front_;
   Equations forward_;  ///< With x reversed.
   Equations backward_;
 };

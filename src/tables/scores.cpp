@@ -9,13 +9,23 @@ namespace {
 // The number of chains that a cell gets, relative to one in the region. These were tuned for the fewest steps
 // to the precision that docs/performance.md defines.
 constexpr double kOutsideShare = 0.1;
-constexpr double kLargeXShare = 0.3;  // Every fold rests on these cells.
-constexpr double kSteepXShare = 1.5;  // The same cells of a density, which falls a hundredfold inside one.
+constexpr double kSteepXShare =
+    1.5;  // Above the region in x, where a density falls a hundredfold inside a cell.
 constexpr double kNormalisationShare = 15;  // One number a slice, which enters all of its bins.
 constexpr double kLowestKtShare = 2;        // The density falls steeply inside the cell next to the cut.
-constexpr double kEdgeKtShare = 1.5;        // The cell after that, and those at kt near p.
-constexpr double kScalePower = 0.9;    // Of ln p. Chains pass the low scales on their way to the high ones.
-constexpr double kRarityPower = 0.08;  // A rare cell is reached by more steps, each of which adds noise.
+
+/// Those that differ between the bins of a cascade and the bins of its fold.
+struct Tuning {
+  double large_x_share;  ///< Above the region, in a kernel or its fold.
+  double edge_kt_share;  ///< The second cell above the cut, and those at kt near p.
+  double scale_power;    ///< Of ln p. Chains pass the low scales on their way to the high ones.
+  double kt_power;       ///< Of kt, over its lowest in the region.
+  double rarity_power;   ///< A rare cell is reached by more steps, each of which adds noise.
+  double high_slices;  ///< The normalisation above the region, over that inside. With less, it rests on a few
+                       ///< chains.
+};
+constexpr Tuning kForBins{0.3, 1.5, 0.9, 0, 0.08, kOutsideShare};
+constexpr Tuning kForCcfmFold{0.12, 1, 2.6, 0.15, 0.04, 2};
 
 // Cells that hold less than this, relative to the peak in kt, get fewer chains in proportion.
 constexpr double kRegionTail = 1e-7;
@@ -28,6 +38,7 @@ class Scorer {
       : region_(cascade.region),
         unit_(cascade.evolution.unit()),
         kt_min_(region_.lowest_kt(cascade.evolution)),
+        tuning_(cascade.is_folded && !cascade.has_negative_rates ? kForCcfmFold : kForBins),
         cascade_(cascade),
         grid_(grid),
         density_(density) {}
@@ -40,19 +51,21 @@ class Scorer {
     }
     const double least_peak =
         std::max(kTailInX * *std::max_element(peak.begin(), peak.end()), 1e-12 * kernels::kWeightScale);
-    const double effort = growth_effort(node) * std::pow((0.5 + grid_.ln_q(node)) / 5, kScalePower);
+    const double effort = growth_effort(node) * std::pow((0.5 + grid_.ln_q(node)) / 5, tuning_.scale_power);
     for (int kt = 0; kt < CoarseGrid::kKt; ++kt) {
       const bool edge = kt_at(kt - 1.5) < kt_min_ || kt_at(kt + 1.5) > p_at(node);
-      const double share = effort * (kt_at(kt - 0.5) < kt_min_ ? kLowestKtShare : (edge ? kEdgeKtShare : 1));
+      const double share =
+          effort * (kt_at(kt - 0.5) < kt_min_ ? kLowestKtShare : (edge ? tuning_.edge_kt_share : 1)) *
+          std::pow(std::max(1.0, kt_at(kt + 0.5) / std::max(kt_min_, unit_)), tuning_.kt_power);
       for (int x = 0; x < CoarseGrid::kX; ++x) {
         const double value = density_[first + kt][x];
         const double top = std::max<double>(peak[x], least_peak);
         const double inside =
             in_region(node, kt, x)
-                ? share * std::pow(top / (value + kRegionTail * top), 1 + kRarityPower) / top
+                ? share * std::pow(top / (value + kRegionTail * top), 1 + tuning_.rarity_power) / top
                 : 0;
 
-        const double at_large_x = cascade_.is_kernel() ? kLargeXShare : kSteepXShare;
+        const double at_large_x = cascade_.is_kernel() ? tuning_.large_x_share : kSteepXShare;
         const double outside =
             (x_at(x + 0.5) > region_.x_max ? at_large_x : kOutsideShare) / (value + kOutsideTail * top);
         score[first + kt][x] = static_cast<float>(length(node) * std::max(inside, outside));
@@ -69,7 +82,8 @@ class Scorer {
     for (int site = first; site < first + grid_.states(); ++site) {
       for (int x = 0; x < CoarseGrid::kX; ++x) total += carried[x] * density_[site][x];
     }
-    const double worth = length(node) * kNormalisationShare * (below_p_max(node) ? 1 : kOutsideShare) / total;
+    const double worth =
+        length(node) * kNormalisationShare * (below_p_max(node) ? 1 : tuning_.high_slices) / total;
     for (int site = first; site < first + grid_.states(); ++site) {
       for (int x = 0; x < CoarseGrid::kX; ++x) score[site][x] += static_cast<float>(worth * carried[x]);
     }
@@ -105,6 +119,7 @@ class Scorer {
   const RegionSettings& region_;
   double unit_;
   double kt_min_;
+  Tuning tuning_;
   const Cascade& cascade_;
   const CoarseGrid& grid_;
   const CoarseField& density_;
