@@ -162,16 +162,12 @@ class GridFold {
 
 Normalisation normalisation_of(const KernelMoments& kernel, const SampledStart& start, Parton parton) {
   if (!kernel.layout.is_normalised) return {std::vector(kernel.axes.np(), kernel.chains), kernel.factor};
-  // A chain at xi keeps that part of the start on the grid which lies above x_min/xi.
   const double x_min = kernel.axes.x_edges.front();
-  const UpperIntegral carried(start.samples.at(parton), x_min, kernel.valence() ? 0 : 1);
-  const auto kept = [&](double ln_xi) {
-    return (kernel.valence() ? 1 : std::exp(ln_xi)) * carried(std::log(x_min) - ln_xi);
-  };
+  const std::vector<double>& samples = start.samples.at(parton);
   const auto own = start.valence_numbers.find(parton);
   const double number = own != start.valence_numbers.end() ? own->second : valence_number(parton);
-  return {kernel.slice_sums.weighted(term_weights(kernel.ln_x_edges, kept)),
-          kernel.factor * (kernel.valence() ? number : carried(std::log(x_min)))};
+  return {kernel.slice_sums.weighted(carried_in_fold(kernel.ln_x_edges, samples, x_min, kernel.valence())),
+          kernel.factor * (kernel.valence() ? number : carried_by(samples, x_min, false))};
 }
 
 std::vector<Species> fold(std::span<const KernelMoments> kernels, const SampledStart* start,

@@ -77,6 +77,10 @@ std::vector<Species> species_of(const ResultData& result, const Selection& selec
   std::vector<Species> species;
   std::vector<KernelMoments> kernels;
   for (const CascadeSums& cascade : result.cascades) {
+    const auto is_wanted = [&](const Contribution& one) {
+      return std::ranges::any_of(one.to, [&](const auto& to) { return selection.has(to.first); });
+    };
+    if (std::ranges::none_of(cascade.layout.contributions, is_wanted)) continue;
     if (cascade.layout.is_folded) {
       kernels.push_back(kernel_view(result, cascade, selection.threads));
     } else {

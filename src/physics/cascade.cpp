@@ -12,6 +12,7 @@ Cascade make_cascade(const Settings& settings, const CascadeLayout& layout, cons
     if (other.source == parton) cascade.earlier_lines = cascade.lines_of_run;
     cascade.lines_of_run += other.lines.size();
   }
+  cascade.axes.divides_tally_bins = layout.has_fine_tallies;
   cascade.kt.width = std::sqrt(settings.evolution.start_kt2());
   scheme.complete(cascade, settings);
   if (layout.is_folded) return cascade;

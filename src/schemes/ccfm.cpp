@@ -49,7 +49,7 @@ CascadeLayout gluon_cascade(const Settings& settings, bool folded) {
     cascade.lines.push_back(parton == Parton::gluon ? Line::gluon : Line::sea);
     cascade.groups.push_back((folded ? "/kernels/from_gluon/" : "/") + name_of(parton));
   }
-  cascade.is_folded = folded;
+  cascade.is_folded = cascade.has_fine_tallies = folded;
   cascade.carries_factor = !folded;
   return cascade;
 }
@@ -60,7 +60,7 @@ CascadeLayout valence_cascade(const std::vector<Parton>& quarks, bool folded) {
   CascadeLayout cascade{
       name, quarks.front(), 1, {Line::quark}, {folded ? "/kernels/from_quark/same" : "/" + name}};
   for (const Parton quark : quarks) cascade.contributions.push_back({0, {quark}, {{quark, 1}}});
-  cascade.is_folded = folded;
+  cascade.is_folded = cascade.has_fine_tallies = folded;
   return cascade;
 }
 

@@ -32,6 +32,7 @@ struct CascadeLayout {
   /// Whether the chains start at x = 1, and the species are their fold with the start. Otherwise they start
   /// as the settings say, and each line is a species.
   bool is_folded = false;
+  bool has_fine_tallies = false;  ///< Whether its bins in x are divided further, for a fold without bias.
   bool is_normalised = false;
   bool has_negative_rates = false;
   bool carries_factor = false;  ///< Whether start.factor is in the weights of the chains.

@@ -16,6 +16,19 @@ std::vector<double> logarithmic(double first, double last, int intervals, int co
   return values;
 }
 
+/// A density at large x and large kt comes from the few bins between its own x and the kinematic limit,
+/// across which a steep start changes by orders of magnitude.
+std::vector<double> divided_near_top(const std::vector<double>& edges) {
+  std::vector<double> fine = {edges.front()};
+  for (std::size_t i = 1; i < edges.size(); ++i) {
+    const double depth = edges.back() - edges[i];
+    const int parts = depth < 1.3 ? 4 : (depth < 4 ? 2 : 1);
+    for (int part = 1; part <= parts; ++part)
+      fine.push_back(std::lerp(edges[i - 1], edges[i], static_cast<double>(part) / parts));
+  }
+  return fine;
+}
+
 }  // namespace
 
 Preset preset_of(const Settings& settings) {
@@ -85,7 +98,7 @@ std::vector<double> tally_ln_x_edges(const Axes& axes, double top) {
       edges.push_back(ln_top - depth_at(from + (to - from) * part / parts));
     edges.push_back(coarse[i]);
   }
-  return edges;
+  return axes.divides_tally_bins ? divided_near_top(edges) : edges;
 }
 
 std::size_t tallied_lines(const Settings& settings) {

@@ -18,7 +18,8 @@ struct Axes {
   std::vector<double> x_edges;
   std::vector<double> kt2_edges;
   std::vector<double> p;
-  double finest_tally_bin = 0.04;  ///< In ln x, next to the top.
+  double finest_tally_bin = 0.04;   ///< In ln x, next to the top.
+  bool divides_tally_bins = false;  ///< As CascadeLayout::has_fine_tallies.
 
   [[nodiscard]] std::size_t nx() const { return x_edges.size() - 1; }
   [[nodiscard]] std::size_t nkt() const { return kt2_edges.size() - 1; }
