@@ -64,6 +64,15 @@ class DeviceStream {
   /// After a fault this fails too, which is of no more interest.
   static void release(void* memory) noexcept { static_cast<void>(cudaFree(memory)); }
 
+  /// A copy overlaps with launches only if the host's memory is page-locked. Where the system refuses that,
+  /// it still works. The memory is unlocked when the last copy of the returned pointer goes.
+  static std::shared_ptr<void> lock_pages(void* memory, std::size_t bytes) {
+    if (cudaHostRegister(memory, bytes, cudaHostRegisterDefault) == cudaSuccess)
+      return {memory, [](void* locked) { static_cast<void>(cudaHostUnregister(locked)); }};
+    static_cast<void>(cudaGetLastError());
+    return {};
+  }
+
   static std::size_t free_bytes() {
     std::size_t free = 0;
     std::size_t total = 0;
@@ -116,6 +125,7 @@ class DeviceStream {
   void activate() const { omp_set_num_threads(threads_); }
   static void* allocate(std::size_t bytes) { return ::operator new(bytes); }
   static void release(void* memory) noexcept { ::operator delete(memory); }
+  static std::shared_ptr<void> lock_pages(void* /*memory*/, std::size_t /*bytes*/) { return {}; }
   static std::size_t free_bytes() { return 0; }  // Copies are not worth a second set of cells here.
 
   static void clear(void* to, std::size_t bytes) { std::memset(to, 0, bytes); }

@@ -42,6 +42,7 @@ class Launcher final : public CudaLauncher {
       throw TooLittleMemory{bytes_needed(setup), free};
     }
     fetched_ = large_vector<Cell>(all_cells());
+    if (sealed_) lock_ = DeviceStream::lock_pages(fetched_.data(), all_cells() * sizeof(Cell));
   }
 
   void feed(std::uint64_t seed, std::uint32_t batch, Serials serials) override {
@@ -175,6 +176,7 @@ class Launcher final : public CudaLauncher {
   DeviceArray<StoredChain> stacks_;
   DeviceArray<Cell> cells_, sealed_;
   std::vector<Cell> fetched_;
+  std::shared_ptr<void> lock_;  ///< Of those.
 };
 
 void run_probes(const DevicePlace& place, std::span<Probe> probes) {

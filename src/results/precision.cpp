@@ -7,6 +7,9 @@ namespace {
 
 constexpr double kSlack = 1 + 1e-9;  // For edges that lie on a limit.
 
+/// A heavy quark is zero below its mass.
+bool counts(Parton parton) { return flavour_number(parton) <= 3; }
+
 }  // namespace
 
 std::vector<std::size_t> region_bins(const Settings& settings, const Axes& axes) {
@@ -40,6 +43,21 @@ std::vector<std::size_t> region_bins(const Settings& settings, const Axes& axes)
   return bins;
 }
 
+Selection selection_of(const std::vector<std::size_t>& bins, const ResultHeader& result) {
+  const Axes& axes = result.axes;
+  Selection selection{false, 1, false, {}, {HUGE_VAL, 0}, {HUGE_VAL, 0}};
+  for (const std::size_t bin : bins) {
+    const auto [ip, ik, ix] = axes.place(bin);
+    selection.kt2 = {std::min(selection.kt2.low, axes.kt2_edges[ik]),
+                     std::max(selection.kt2.high, axes.kt2_edges[ik + 1])};
+    selection.p = {std::min(selection.p.low, axes.p[ip]), std::max(selection.p.high, axes.p[ip])};
+  }
+  for (int i = 0; i <= static_cast<int>(Parton::tbar); ++i) {
+    if (counts(static_cast<Parton>(i))) selection.partons.push_back(static_cast<Parton>(i));
+  }
+  return selection;
+}
+
 Precision precision_of(const Species& species, const std::vector<std::size_t>& bins) {
   std::vector<double> errors;
   double empty = 0;
@@ -56,7 +74,7 @@ Precision precision_of(const Species& species, const std::vector<std::size_t>& b
 Precision precision_of(const ResultData& result, const std::vector<std::size_t>& bins) {
   Precision worst;
   for (const Species& species : result.species) {
-    if (flavour_number(species.parton) > 3) continue;  // A heavy quark is zero below its mass.
+    if (!counts(species.parton)) continue;
     const Precision own = precision_of(species, bins);
     worst = {std::max(worst.error, own.error), std::max(worst.empty_share, own.empty_share)};
   }

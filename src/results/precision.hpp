@@ -9,6 +9,9 @@ namespace ccfm {
 /// none, the grid's own limits take their place.
 std::vector<std::size_t> region_bins(const Settings& settings, const Axes& axes);
 
+/// What the precision in those bins rests on.
+Selection selection_of(const std::vector<std::size_t>& bins, const ResultHeader& result);
+
 struct Precision {
   double error = 0;  ///< The 90th percentile of the relative errors. An empty bin counts as 1.
   double empty_share = 0;

@@ -21,6 +21,17 @@ bool has_small_sample(const PerBatch& sums, const PerBatch& chains) {
   return total <= 0 || total * total < (largest * largest > variance / 2 ? 1e4 : 1e2) * variance;
 }
 
+/// The momentum or number in each slice. Where a cascade has one start, it is that of their fold.
+std::vector<PerBatch> carried_sums(const ResultData& result, const CascadeSums& cascade) {
+  const CascadeLayout& layout = cascade.layout;
+  if (!layout.is_folded || result.settings.evolution.scheme->has_flavours)
+    return conserved_sums(cascade, usable_cores());
+  return SliceSums(cascade, usable_cores())
+      .weighted(carried_in_fold(cascade.tallies.front().shape().ln_x_edges,
+                                result.start->samples.at(layout.source), result.axes.x_edges.front(),
+                                is_valence(layout.source)));
+}
+
 }  // namespace
 
 std::vector<std::string> sample_size_warnings(const ResultData& result) {
@@ -29,7 +40,7 @@ std::vector<std::string> sample_size_warnings(const ResultData& result) {
   const PerBatch chains = chains_per_batch(result.streams);
   const std::vector<std::size_t> places = inner_slices(result.inner(), result.axes);
   for (const CascadeSums& cascade : result.cascades) {
-    const auto sums = conserved_sums(cascade, usable_cores());
+    const auto sums = carried_sums(result, cascade);
     std::vector<double> scales;
     for (std::size_t ip = 0; ip < places.size(); ++ip) {
       if (result.chains() < kBatches || has_small_sample(sums[places[ip]], chains))

@@ -66,7 +66,8 @@ class Run {
       static_cast<void>(ranks_.all_gather({0}));  // The first rank to fail ends the job.
       throw;
     }
-    if (control_.with_deviations && run_.precision) updated(true);
+    workers_.reset();  // Its cells make room for the species.
+    updated(control_.with_deviations);
     if (at_.end != RunEnd::interrupted) {
       result_.target = 0;
       static_cast<void>(report());
@@ -83,13 +84,31 @@ class Run {
   void run_to_end() {
     do {
       while (at_.done < at_.target && at_.end == RunEnd::finished) run_round();
-      workers_->collect(true, false);
-      updated(control_.with_deviations && !run_.precision);
-      if (run_.precision && at_.end == RunEnd::finished && ranks_.is_root()) judge_precision();
-      share(at_);
-      since_collection_ = {};
-      collected_at_ = at_.done;
+      if (run_.precision && at_.end == RunEnd::finished) check_precision();
     } while (at_.done < at_.target && at_.end == RunEnd::finished);
+    workers_->collect(true, false);
+  }
+
+  /// Devices go on meanwhile, with chains that the run will need if it goes on at all. If it ends, they are
+  /// dropped.
+  void check_precision() {
+    const std::uint64_t ahead =
+        workers_->buffer_sums() ? std::min({at_.done + round_, least_next_target() - kBatches, limit_ - 1})
+                                : 0;
+    const std::function<void()> judge = [this] {
+      if (ranks_.is_root()) judge_precision();
+    };
+    workers_->collect(true, ahead > at_.done);
+    since_collection_ = {};
+    collected_at_ = at_.done;
+    ahead > at_.done ? static_cast<void>(workers_->run_round(ahead, judge)) : judge();
+    share(at_);
+    if (ahead <= at_.done) return;
+    if (at_.end == RunEnd::finished && at_.target > at_.done) {
+      at_.done = ahead;
+    } else {
+      workers_->drop_last_round();
+    }
   }
 
   void adopt(const ResultData& earlier) {
@@ -169,14 +188,24 @@ class Run {
     };
   }
 
-  /// The result of the chains that have reached the root's tallies.
-  const ResultData& updated(bool with_deviations) {
-    result_.streams = {{run_.seed, run_.shard, 0, workers_->delivered()}};
-    result_.settings.run.chains = workers_->delivered();
+  /// Makes the header that of the chains that have reached the root's tallies.
+  void update_header() {
+    const std::uint64_t chains = workers_ ? workers_->delivered() : at_.done;
+    result_.streams = {{run_.seed, run_.shard, 0, chains}};
+    result_.settings.run.chains = chains;
     result_.target = at_.target;
     result_.species.clear();
+  }
+
+  const ResultData& updated(bool with_deviations) {
+    update_header();
     if (ranks_.is_root()) result_.species = species_of(result_, {with_deviations, control_.hardware.threads});
     return result_;
+  }
+
+  /// A device's chains cost less than a check, so it takes longer legs.
+  [[nodiscard]] std::uint64_t least_next_target() const {
+    return (at_.done + at_.done / (workers_->buffer_sums() ? 4 : 25)) / kBatches * kBatches + kBatches;
   }
 
   /// The chains that the precision should take, from the last look at it.
@@ -186,6 +215,10 @@ class Run {
 
   // Only the sums decide here, never the clock, so the run ends at the same chain on any machine.
   void judge_precision() {
+    Selection selection = selection_of(region_, result_);
+    selection.threads = control_.hardware.threads;
+    update_header();
+    result_.species = species_of(result_, selection);
     const Precision precision = precision_of(result_, region_);
     at_.error = precision.error;
     at_.error_at = at_.done;
@@ -197,9 +230,10 @@ class Run {
     } else {
       // A forecast from few chains is rough, so a long way is covered in more than one leg.
       const auto done = static_cast<double>(at_.done);
-      const double wanted = forecast() > 4 * done ? std::min(0.6 * forecast(), kMostGrowth * done)
-                                                  : std::max(1.02 * forecast(), 1.04 * done);
-      at_.target = std::min(limit_, (static_cast<std::uint64_t>(wanted) / kBatches + 1) * kBatches);
+      const double wanted =
+          forecast() > 4 * done ? std::min(0.6 * forecast(), kMostGrowth * done) : 1.02 * forecast();
+      at_.target = std::min(limit_, std::max((static_cast<std::uint64_t>(wanted) / kBatches + 1) * kBatches,
+                                             least_next_target()));
     }
   }
 

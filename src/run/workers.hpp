@@ -32,6 +32,9 @@ class Workers {
   /// `overlapped`, a process on its own does that during its next round.
   void collect(bool to_root, bool overlapped);
 
+  /// Forgets the chains since the last collection, which devices have buffered. No round may follow.
+  void drop_last_round() { started_ = sealed_; }
+
   /// Moves the tallies and the effort of all ranks to the root.
   void gather();
 

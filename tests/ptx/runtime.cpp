@@ -268,6 +268,10 @@ cudaError_t cudaMalloc(void** pointer, std::size_t bytes) {
   });
   return fits ? status : noted(cudaErrorMemoryAllocation);
 }
+cudaError_t cudaHostRegister(void* /*pointer*/, std::size_t /*bytes*/, unsigned int /*flags*/) {
+  return cudaSuccess;
+}
+cudaError_t cudaHostUnregister(void* /*pointer*/) { return cudaSuccess; }
 cudaError_t cudaFree(void* pointer) {
   const int before = current;
   for (int i = 0; i < std::ssize(machine().devices); ++i)

@@ -132,6 +132,17 @@ TEST(PrecisionRun, StopsSoonAfterTheTargetWhereverItIsInterrupted) {
   expect_same_bits(whole, run_until(whole.settings, -1).result);  // Its own configuration reruns it.
 }
 
+// A device runs on during each check. What it has made beyond the last one must not count.
+TEST_P(Pieces, APrecisionRunIsThePlainRunOfItsChains) {
+  const Settings settings = settings_with({"run.precision=0.05"}, coarse({}));
+  const ResultData whole = run_until(settings, -1, std::nullopt, GetParam()).result;
+  EXPECT_GT(whole.chains(), 1 << 14) << "it ended at the first check";
+  expect_same_bits(whole, run(coarse({}), whole.chains(), GetParam()));
+  expect_same_bits(
+      whole,
+      run_until(settings, -1, run_until(settings, 2, std::nullopt, GetParam()).result, GetParam()).result);
+}
+
 TEST(PrecisionRun, EndsAtTheChainLimitOrWhenTheRegionStaysEmpty) {
   EXPECT_EQ(run_until(settings_with({"run.precision=0.001", "run.chains=20000"}, coarse({})), -1).end,
             RunEnd::chain_limit);
