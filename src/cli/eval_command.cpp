@@ -3,6 +3,7 @@
 #include "cli/member_values.hpp"
 #include "density/evaluator.hpp"
 #include "formats/point_list.hpp"
+#include "util/parallel.hpp"
 
 namespace ccfm::cli {
 namespace {
@@ -35,23 +36,33 @@ Estimate estimate_at(const Evaluator& evaluator, const ListedPoint& listed, cons
 }
 
 /// A TMDlib set has flavours, from which its sea and its valence quarks follow.
-Evaluator evaluator_of(const ResultData& result, Parton parton) {
+Evaluator evaluator_of(const ResultData& result, Parton parton, const std::optional<Selection>& around) {
   if (result.set && result.find(parton) == nullptr) return {with_ccfm_species(result), parton};
-  return {result, parton};
+  return around ? Evaluator(result, parton, *around) : Evaluator(result, parton);
 }
 
 }  // namespace
 
 int eval_command(const EvalOptions& options) {
   const auto points = points_of(options);
-  const ResultData central = load_input(options.file, true);
+  std::optional<Selection> around;
+  const ResultData central = load_input(options.file, true, [&](const ResultHeader& header) {
+    std::vector<Point> places;
+    for (const ListedPoint& one : points) places.push_back(one.point);
+    if (!options.integrate) around = selection_around(header, places);
+    Selection selection = around.value_or(Selection{});
+    selection.with_deviations = true;
+    selection.threads = usable_cores();
+    if (!options.all_partons) selection.partons = {options.parton.value_or(Parton::gluon)};
+    return selection;
+  });
   std::vector<Parton> partons;
   for (const Species& species : central.species) partons.push_back(species.parton);
   if (!options.all_partons) partons = {options.parton.value_or(partons.front())};
   const auto estimates = member_values(central, options.file, options.members, [&](const ResultData& result) {
     std::vector<Estimate> all;  // [parton][point]
     for (const Parton parton : partons) {
-      const Evaluator evaluator = evaluator_of(result, parton);
+      const Evaluator evaluator = evaluator_of(result, parton, around);
       for (const ListedPoint& point : points) all.push_back(estimate_at(evaluator, point, options));
     }
     return all;

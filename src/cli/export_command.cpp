@@ -50,7 +50,8 @@ int export_command(const ExportOptions& options) {
   if (options.members_of.empty()) {
     std::vector<ResultData> results;
     results.reserve(inputs.size());
-    for (const std::string& input : inputs) results.push_back(without_sums(load_input(input)));
+    for (const std::string& input : inputs)
+      results.push_back(load_input(input, false, [](const ResultHeader& /*header*/) { return Selection{}; }));
     members = members_of_results(std::move(results));
   } else {
     if (inputs.size() > 1)

@@ -20,6 +20,12 @@ struct BinTable {
   std::vector<double> error{};  ///< From the Monte Carlo. Without deviations it counts as fully correlated.
   std::vector<float> deviations{};  ///< [bin][batch], as in Bins.
   std::vector<double> bias{};       ///< An estimate of what else may be wrong with a value.
+
+  Range p_range{0, HUGE_VAL};  ///< The slices outside need not be interpolated.
+
+  [[nodiscard]] bool is_wanted(std::size_t ip) const {
+    return axes.p[ip] >= p_range.low && axes.p[ip] <= p_range.high;
+  }
 };
 
 /// The bins inside the range of kt.

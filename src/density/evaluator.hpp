@@ -11,10 +11,16 @@ namespace ccfm {
 /// The integral of xA over kt², as a field with one row.
 Field integral_field(const ResultData& result, Parton parton, KtRange range);
 
+/// The bins that the values and errors at these points rest on.
+Selection selection_around(const ResultHeader& result, std::span<const Point> points);
+
 /// Evaluates one species. It does not change once it is built, so threads can share it.
 class Evaluator {
  public:
   Evaluator(const ResultData& result, Parton parton);
+
+  /// One that is quicker to make, has no integrals, and serves only the points that `around` was made for.
+  Evaluator(const ResultData& result, Parton parton, const Selection& around);
 
   /// xA(x, kt², p), per GeV².
   [[nodiscard]] double value(Point point, Outside outside = Outside::error) const;

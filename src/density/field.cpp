@@ -39,6 +39,8 @@ Dimension kt_dimension(const BinTable& table, const IndexRange& rows) {
 
 BinTable block_of(const BinTable& table, const IndexRange& slices, const IndexRange& rows) {
   BinTable block{{}, table.kind, {}};
+  block.axes.p.assign(&table.axes.p[slices.first], &table.axes.p[slices.first] + slices.size());
+  block.p_range = table.p_range;
   const std::size_t length = rows.size() * table.axes.nx();
   const auto copy = [&](auto field, std::size_t width) {
     if ((table.*field).empty()) return;

@@ -10,33 +10,37 @@ constexpr std::size_t kMostPerturbed = 2000;
 
 using Dimensions = std::array<Dimension, 3>;
 
-/// Calls visit(stride, size) for each axis.
+/// Calls visit(data, stride, size) for each axis and each block of the data that holds whole lines along it.
 template <class Visitor>
-void for_each_axis(const Dimensions& dimensions, const Visitor& visit) {
+void for_each_block(std::vector<double>& data, const Dimensions& dimensions, const Visitor& visit) {
   std::size_t stride = 1;
   for (const std::size_t axis : {2, 1, 0}) {
-    visit(stride, dimensions[axis].size());
-    stride *= dimensions[axis].size();
+    const std::size_t size = dimensions[axis].size();
+    for (std::size_t first = 0; first < data.size(); first += stride * size)
+      visit(std::span(data).subspan(first, stride * size), stride, size);
+    stride *= size;
   }
 }
 
 /// Each value also counts at all other nodes, half as much with every step.
 std::vector<double> spread(std::vector<double> values, const Dimensions& dimensions) {
   constexpr double kFall = 0.5;
-  for_each_axis(dimensions, [&](std::size_t stride, std::size_t size) {
-    std::vector<double> later = values;
-    for (std::size_t i = 0; i < values.size(); ++i)
-      values[i] += i / stride % size > 0 ? kFall * values[i - stride] : 0;
-    for (std::size_t i = values.size(); i-- > 0;) {
-      const double from_above = i / stride % size + 1 < size ? kFall * later[i + stride] : 0;
-      later[i] += from_above;
-      values[i] += from_above;
+  std::vector<double> later;
+  std::vector<double> gains;
+  for_each_block(values, dimensions, [&](std::span<double> block, std::size_t stride, std::size_t size) {
+    later.assign(block.begin(), block.end());
+    for (std::size_t i = stride; i < block.size(); ++i) block[i] += kFall * block[i - stride];
+    for (std::size_t i = block.size() - stride; i-- > 0;) {
+      later[i] += kFall * later[i + stride];
+      block[i] += kFall * later[i + stride];
     }
     // The ends of an axis make up for the neighbours that they lack, or a flat line would bend there.
-    std::vector<double> gains(size);
-    for (std::size_t j = 0; j < size; ++j)
-      gains[j] = (1 + kFall) / (1 + kFall - std::pow(kFall, j + 1) - std::pow(kFall, size - j));
-    for (std::size_t i = 0; i < values.size(); ++i) values[i] *= gains[i / stride % size];
+    if (gains.size() != size) gains.clear();
+    for (std::size_t j = gains.size(); j < size; ++j)
+      gains.push_back((1 + kFall) / (1 + kFall - std::pow(kFall, j + 1) - std::pow(kFall, size - j)));
+    for (std::size_t j = 0; j < size; ++j) {
+      for (double& value : block.subspan(j * stride, stride)) value *= gains[j];
+    }
   });
   return values;
 }
@@ -44,13 +48,12 @@ std::vector<double> spread(std::vector<double> values, const Dimensions& dimensi
 /// The largest size among each datum and its neighbours.
 std::vector<double> envelope_of(std::vector<double> data, const Dimensions& dimensions) {
   for (double& datum : data) datum = std::abs(datum);
-  for_each_axis(dimensions, [&](std::size_t stride, std::size_t size) {
-    const std::vector<double> before = data;
-    for (std::size_t i = 0; i < data.size(); ++i) {
-      if (i / stride % size == 0) continue;
-      data[i] = std::max(data[i], before[i - stride]);
-      data[i - stride] = std::max(data[i - stride], before[i]);
-    }
+  std::vector<double> before;
+  for_each_block(data, dimensions, [&](std::span<double> block, std::size_t stride, std::size_t /*size*/) {
+    before.assign(block.begin(), block.end());
+    for (std::size_t i = stride; i < block.size(); ++i) block[i] = std::max(block[i], before[i - stride]);
+    for (std::size_t i = stride; i < block.size(); ++i)
+      block[i - stride] = std::max(block[i - stride], before[i]);
   });
   return data;
 }
@@ -82,6 +85,12 @@ Patch::Patch(std::array<Dimension, 3> dimensions, BinTable table, const Drift& d
   table.bias.resize(table.value.size());
   std::vector<double> floor = floor_under(table, dimensions);
   raise(table, floor);
+  const std::size_t per_slice = table.value.size() / dimensions[0].size();
+  for (std::size_t ip = 0; ip < dimensions[0].size(); ++ip) {
+    if (table.is_wanted(ip)) continue;
+    std::fill_n(&table.value[ip * per_slice], per_slice, 0.0);
+    if (!floor.empty()) std::fill_n(&floor[ip * per_slice], per_slice, 0.0);
+  }
   const auto make = [&](std::span<const double> data) { return Interpolant(dimensions, data, drift, ln_p); };
   raised_ = make(table.value);
   if (!floor.empty()) floor_ = make(floor);

@@ -29,7 +29,7 @@ class Patch {
  public:
   using Position = Interpolant::Position;
 
-  /// `table` has just the data of the dimensions. Its axes are not read.
+  /// `table` has just the data of the dimensions. Of its axes, only p is read.
   Patch(std::array<Dimension, 3> dimensions, BinTable table, const Drift& drift,
         const std::vector<double>& ln_p);
 

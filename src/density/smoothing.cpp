@@ -5,9 +5,6 @@
 namespace ccfm {
 namespace {
 
-/// In units of the squared width of the start: the end of the low bins of the pb scheme, which are smoothed.
-constexpr double kEndOfPlateau = 16;
-
 /// Bins that follow one another in kt.
 struct KtRun {
   BinTable& table;
@@ -24,12 +21,13 @@ struct KtRun {
       std::array<float, kBatches> spread{};
     };
     std::vector<Mixed> mixed(size);
+    const bool with_deviations = !table.deviations.empty() && table.is_wanted(ip);
     for (std::size_t i = 0; i < size; ++i) {
       for (std::size_t j = 0; j < size; ++j) {
         mixed[i].value += matrix[i * size + j] * value(j);
         mixed[i].variance += std::pow(matrix[i * size + j] * error(j), 2);
       }
-      for (std::size_t j = 0; j < size && !table.deviations.empty() && mixed[i].value != 0; ++j) {
+      for (std::size_t j = 0; j < size && with_deviations && mixed[i].value != 0; ++j) {
         const auto share = static_cast<float>(matrix[i * size + j] * value(j) / mixed[i].value);
         const float* deviations = &table.deviations[bin(j) * kBatches];
         for (std::size_t batch = 0; batch < kBatches; ++batch)
@@ -39,7 +37,7 @@ struct KtRun {
     for (std::size_t i = 0; i < size; ++i) {
       table.value[bin(i)] = mixed[i].value;
       if (!table.error.empty()) table.error[bin(i)] = std::sqrt(mixed[i].variance);
-      if (!table.deviations.empty())
+      if (with_deviations)
         std::copy_n(mixed[i].spread.begin(), kBatches, &table.deviations[bin(i) * kBatches]);
     }
   }

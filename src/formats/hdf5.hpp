@@ -40,8 +40,8 @@ class Writer {
   /// h5py reads a string of variable length as text, but only one of fixed length has a checksum.
   void text(const std::string& object, const std::string& name, const std::string& value, bool fixed_length);
 
-  /// Closes the file, and returns its bytes.
-  std::string finish();
+  /// Closes the file, and returns its bytes, which last as long as this.
+  std::string_view finish();
 
  private:
   struct State;
@@ -61,10 +61,11 @@ class Reader {
   template <class T>
   [[nodiscard]] std::vector<T> dataset(const std::string& path, const Shape& expected) const;
 
-  /// Reads a large array one value of its first index at a time, and hands each part to `take`. Several
-  /// threads may call that at once.
+  /// Reads a large array one value of its first index at a time, and hands each part that is wanted to
+  /// `take`. Several threads may call that at once.
   using RowSink = std::function<void(std::size_t row, std::span<const std::int64_t> values)>;
-  void rows(const std::string& path, const Shape& expected, std::size_t threads, const RowSink& take) const;
+  void rows(const std::string& path, const Shape& expected, std::size_t threads, const RowSink& take,
+            const std::function<bool(std::size_t row)>& wanted) const;
 
   template <class T>
   [[nodiscard]] T number(const std::string& object, const std::string& name) const;

@@ -6,7 +6,7 @@
 
 #include "formats/hdf5.hpp"
 #include "formats/hdf5_handle.hpp"
-#include "util/clones.hpp"
+#include "util/byte_shuffle.hpp"
 #include "util/compress.hpp"
 #include "util/fail.hpp"
 #include "util/parallel.hpp"
@@ -33,20 +33,10 @@ double product(const Extent& extent) {
   return std::accumulate(extent.begin(), extent.end(), 1.0, std::multiplies<>());
 }
 
-/// The inverse of the shuffle filter, which puts all first bytes first, then all second bytes, and so on.
-CCFM_FOR_EACH_PROCESSOR void unshuffle(const unsigned char* __restrict bytes,
-                                       std::span<std::int64_t> values) {
-  auto* __restrict out = reinterpret_cast<unsigned char*>(values.data());
-  const std::size_t count = values.size();
-  for (std::size_t i = 0; i < count; ++i) {
-    for (std::size_t byte = 0; byte < sizeof(std::int64_t); ++byte)
-      out[i * sizeof(std::int64_t) + byte] = bytes[byte * count + i];
-  }
-}
-
 /// The chunks of a dataset as they are stored, if Writer::chunks has made it with two chunk axes. A chunk of
 /// zeros is empty. Nothing if another program has repacked the dataset, or if anything is amiss.
-std::optional<std::vector<std::string>> packed_chunks(hid_t dataset, const Shape& shape) {
+std::optional<std::vector<std::string>> packed_chunks(hid_t dataset, const Shape& shape,
+                                                      const std::function<bool(std::size_t)>& is_wanted) {
   const Handle properties(H5Dget_create_plist(dataset));
   const Handle type(H5Dget_type(dataset));
   const Handle space(H5Dget_space(dataset));
@@ -72,12 +62,13 @@ std::optional<std::vector<std::string>> packed_chunks(hid_t dataset, const Shape
     // damage.
     if (H5Dget_chunk_storage_size(dataset, offset.data(), &bytes) < 0 || bytes == 0) continue;
     if (static_cast<double>(bytes) > 16 * product(chunk) + 1024) return std::nullopt;
+    --stored;
+    if (!is_wanted(offset[0])) continue;
     chunks[i].resize(bytes);
     std::uint32_t skipped_filters = 0;
     if (H5Dread_chunk(dataset, H5P_DEFAULT, offset.data(), &skipped_filters, chunks[i].data()) < 0 ||
         skipped_filters != 0)
       return std::nullopt;
-    --stored;
   }
   return stored == 0 ? std::optional(std::move(chunks)) : std::nullopt;
 }
@@ -187,12 +178,12 @@ std::vector<T> Reader::dataset(const std::string& path, const Shape& expected) c
 }
 
 // The chunks are unpacked here where possible, which is several times faster than the library's own filters.
-void Reader::rows(const std::string& path, const Shape& expected, std::size_t threads,
-                  const RowSink& take) const {
+void Reader::rows(const std::string& path, const Shape& expected, std::size_t threads, const RowSink& take,
+                  const std::function<bool(std::size_t row)>& wanted) const {
   check_array(path, expected);
   const Handle dataset(state_->open_dataset(*this, path));
   const std::size_t length = static_cast<std::size_t>(product(expected)) / expected[0];
-  const auto chunks = packed_chunks(dataset, expected);
+  const auto chunks = packed_chunks(dataset, expected, wanted);
   if (!chunks) {
     const auto all = this->dataset<std::int64_t>(path, expected);
     for (std::size_t row = 0; row < expected[0]; ++row)
@@ -202,6 +193,7 @@ void Reader::rows(const std::string& path, const Shape& expected, std::size_t th
   const std::size_t chunk_length = length / expected[1];
   std::vector<std::vector<std::int64_t>> rows(threads);
   parallel_for(expected[0], threads, [&](std::size_t row, std::size_t thread) {
+    if (!wanted(row)) return;
     rows[thread].resize(length);
     std::vector<unsigned char> bytes(chunk_length * sizeof(std::int64_t));
     for (std::size_t i = 0; i < expected[1]; ++i) {
@@ -212,7 +204,7 @@ void Reader::rows(const std::string& path, const Shape& expected, std::size_t th
         continue;
       }
       state_->checked(inflate_exactly(packed, bytes) ? 0 : -1, path);
-      unshuffle(bytes.data(), part);
+      unshuffle_bytes(bytes.data(), part);
     }
     take(row, rows[thread]);
   });

@@ -6,13 +6,20 @@
 
 #include "formats/hdf5.hpp"
 #include "formats/hdf5_handle.hpp"
-#include "util/clones.hpp"
+#include "util/byte_shuffle.hpp"
 #include "util/compress.hpp"
 #include "util/fail.hpp"
 #include "util/parallel.hpp"
 #include "util/zeros.hpp"
 
 namespace ccfm::hdf5 {
+
+/// The library's in-memory file, which outlasts it. Unlike a string's, this memory grows without a copy.
+struct Image {
+  std::unique_ptr<char, decltype(&std::free)> bytes{nullptr, &std::free};
+  std::size_t size = 0;
+};
+
 namespace {
 
 template <class Status>
@@ -21,43 +28,32 @@ Status checked(Status status) {
   return status;
 }
 
-/// Lets the library's in-memory file live in a string, which outlasts it.
-H5FD_file_image_callbacks_t kept_in(std::string& bytes) {
+H5FD_file_image_callbacks_t kept_in(Image& kept) {
   H5FD_file_image_callbacks_t callbacks{};
   callbacks.image_realloc = [](void* /*old*/, std::size_t size, H5FD_file_image_op_t /*why*/,
                                void* data) -> void* {
-    auto& image = *static_cast<std::string*>(data);
-    try {
-      image.resize(size);
-    } catch (const std::bad_alloc&) {
-      return nullptr;
-    }
-    return image.data();
+    auto& image = *static_cast<Image*>(data);
+    auto* grown = static_cast<char*>(std::realloc(image.bytes.get(), size));
+    if (grown == nullptr) return nullptr;
+    static_cast<void>(image.bytes.release());
+    image.bytes.reset(grown);
+    image.size = size;
+    return grown;
   };
   callbacks.image_free = [](void* /*old*/, H5FD_file_image_op_t /*why*/, void* /*data*/) -> herr_t {
     return 0;
   };
   callbacks.udata_copy = [](void* data) { return data; };
   callbacks.udata_free = [](void* /*data*/) -> herr_t { return 0; };
-  callbacks.udata = &bytes;
+  callbacks.udata = &kept;
   return callbacks;
-}
-
-/// The shuffle filter: all first bytes, then all second bytes, and so on.
-template <class T>
-CCFM_FOR_EACH_PROCESSOR void shuffle(std::span<const T> values, unsigned char* __restrict out) {
-  const auto* __restrict bytes = reinterpret_cast<const unsigned char*>(values.data());
-  const std::size_t count = values.size();
-  for (std::size_t i = 0; i < count; ++i) {
-    for (std::size_t byte = 0; byte < sizeof(T); ++byte) out[byte * count + i] = bytes[i * sizeof(T) + byte];
-  }
 }
 
 }  // namespace
 
 struct Writer::State {
   Turn turn;
-  std::string bytes;
+  Image image;
   std::optional<Handle> file;
   std::size_t threads = 1;
 
@@ -86,7 +82,7 @@ Writer::Writer(std::size_t threads) : state_(std::make_unique<State>()) {
   state_->threads = threads;
   const Handle access(checked(H5Pcreate(H5P_FILE_ACCESS)));
   const Handle creation(checked(H5Pcreate(H5P_FILE_CREATE)));
-  auto callbacks = kept_in(state_->bytes);
+  auto callbacks = kept_in(state_->image);
   checked(H5Pset_fapl_core(access, kMebibyte, false));
   checked(H5Pset_file_image_callbacks(access, &callbacks));
   checked(H5Pset_libver_bounds(access, H5F_LIBVER_V110, H5F_LIBVER_V110));  // Checksums on all metadata.
@@ -133,7 +129,7 @@ void Writer::chunks(const std::string& path, const Shape& shape, std::size_t chu
     const std::span<const T> part = source(number, rooms[thread]);
     if (part.empty()) return;  // A chunk that is left out reads as zeros.
     shuffled[thread].resize(part.size_bytes());
-    shuffle(part, reinterpret_cast<unsigned char*>(shuffled[thread].data()));
+    shuffle_bytes(part, reinterpret_cast<unsigned char*>(shuffled[thread].data()));
     chunks[number] = deflate_quickly(shuffled[thread]);
   });
   for (std::size_t number = 0; number < chunks.size(); ++number) {
@@ -160,12 +156,11 @@ void Writer::text(const std::string& object, const std::string& name, const std:
   state_->attribute(object, name, type, fixed_length ? static_cast<const void*>(characters) : &characters);
 }
 
-std::string Writer::finish() {
+std::string_view Writer::finish() {
   checked(H5Fflush(state_->file.value(), H5F_SCOPE_GLOBAL));
   const auto size = static_cast<std::size_t>(checked(H5Fget_file_image(state_->file.value(), nullptr, 0)));
   state_->file.reset();
-  state_->bytes.resize(size);
-  return std::move(state_->bytes);
+  return {state_->image.bytes.get(), std::min(size, state_->image.size)};
 }
 
 template void Writer::dataset(const std::string&, const Shape&, const std::vector<double>&, std::size_t);

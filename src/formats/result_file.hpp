@@ -17,6 +17,8 @@ void save_on_threads(const ResultData& result, const Path& path, std::size_t thr
 
 /// Reads an HDF5 result, a text grid or a TMDlib set, whichever it is. The deviations are left out unless
 /// asked for.
-ResultData load_result(const Path& path, bool with_deviations = false);
+/// With `select`, a result may lack the other species, the other deviations, and its sums.
+using Select = std::function<Selection(const ResultHeader&)>;
+ResultData load_result(const Path& path, bool with_deviations = false, const Select& select = {});
 
 }  // namespace ccfm

@@ -26,10 +26,16 @@ class ResultReader {
  public:
   explicit ResultReader(const Path& path) : file_(path), name_(path.string()) {}
 
-  ResultData read(bool with_deviations) {
+  /// With `select`, only that part is read, and the sums serve the deviations alone.
+
+  ResultData read(bool with_deviations, const Select& select) {
     read_header();
     read_axes();
     if (file_.has("/run")) read_run();
+    if (select) part_ = select(result_);
+    const auto is_stored = [&](Parton parton) { return file_.has("/" + name_of(parton)); };
+    if (part_ && !std::all_of(part_->partons.begin(), part_->partons.end(), is_stored))
+      part_->partons.clear();
     try {
       read_densities(with_deviations);
     } catch (const std::bad_alloc&) {
@@ -44,18 +50,19 @@ class ResultReader {
   void read_densities(bool with_deviations) {
     for (std::size_t i = 0; i < names(Parton{}).size(); ++i) {
       const auto parton = static_cast<Parton>(i);
-      if (file_.has("/" + name_of(parton))) result_.species.push_back(read_species(parton, with_deviations));
+      if (!file_.has("/" + name_of(parton))) continue;
+      stored_.push_back(parton);
+      if (!part_ || part_->has(parton)) result_.species.push_back(read_species(parton, with_deviations));
     }
     if (result_.species.empty()) file_.refuse("it holds no species, such as /gluon");
     const bool has_flavours = result_.settings.evolution.scheme->has_flavours;
-    if (has_flavours &&
-        (result_.species.size() != all_flavours().size() || !is_flavour(result_.species[1].parton)))
+    if (has_flavours && stored_ != all_flavours())
       file_.refuse("it does not have the 13 species of the pb scheme");
-    const auto has_sums = [&](const Species& one) { return file_.has("/" + name_of(one.parton) + "/sums"); };
-    if (file_.has("/kernels") ||
-        (!has_flavours && std::any_of(result_.species.begin(), result_.species.end(), has_sums))) {
+    const auto has_sums = [&](Parton parton) { return file_.has("/" + name_of(parton) + "/sums"); };
+    if (file_.has("/kernels") || (!has_flavours && std::any_of(stored_.begin(), stored_.end(), has_sums))) {
       read_cascades();
       if (with_deviations) derive_deviations();
+      if (part_) result_.cascades.clear();
     }
     if (file_.has("/fit")) result_.fit = std::make_shared<const FitRecord>(read_fit(file_, result_));
   }
@@ -153,7 +160,7 @@ class ResultReader {
   [[nodiscard]] std::vector<float> read_deviations(const std::string& group, const Shape& shape,
                                                    bool wanted) const {
     const std::string path = group + "/deviations";
-    if (!file_.has(path)) return {};
+    if (!file_.has(path) || (part_ && !wanted)) return {};
     auto deviations = file_.dataset<float>(path, shape);
     if (!std::all_of(deviations.begin(), deviations.end(), [](float value) { return std::isfinite(value); }))
       file_.refuse(path + " is not finite");
@@ -209,13 +216,10 @@ class ResultReader {
       CascadeSums& cascade = result_.cascades.emplace_back(CascadeSums{layout, {}});
       for (const std::string& group : layout.groups) {
         if (!file_.has(group + "/sums")) refuse_incomplete();
-        read_line(group + "/sums", cascade);
+        if (!part_ || part_->with_deviations) read_line(group + "/sums", cascade);
       }
     }
-    const auto is_species = [](Parton parton, const Species& one) { return one.parton == parton; };
-    if (result_.streams.empty() || !std::equal(expected.begin(), expected.end(), result_.species.begin(),
-                                               result_.species.end(), is_species))
-      refuse_incomplete();
+    if (result_.streams.empty() || !std::ranges::equal(expected, stored_)) refuse_incomplete();
   }
 
   [[noreturn]] void refuse_incomplete() const {
@@ -232,10 +236,31 @@ class ResultReader {
     result_.start = std::make_shared<const SampledStart>(std::move(start));
   }
 
+  /// Normalisation needs all of a cascade.
+  [[nodiscard]] std::vector<bool> rows_to_read(const CascadeLayout& layout, std::size_t line) const {
+    bool counts = !part_;
+    for (const Contribution& one : layout.contributions) {
+      for (const auto& [parton, share] : one.to)
+        counts = counts || ((layout.is_normalised || one.line == line) && part_->has(parton));
+    }
+    std::vector<bool> wanted;
+    for (const std::size_t row : outer_rows(result_.inner(), result_.axes))
+      wanted.push_back(counts && (!part_ || layout.is_normalised || part_->has_row(result_.axes, row)));
+    return wanted;
+  }
+
   void read_line(const std::string& group, CascadeSums& cascade) const {
     const bool at_kernel_x = !cascade.layout.is_folded && result_.is_kernel(cascade.layout.source);
-    const TallyShape shape(result_.inner(), at_kernel_x ? result_.settings.evolution.scheme->kernel_x : 1);
+    Axes axes = result_.inner();
+    axes.divides_tally_bins = cascade.layout.has_fine_tallies;
+    const TallyShape shape(axes, at_kernel_x ? result_.settings.evolution.scheme->kernel_x : 1);
     const auto edges = file_.dataset<double>(group + "/ln_x_edges", {shape.nx()});
+    const std::vector<bool> wanted = rows_to_read(cascade.layout, cascade.tallies.size());
+    const auto is_wanted = [&](std::size_t row) -> bool { return wanted[row]; };
+    if (std::ranges::count(wanted, true) == 0) {
+      cascade.tallies.emplace_back(shape, TallyUnits());
+      return;
+    }
     auto units = file_.dataset<int>(group + "/exponent", {shape.nk, shape.nx(), shape.np});
     const auto start_weight = cascade.start_weight = file_.number<double>(group, "start_weight");
     const auto conserved = cascade.conserved = file_.number<double>(group, "conserved");
@@ -250,7 +275,8 @@ class ResultReader {
     Tally& tally = cascade.tallies.emplace_back(shape, std::move(units));
     file_.rows(
         group + "/low", sums_shape(shape), usable_cores(),
-        [&](std::size_t row, std::span<const std::int64_t> words) { tally.add_row(row, words, false); });
+        [&](std::size_t row, std::span<const std::int64_t> words) { tally.add_row(row, words, false); },
+        is_wanted);
     const auto add_high = [&](std::size_t row, std::span<const std::int64_t> words) {
       const std::int64_t least = version_ > 1 ? INT64_MIN / 2 : 0;
       if (std::any_of(words.begin(), words.end(),
@@ -258,12 +284,13 @@ class ResultReader {
         file_.refuse(group + "/high is corrupt");
       tally.add_row(row, words, true);
     };
-    if (file_.has(group + "/high")) file_.rows(group + "/high", sums_shape(shape), usable_cores(), add_high);
+    if (file_.has(group + "/high"))
+      file_.rows(group + "/high", sums_shape(shape), usable_cores(), add_high, is_wanted);
   }
 
   /// The stored values stay as they are.
   void derive_deviations() {
-    for (Species& derived : species_of(result_, {true, usable_cores()})) {
+    for (Species& derived : species_of(result_, part_.value_or(Selection{true, usable_cores()}))) {
       Species& stored = *std::find_if(result_.species.begin(), result_.species.end(),
                                       [&](const Species& one) { return one.parton == derived.parton; });
       stored.deviations = std::move(derived.deviations);
@@ -274,13 +301,15 @@ class ResultReader {
   hdf5::Reader file_;
   std::string name_;
   std::int64_t version_ = 0;
+  std::optional<Selection> part_;
+  std::vector<Parton> stored_;
   ResultData result_;
 };
 
 }  // namespace
 
-ResultData load_result(const Path& path, bool with_deviations) {
-  if (hdf5::has_signature(path)) return ResultReader(path).read(with_deviations);
+ResultData load_result(const Path& path, bool with_deviations, const Select& select) {
+  if (hdf5::has_signature(path)) return ResultReader(path).read(with_deviations, select);
   if (const auto place = find_tmdlib_set(path)) return load_tmdlib_set(*place);
   return parse_text_grid(read_file(path, kMaxTextGridBytes), input_name(path));
 }

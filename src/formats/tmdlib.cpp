@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <charconv>
 #include "formats/tmdlib_info.hpp"
 #include "formats/tmdlib_nodes.hpp"
 #include "formats/tmdlib_reader.hpp"
@@ -54,7 +55,9 @@ std::string member_text(const ResultData& result, const SetNodes& nodes, const N
         if (std::abs(value) < 1e-99) {
           text.append(std::string_view(" 0"));
         } else {
-          fmt::format_to(std::back_inserter(text), " {:.6e}", value);
+          std::array<char, 24> digits = {' '};
+          text.append(digits.data(),
+                      std::to_chars(&digits[1], digits.end(), value, std::chars_format::scientific, 6).ptr);
         }
       }
       text.push_back('\n');
@@ -141,18 +144,20 @@ ExportReport write_tmdlib_set(const SetMembers& members, const Path& directory, 
                  [&](const std::string& warning) { report.warnings.push_back(warning); });
   if (const std::string& line = central.text_header.scale_line; !line.empty())
     report.warnings.push_back(fmt::format("a set has no room for the grid's header line '{}'", trim(line)));
-  const SetNodes nodes = options.dense ? dense_nodes(central, range) : adapted_nodes(central, range);
+  SetNodes nodes;
 
   // All members get the central one's factors, so that their ratios stay as they are.
   NodeTables factors;
   const auto write_member = [&](std::size_t number, const ResultData& member) {
-    NodeTables values = values_at_nodes(member, nodes);
+    const SetDensities densities(member);
+    if (number == 0) nodes = options.dense ? dense_nodes(central, range) : adapted_nodes(densities, range);
+    NodeTables values = values_at_nodes(densities, nodes);
     if (number == 0 && member.settings.evolution.scheme->has_flavours && !options.dense)
-      factors = best_factors(member, nodes, values);
+      factors = best_factors(densities, nodes, values);
     for (std::size_t i = 0; i < factors.size(); ++i)
       std::transform(values[i].begin(), values[i].end(), factors[i].begin(), values[i].begin(),
                      std::multiplies());
-    if (number == 0) measure_departures(member, nodes, values, range, report);
+    if (number == 0) measure_departures(densities, nodes, values, range, report);
     files.add(set_member_file(set, number), member_text(member, nodes, values));
     if (options.poll) options.poll();
   };

@@ -115,17 +115,15 @@ double error_weight(const Evaluator& density, const Point& point, double value, 
 
 }  // namespace
 
-SetNodes adapted_nodes(const ResultData& result, const Domain& range) {
+SetNodes adapted_nodes(const SetDensities& densities, const Domain& range) {
   constexpr std::size_t kNodes = 51;
   constexpr int kLines = 400;
   std::vector<NodeChooser> choosers = {{range, 0}, {range, 1}, {range, 2}};
-  std::vector<double> values(NodeChooser::kCandidates);
-  std::vector<double> weights(values.size());
-  for (const Species& species : result.species) {
-    // The other flavours are much like these.
-    if (is_flavour(species.parton) && species.parton != Parton::u && species.parton != Parton::c) continue;
-    const Evaluator density(result, species.parton);
-    for (int line = 0; line < 3 * kLines; ++line) {
+  const ResultData& result = densities.result;
+  const auto add_lines = [&](const Evaluator& density, int along) {
+    std::vector<double> values(NodeChooser::kCandidates);
+    std::vector<double> weights(values.size());
+    for (int line = along; line < 3 * kLines; line += 3) {
       Point point;
       for (std::size_t axis = 0; axis < 3; ++axis) {
         const double share = even_point(line / 3)[axis];
@@ -140,7 +138,14 @@ SetNodes adapted_nodes(const ResultData& result, const Domain& range) {
       }
       chooser.add_line(values, weights);
     }
-  }
+  };
+  parallel_for(3, 3, [&](std::size_t along, std::size_t /*thread*/) {
+    for (std::size_t i = 0; i < result.species.size(); ++i) {
+      const Parton parton = result.species[i].parton;
+      const bool is_like_another = is_flavour(parton) && parton != Parton::u && parton != Parton::c;
+      if (!is_like_another && densities[i] != nullptr) add_lines(*densities[i], static_cast<int>(along));
+    }
+  });
   return with_nodes_at_masses({choosers[0].best(kNodes), choosers[1].best(kNodes), choosers[2].best(kNodes)},
                               result.settings.evolution);
 }

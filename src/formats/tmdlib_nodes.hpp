@@ -1,7 +1,7 @@
 // Where the nodes of a TMDlib set lie. Its readers interpolate kt² xA linearly in the three logarithms.
 #pragma once
 
-#include "density/domain.hpp"
+#include "formats/tmdlib_densities.hpp"
 #include "results/tmd_set.hpp"
 
 namespace ccfm {
@@ -10,7 +10,7 @@ namespace ccfm {
 // range, and one lies just below each mass at which a quark sets in.
 
 /// 51 an axis, placed so that the interpolation departs least from the density.
-SetNodes adapted_nodes(const ResultData& result, const Domain& range);
+SetNodes adapted_nodes(const SetDensities& densities, const Domain& range);
 
 /// About two for each bin, and at least 121 in x and kt².
 SetNodes dense_nodes(const ResultData& result, const Domain& range);

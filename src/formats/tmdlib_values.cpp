@@ -1,23 +1,10 @@
 #include "formats/tmdlib_values.hpp"
 
+#include <numbers>
 #include "formats/tmdlib_nodes.hpp"
-#include "util/parallel.hpp"
-#include "util/zeros.hpp"
 
 namespace ccfm {
 namespace {
-
-constexpr std::size_t kMostThreads = 8;  // Each holds the interpolation of one species.
-
-/// Calls work(number, evaluator) for each species that is not zero.
-template <class Work>
-void for_each_species(const ResultData& result, const Work& work) {
-  parallel_for(result.species.size(), std::min(usable_cores(), kMostThreads),
-               [&](std::size_t i, std::size_t /*thread*/) {
-                 if (!is_all_zero(std::span(result.species[i].value)))
-                   work(i, Evaluator(result, result.species[i].parton));
-               });
-}
 
 /// kt² xA on a grid of logarithms, as [p][kt2][x].
 std::vector<double> tabulated(const Evaluator& density, const SetNodes& logarithms) {
@@ -34,32 +21,30 @@ std::vector<double> tabulated(const Evaluator& density, const SetNodes& logarith
   return values;
 }
 
-/// Least squares of the relative errors at eight Gauss points in each cell, by Gauss-Seidel sweeps.
+/// At one x: least squares of the relative errors at four Gauss points in each cell, by Gauss-Seidel sweeps.
 class NodeFit {
  public:
-  NodeFit(const Evaluator& density, const SetNodes& nodes, const std::vector<double>& values)
-      : nodes_(nodes), values_(values) {
-    for (std::size_t axis = 0; axis < 3; ++axis) {
+  /// `values` are those at the nodes, as [p][kt2].
+  NodeFit(const Evaluator& density, double ln_x, const SetNodes& nodes, std::vector<double> values)
+      : rows_(nodes[1].size()), slices_(nodes[2].size()), values_(std::move(values)) {
+    SetNodes samples = {{{ln_x}, {}, {}}};
+    for (const std::size_t axis : {1, 2}) {
       for (std::size_t i = 0; i + 1 < nodes[axis].size(); ++i) {
-        for (const auto& node : gauss_rule<2>())
-          samples_[axis].push_back(std::lerp(nodes[axis][i], nodes[axis][i + 1], node.position));
+        for (const double position : {kNear, 1 - kNear})
+          samples[axis].push_back(std::lerp(nodes[axis][i], nodes[axis][i + 1], position));
       }
     }
-    const std::vector<double> wanted = tabulated(density, samples_);
-    const LinearNodes linear(nodes, values);
-    const auto& [xs, kt2s, ps] = samples_;
-    misses_.resize(wanted.size());
-    for (std::size_t line = 0; line < ps.size() * xs.size(); ++line) {
-      const auto [ip, ix] = std::pair{line / xs.size(), line % xs.size()};
-      const double over_kt = std::abs(density.integral(std::exp(xs[ix]), std::exp(ps[ip])));
-      for (std::size_t ik = 0; ik < kt2s.size(); ++ik) {
-        const std::size_t i = (ip * kt2s.size() + ik) * xs.size() + ix;
+    const std::vector<double> wanted = tabulated(density, samples);
+    for (const double ln_p : samples[2]) {
+      const double over_kt = std::abs(density.integral(std::exp(ln_x), std::exp(ln_p)));
+      for (const double ln_kt2 : samples[1]) {
         // Far down a tail, the error counts against a thousandth of the integral over kt.
-        const double scale = std::abs(wanted[i]) + 1e-3 * over_kt * std::exp(std::min(kt2s[ik], 0.0));
-        misses_[i] = {linear.value({xs[ix], kt2s[ik], ps[ip]}) - wanted[i],
-                      scale > 1e-100 ? 1 / (scale * scale) : 0};
+        const double value = wanted[misses_.size()];
+        const double scale = std::abs(value) + 1e-3 * over_kt * (ln_kt2 < 0 ? std::exp(ln_kt2) : 1);
+        misses_.push_back({-value, scale > 1e-100 ? 1 / (scale * scale) : 0});
       }
     }
+    for (std::size_t node = 0; node < values_.size(); ++node) change(node, values_[node]);
   }
 
   std::vector<double> factors() {
@@ -68,7 +53,7 @@ class NodeFit {
     constexpr double kMost = 1.5;
     std::vector<double> factors(values_.size(), 1);
     for (int sweep = 0; sweep < kSweeps; ++sweep) {
-      for (std::size_t node = nodes_[0].size() * nodes_[1].size(); node < values_.size(); ++node) {
+      for (std::size_t node = rows_; node < values_.size(); ++node) {
         if (values_[node] == 0) continue;
         double gradient = 0;
         double curvature = 0;
@@ -78,45 +63,39 @@ class NodeFit {
         });
         if (curvature == 0) continue;
         const double factor = std::clamp(factors[node] - gradient / curvature / values_[node], kLeast, kMost);
-        const double change = (factor - std::exchange(factors[node], factor)) * values_[node];
-        for_samples_around(node, [&](Miss& miss, double share) { miss.size += share * change; });
+        change(node, (factor - std::exchange(factors[node], factor)) * values_[node]);
       }
     }
     return factors;
   }
 
  private:
+  static constexpr double kNear = 0.5 - 0.5 * std::numbers::inv_sqrt3;  ///< The first Gauss point of a cell.
+
   struct Miss {
     double size = 0, weight = 0;
   };
+
+  void change(std::size_t node, double amount) {
+    for_samples_around(node, [&](Miss& miss, double share) { miss.size += share * amount; });
+  }
 
   /// Calls visit(miss, share of the node in the interpolation) for the samples of the cells that meet at a
   /// node.
   template <class Visitor>
   void for_samples_around(std::size_t node, const Visitor& visit) {
-    const double far =
-        gauss_rule<2>()[0].position < 0.5 ? gauss_rule<2>()[0].position : gauss_rule<2>()[1].position;
-    const std::array shares = {far, 1 - far, 1 - far, far};
-    const std::array place = {node % nodes_[0].size(), node / nodes_[0].size() % nodes_[1].size(),
-                              node / nodes_[0].size() / nodes_[1].size()};
-    const auto first = [&](std::size_t axis) { return place[axis] == 0 ? std::size_t{2} : 0; };
-    const auto end = [&](std::size_t axis) {
-      return place[axis] + 1 == nodes_[axis].size() ? std::size_t{2} : 4;
-    };
-    for (std::size_t k = first(2); k < end(2); ++k) {
-      for (std::size_t j = first(1); j < end(1); ++j) {
-        const std::size_t row =
-            ((2 * place[2] + k - 2) * samples_[1].size() + 2 * place[1] + j - 2) * samples_[0].size();
-        for (std::size_t i = first(0); i < end(0); ++i)
-          visit(misses_[row + 2 * place[0] + i - 2], shares[k] * shares[j] * shares[i]);
-      }
+    constexpr std::array kShares = {kNear, 1 - kNear, 1 - kNear, kNear};
+    const std::size_t slice = node / rows_;
+    const std::size_t row = node % rows_;
+    for (std::size_t k = slice == 0 ? 2 : 0; k < (slice + 1 == slices_ ? 2 : 4); ++k) {
+      for (std::size_t j = row == 0 ? 2 : 0; j < (row + 1 == rows_ ? 2 : 4); ++j)
+        visit(misses_[(2 * slice + k - 2) * 2 * (rows_ - 1) + 2 * row + j - 2], kShares[k] * kShares[j]);
     }
   }
 
-  const SetNodes& nodes_;
-  const std::vector<double>& values_;
-  SetNodes samples_;
-  std::vector<Miss> misses_;  ///< [p][kt2][x]
+  std::size_t rows_, slices_;
+  std::vector<double> values_;
+  std::vector<Miss> misses_;  ///< [p][kt2]
 };
 
 Departures departures_of(std::vector<double> sizes) {
@@ -136,35 +115,44 @@ Range narrowed(const Range& whole, const Range& wanted) {
 
 }  // namespace
 
-NodeTables values_at_nodes(const ResultData& result, const SetNodes& nodes) {
-  NodeTables values(result.species.size(),
-                    std::vector<double>(nodes[0].size() * nodes[1].size() * nodes[2].size()));
-  for_each_species(result,
-                   [&](std::size_t i, const Evaluator& density) { values[i] = tabulated(density, nodes); });
-  return values;
+NodeTables values_at_nodes(const SetDensities& densities, const SetNodes& nodes) {
+  return densities.map(
+      std::vector<double>(nodes[0].size() * nodes[1].size() * nodes[2].size()),
+      [&](std::size_t /*place*/, const Evaluator& density) { return tabulated(density, nodes); });
 }
 
-NodeTables best_factors(const ResultData& result, const SetNodes& nodes, const NodeTables& values) {
-  NodeTables factors(values.size(), std::vector<double>(values.front().size(), 1));
-  for_each_species(result, [&](std::size_t i, const Evaluator& density) {
-    factors[i] = NodeFit(density, nodes, values[i]).factors();
-  });
-  return factors;
+NodeTables best_factors(const SetDensities& densities, const SetNodes& nodes, const NodeTables& values) {
+  const std::size_t nx = nodes[0].size();
+  return densities.map(std::vector<double>(values.front().size(), 1),
+                       [&](std::size_t i, const Evaluator& density) {
+                         std::vector<double> factors(values[i].size());
+                         for (std::size_t ix = 0; ix < nx; ++ix) {
+                           std::vector<double> plane(factors.size() / nx);
+                           for (std::size_t node = 0; node < plane.size(); ++node)
+                             plane[node] = values[i][node * nx + ix];
+                           plane = NodeFit(density, nodes[0][ix], nodes, std::move(plane)).factors();
+                           for (std::size_t node = 0; node < plane.size(); ++node)
+                             factors[node * nx + ix] = plane[node];
+                         }
+                         return factors;
+                       });
 }
 
-void measure_departures(const ResultData& result, const SetNodes& nodes, const NodeTables& values,
+void measure_departures(const SetDensities& densities, const SetNodes& nodes, const NodeTables& values,
                         const Domain& range, ExportReport& report) {
   constexpr int kPoints = 4000;
   constexpr double kLowestKt2 = 0.25;
+  const ResultData& result = densities.result;
   const RegionSettings& region = result.settings.region;
   const Range xs = narrowed({range.low().x, range.high().x}, {region.x_min, region.x_max});
   const Range ps = narrowed({range.low().p, range.high().p}, {0, region.p_max});
   const auto between = [](const Range& ends, double share) {
     return ends.low * std::pow(ends.high / ends.low, share);
   };
-  std::vector<std::array<std::vector<double>, 2>> sizes(result.species.size());
-  for_each_species(result, [&](std::size_t i, const Evaluator& density) {
-    if (flavour_number(result.species[i].parton) > 3) return;  // As for the precision.
+  using Sizes = std::array<std::vector<double>, 2>;
+  const auto sizes = densities.map(Sizes(), [&](std::size_t i, const Evaluator& density) {
+    Sizes own;
+    if (flavour_number(result.species[i].parton) > 3) return own;  // As for the precision.
     const LinearNodes linear(nodes, values[i]);
     for (int n = 0; n < 2 * kPoints; ++n) {
       const auto [along_x, along_kt, along_p] = even_point(n / 2);
@@ -173,8 +161,9 @@ void measure_departures(const ResultData& result, const SetNodes& nodes, const N
       const Point point{between(xs, along_x), between(kt2s, along_kt), p};
       const double wanted = point.kt2 * density.value_from_start(point);
       if (wanted != 0 && point.kt2 >= range.low().kt2 && point.kt2 <= range.high().kt2)
-        sizes[i][n % 2].push_back(std::abs(linear.value(logarithms_of(point)) / wanted - 1));
+        own[n % 2].push_back(std::abs(linear.value(logarithms_of(point)) / wanted - 1));
     }
+    return own;
   });
   std::array<std::vector<double>, 2> all;
   for (const auto& own : sizes) {

@@ -14,11 +14,18 @@ namespace ccfm {
 
 using PerBatch = std::array<double, kBatches>;
 
-inline double total_of(const PerBatch& sums) { return std::accumulate(sums.begin(), sums.end(), 0.0); }
+/// In pairs, which vector registers add at once.
+inline double total_of(const PerBatch& sums) {
+  std::array<double, kBatches / 4> parts{};
+  for (std::size_t i = 0; i < parts.size(); ++i)
+    parts[i] = (sums[i] + sums[i + 8]) + (sums[i + 16] + sums[i + 24]);
+  return ((parts[0] + parts[4]) + (parts[2] + parts[6])) + ((parts[1] + parts[5]) + (parts[3] + parts[7]));
+}
 
 /// The error of a sum of values, from the sum of their deviations.
-inline double error_of(const PerBatch& deviations) {
-  return std::sqrt(std::inner_product(deviations.begin(), deviations.end(), deviations.begin(), 0.0));
+inline double error_of(PerBatch deviations) {
+  for (double& deviation : deviations) deviation *= deviation;
+  return std::sqrt(total_of(deviations));
 }
 
 PerBatch chains_per_batch(const std::vector<ChainRange>& streams);

@@ -4,6 +4,7 @@
 
 #include "results/bin_filler.hpp"
 #include "util/parallel.hpp"
+#include "util/upper_integral.hpp"
 
 namespace ccfm {
 namespace {
@@ -45,20 +46,21 @@ SliceSums::SliceSums(const CascadeSums& cascade, std::size_t threads) {
   const TallyShape& shape = cascade.tallies.front().shape();
   terms = 2 * shape.nx();
   sums.resize(shape.np * terms);
-  parallel_for(shape.nx(), threads, [&](std::size_t ix, std::size_t /*thread*/) {
-    std::vector<std::array<double, 2>> own(kBatches * shape.np);
+  parallel_for(kBatches, threads, [&](std::size_t batch, std::size_t /*thread*/) {
+    std::vector<std::array<double, 2>> own(shape.nx() * shape.np);
     for (const Tally& tally : cascade.tallies) {
       for (std::size_t row = 0; row < shape.nk; ++row) {
-        tally.for_each_sum(row * shape.nx() + ix,
-                           [&](std::size_t batch, std::size_t ip, double weight, double moment) {
-                             own[batch * shape.np + ip][0] += weight;
-                             own[batch * shape.np + ip][1] += moment;
-                           });
+        for (std::size_t ix = 0; ix < shape.nx(); ++ix) {
+          tally.for_each_sum(row, ix, batch,
+                             [slices = &own[ix * shape.np]](std::size_t ip, double weight, double moment) {
+                               slices[ip] = {slices[ip][0] + weight, slices[ip][1] + moment};
+                             });
+        }
       }
     }
     for (std::size_t i = 0; i < own.size(); ++i) {
       for (const std::size_t term : {0, 1})
-        sums[i % shape.np * terms + 2 * ix + term][i / shape.np] = own[i][term];
+        sums[i % shape.np * terms + 2 * (i / shape.np) + term][batch] = own[i][term];
     }
   });
 }
@@ -76,6 +78,19 @@ std::vector<PerBatch> conserved_sums(const CascadeSums& cascade, std::size_t thr
   const auto carried = [&](double ln_x) { return is_valence(cascade.layout.source) ? 1 : std::exp(ln_x); };
   return SliceSums(cascade, threads)
       .weighted(term_weights(cascade.tallies.front().shape().ln_x_edges, carried));
+}
+
+double carried_by(std::span<const double> start, double x_min, bool valence) {
+  return UpperIntegral(start, x_min, valence ? 0 : 1)(std::log(x_min));
+}
+
+// A chain at xi keeps that part of the start on the grid which lies above x_min/xi.
+std::vector<TermWeights> carried_in_fold(const std::vector<double>& ln_xi_edges,
+                                         std::span<const double> start, double x_min, bool valence) {
+  const UpperIntegral above(start, x_min, valence ? 0 : 1);
+  return term_weights(ln_xi_edges, [&](double ln_xi) {
+    return (valence ? 1 : std::exp(ln_xi)) * above(std::log(x_min) - ln_xi);
+  });
 }
 
 std::vector<double> raw_shares(const CascadeSums& cascade, std::uint64_t chains) {

@@ -21,6 +21,13 @@ struct SliceSums {
 /// For each inner slice and batch, the sum over a cascade of weight times x, or of weight for valence quarks.
 std::vector<PerBatch> conserved_sums(const CascadeSums& cascade, std::size_t threads = 1);
 
+/// The momentum, or the number of valence quarks, that a start has above x_min.
+double carried_by(std::span<const double> start, double x_min, bool valence);
+
+/// The factors on a kernel's terms that give the same of its fold with that start.
+std::vector<TermWeights> carried_in_fold(const std::vector<double>& ln_xi_edges,
+                                         std::span<const double> start, double x_min, bool valence);
+
 /// For each inner slice, the momentum or number that the evolution itself has kept, over that at the start.
 std::vector<double> raw_shares(const CascadeSums& cascade, std::uint64_t chains);
 

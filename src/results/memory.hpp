@@ -8,7 +8,9 @@ namespace ccfm {
 
 /// The cells that one thread fills, for all species. A GPU has them for each batch.
 inline std::size_t cell_bytes(const Settings& settings) {
-  const Axes inner = inner_axes(settings);
+  Axes inner = inner_axes(settings);
+  for (const CascadeLayout& cascade : settings.cascades())
+    inner.divides_tally_bins |= cascade.has_fine_tallies;
   return tallied_lines(settings) * tally_ln_x_edges(inner, 1).size() * inner.rows() * (inner.np() + 1) *
          sizeof(Cell);
 }

@@ -98,8 +98,10 @@ struct ResultData : ResultHeader {
 
   [[nodiscard]] std::uint64_t chains() const;
   [[nodiscard]] bool has_errors() const {
-    const auto& error = species.front().error;
-    return std::any_of(error.begin(), error.end(), [](double value) { return value > 0; });
+    const auto is_measured = [](const Species& one) {
+      return std::ranges::any_of(one.error, [](double error) { return error > 0; });
+    };
+    return (chains() > 0 && provenance == Provenance::evolved) || std::ranges::any_of(species, is_measured);
   }
   [[nodiscard]] bool has_sums() const { return !cascades.empty(); }
 

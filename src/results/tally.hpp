@@ -72,22 +72,31 @@ class Tally {
   /// Writes the low or the high words of a column. Returns false, and writes nothing, if all are zero.
   bool column_words(std::size_t column, bool high, std::span<std::int64_t> words) const;
 
-  /// Calls visit(batch, slice, weight, moment) for the sums of one column, apart from many that are zero.
+  /// Calls visit(slice, weight, moment) for the sums of one bin in one batch, apart from many that are zero.
+  template <class Visitor>
+  void for_each_sum(std::size_t row, std::size_t ix, std::size_t batch, const Visitor& visit) const {
+    const Block& own = block(row, batch);
+    if (own.extents.empty()) return;
+    const Extent extent = own.extents[ix];
+    const int* exponents = &units_[(row * shape_.nx() + ix) * shape_.np];
+    for (std::size_t ip = extent.first, i = extent.offset; ip < extent.end; ++ip, ++i) {
+      const auto unit =
+          std::bit_cast<double>(static_cast<std::int64_t>(exponents[ip] + 1023) << 52);  // 2^exponent
+      const auto pass = [&](const auto& sum) {
+        visit(ip, unit * static_cast<double>(sum.weight), unit * static_cast<double>(sum.moment));
+      };
+      own.high.empty() ? pass(own.low[i]) : pass(own.at(i));
+    }
+  }
+
+  /// The same for all batches of a column. The visitor gets the batch first.
   template <class Visitor>
   void for_each_sum(std::size_t column, const Visitor& visit) const {
-    const int* exponents = &units_[column * shape_.np];
-    for (std::size_t batch = 0; batch < kBatches; ++batch) {
-      const Block& own = block(column / shape_.nx(), batch);
-      const Extent extent = own.extents.empty() ? Extent{} : own.extents[column % shape_.nx()];
-      for (std::size_t ip = extent.first, i = extent.offset; ip < extent.end; ++ip, ++i) {
-        const auto unit =
-            std::bit_cast<double>(static_cast<std::int64_t>(exponents[ip] + 1023) << 52);  // 2^exponent
-        const auto pass = [&](const auto& sum) {
-          visit(batch, ip, unit * static_cast<double>(sum.weight), unit * static_cast<double>(sum.moment));
-        };
-        own.high.empty() ? pass(own.low[i]) : pass(own.at(i));
-      }
-    }
+    const std::size_t row = column / shape_.nx();
+    const std::size_t ix = column % shape_.nx();
+    for (std::size_t batch = 0; batch < kBatches; ++batch)
+      for_each_sum(row, ix, batch,
+                   [&](std::size_t ip, double weight, double moment) { visit(batch, ip, weight, moment); });
   }
 
   /// The first slice of a column that any batch has reached, and the one after the last.

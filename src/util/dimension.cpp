@@ -3,13 +3,31 @@
 #include <algorithm>
 #include <cmath>
 
+#include <numeric>
 #include "util/quadrature.hpp"
 
 namespace ccfm {
 namespace {
 
 /// The one nearer to zero, or zero if their signs differ.
-double minmod(double a, double b) { return a * b <= 0 ? 0 : (std::abs(a) < std::abs(b) ? a : b); }
+double minmod(double a, double b) { return std::max(std::min(a, b), 0.0) + std::min(std::max(a, b), 0.0); }
+
+/// Keeps a slope inside what is monotone, with room for a bend.
+double limited(double slope, double monotone, double bend) {
+  const double room = 1.5 * std::abs(bend);
+  return std::min(std::max(slope, std::min(monotone, 0.0) - room), std::max(monotone, 0.0) + room);
+}
+
+/// Dimension::slope_at for the middle one of five values, which is by far the most frequent case.
+double inner_slope(const double* values, const std::array<double, 5>& stencil, const double* inverse_widths) {
+  std::array<double, 4> secants{};
+  for (std::size_t j = 0; j < secants.size(); ++j)
+    secants[j] = (values[j + 1] - values[j]) * inverse_widths[j];
+  const double bend =
+      minmod(minmod(secants[1] - secants[0], secants[2] - secants[1]), secants[3] - secants[2]);
+  return limited(std::inner_product(stencil.begin(), stencil.end(), values, 0.0),
+                 3 * minmod(secants[1], secants[2]), bend);
+}
 
 /// The weights that give the slope at nodes[centre] of the polynomial through all of them.
 std::array<double, 5> slope_stencil(std::span<const double> nodes, std::size_t centre) {
@@ -76,21 +94,20 @@ HermiteWeights Dimension::weights_beyond(double position) const {
 double Dimension::slope_at(std::span<const double> values, std::size_t i, std::size_t first,
                            std::size_t last) const {
   if (first == last) return 0;
+  if (i >= first + 2 && i + 2 <= last)
+    return inner_slope(&values[i - 2], stencils_[i][2][2], &inverse_widths_[i - 2]);
   const std::size_t left = std::min(i - first, last - i >= 2 ? std::size_t{2} : kReach);
   const std::size_t right = std::min(last - i, i - first >= 2 ? std::size_t{2} : kReach);
   double slope = 0;
   for (std::size_t j = 0; j <= left + right; ++j)
     slope += stencils_[i][left][right][j] * values[i - left + j];
 
-  const auto secant = [&](std::size_t j) {
-    return (values[j + 1] - values[j]) / (nodes_[j + 1] - nodes_[j]);
-  };
+  const auto secant = [&](std::size_t j) { return (values[j + 1] - values[j]) * inverse_widths_[j]; };
   const bool inner = left > 0 && right > 0;
   const double monotone = inner ? 3 * minmod(secant(i - 1), secant(i)) : 2 * secant(left > 0 ? i - 1 : i);
   double bend = left + right >= 2 ? secant(i - left + 1) - secant(i - left) : 0;
   for (std::size_t j = i - left + 2; j < i + right; ++j) bend = minmod(bend, secant(j) - secant(j - 1));
-  const double room = 1.5 * std::abs(bend);
-  slope = std::clamp(slope, std::min(monotone, 0.0) - room, std::max(monotone, 0.0) + room);
+  slope = limited(slope, monotone, bend);
   return open_end_ && i + 1 == size() ? std::min(slope, 0.0) : slope;
 }
 
@@ -157,6 +174,7 @@ double Dimension::remainder(std::span<const double> values, std::span<const doub
   return std::max({seen, count < kWindow ? unseen : 0, kShareOfFall * depth * std::abs(slope(values, i))});
 }
 
+// Floats are enough here, as an interpolant keeps its logarithms in floats.
 double Dimension::ln_average(std::span<const double> values, std::span<const double> slopes,
                              std::size_t i) const {
   double average = 0;
@@ -167,9 +185,9 @@ double Dimension::ln_average(std::span<const double> values, std::span<const dou
                             ? slopes[i] * offset
                             : weights.value[0] * values[a] + weights.value[1] * values[b] +
                                   weights.slope[0] * slopes[a] + weights.slope[1] * slopes[b] - values[i];
-    average += gauss_rule<kSamples>()[j].weight * std::exp(std::min(rise, 50.0));
+    average += gauss_rule<kSamples>()[j].weight * std::exp(static_cast<float>(std::min(rise, 50.0)));
   }
-  return values[i] + std::log(average + 1e-20);
+  return values[i] + std::log(static_cast<float>(average + 1e-20));
 }
 
 void Dimension::deconvolve(std::span<double> values) const {

@@ -35,6 +35,7 @@ Interpolant::Interpolant(std::array<Dimension, 3> dimensions, std::span<const do
   for (const std::size_t axis : {2, 1, 0}) {
     if (!dimensions_[axis].holds_averages()) continue;
     for_each_line(axis, [&](std::size_t first) {
+      if (!has_any(axis, first)) return;
       read_line(axis, first, 0, line);
       dimensions_[axis].deconvolve(line);
       write_line(axis, first, 0, line);
@@ -48,6 +49,13 @@ Interpolant::Interpolant(std::array<Dimension, 3> dimensions, std::span<const do
     find_slopes(1, {4, 5});
   }
   fill_empty_nodes();
+}
+
+bool Interpolant::has_any(std::size_t axis, std::size_t first) const {
+  for (std::size_t i = 0; i < dimensions_[axis].size(); ++i) {
+    if (filled_[first + i * strides_[axis]] != 0) return true;
+  }
+  return false;
 }
 
 void Interpolant::read_line(std::size_t axis, std::size_t first, std::size_t term,
@@ -68,6 +76,7 @@ void Interpolant::find_slopes(std::size_t axis, std::initializer_list<std::size_
   std::vector<double> slopes(dimensions_[axis].size());
   if (slopes.size() == 1) return;
   for_each_line(axis, [&](std::size_t first) {
+    if (!has_any(axis, first)) return;
     for (const std::size_t term : terms) {
       read_line(axis, first, term, line);
       dimensions_[axis].slopes(line, slopes);
@@ -118,20 +127,24 @@ void Interpolant::fill_empty_nodes() {
   for (std::size_t axis = 0; axis < 3; ++axis) {
     const std::vector<float> before = lowest;
     const std::size_t stride = strides_[axis];
-    for (std::size_t i = 0; i < nodes_.size(); ++i) {
-      if (i / stride % dimensions_[axis].size() == 0) continue;
-      lowest[i] = std::min(lowest[i], before[i - stride]);
-      lowest[i - stride] = std::min(lowest[i - stride], before[i]);
+    const std::size_t length = stride * dimensions_[axis].size();
+    for (std::size_t first = 0; first < nodes_.size(); first += length) {
+      for (std::size_t i = first + stride; i < first + length; ++i)
+        lowest[i] = std::min(lowest[i], before[i - stride]);
+      for (std::size_t i = first + stride; i < first + length; ++i)
+        lowest[i - stride] = std::min(lowest[i - stride], before[i]);
     }
   }
   // A drift can pair a node with one that is many rows away, so those further out take the nearest that is
   // known.
-  const std::size_t rows = dimensions_[1].size();
-  for (std::size_t i = 0; i < nodes_.size(); ++i) {
-    if (lowest[i] == kNone && i / strides_[1] % rows > 0) lowest[i] = lowest[i - strides_[1]];
+  const std::size_t row = strides_[1];
+  for (std::size_t first = 0; first < nodes_.size(); first += strides_[0]) {
+    const std::span slice = std::span(lowest).subspan(first, strides_[0]);
+    for (std::size_t i = row; i < slice.size(); ++i) slice[i] = slice[i] == kNone ? slice[i - row] : slice[i];
+    for (std::size_t i = slice.size() - row; i-- > 0;)
+      slice[i] = slice[i] == kNone ? slice[i + row] : slice[i];
   }
-  for (std::size_t i = nodes_.size(); i-- > 0;) {
-    if (lowest[i] == kNone && i / strides_[1] % rows + 1 < rows) lowest[i] = lowest[i + strides_[1]];
+  for (std::size_t i = 0; i < nodes_.size(); ++i) {
     if (filled_[i] == 0 && lowest[i] != kNone) nodes_[i].terms[0] = lowest[i];
   }
 }

@@ -58,6 +58,7 @@ class Interpolant {
 
   /// The logarithm in one slice and at one node of the last dimension, or kEmpty beside an empty node.
   [[nodiscard]] double between_rows(std::size_t slice, const HermiteWeights& rows, std::size_t last) const;
+  [[nodiscard]] bool has_any(std::size_t axis, std::size_t first) const;
   void read_line(std::size_t axis, std::size_t first, std::size_t term, std::vector<double>& line) const;
   void write_line(std::size_t axis, std::size_t first, std::size_t term, const std::vector<double>& line);
 

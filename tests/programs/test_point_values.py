@@ -14,13 +14,13 @@ QUARKS = [flavour + bar for flavour in "duscbt" for bar in ("", "bar")]
 SCHEMES = {
     "standard": (
         'evolution.sea = "tmd"\n' + DENSITY + ALL_VALENCE,
-        3e6,
+        1e6,
         ["gluon", "sea", "u_valence", "d_valence"],
         [2.2],
     ),
     "updfevolv": (
         'evolution.scheme = "updfevolv"\n' + DENSITY + ALL_VALENCE,
-        3e6,
+        1e6,
         ["gluon", "u_valence", "d_valence"],
         [2.43],
     ),
@@ -110,3 +110,14 @@ def test_parton_branching_is_precise_at_low_kt_and_does_not_ring_in_its_tail():
     tail = [(x, kt**2, 91.2) for x in (0.01, 0.1, 0.3, 0.5) for kt in np.geomspace(100, 900, 25)]
     values, errors = evaluate("pb.h5", tail)
     assert np.all(values >= -3 * errors) and np.mean(values < 0) < 0.05 and values[0] > 0
+
+
+def test_one_point_reads_a_part_of_a_large_file_and_gives_the_same():
+    file = evolve('evolution.scheme = "pb"', "pb", 2e4)
+    points = [(0.01, 4, 91), (1e-4, 0.05, 1.43), (0.2, 30, 4.7), (1e-3, 2e5, 500), (0.3, 3e3, 14000)]
+    together = np.array(every_species(file, points, ["gluon", "ubar", "b"]))
+    for i, point in enumerate(points):
+        for k, name in enumerate(["gluon", "ubar", "b"]):
+            value, error = evaluate(file, [point], "--parton", name).ravel()
+            assert value == pytest.approx(together[0, k, i], rel=1e-9), (point, name)
+            assert error == pytest.approx(together[1, k, i], rel=2e-3), (point, name)

@@ -246,9 +246,10 @@ TEST_F(Readers, ResultFile) {
     const ResultData loaded = load_result(scratch / "damaged.h5");
     expect_same_bits(loaded, original);
     EXPECT_EQ(to_toml(loaded.settings), to_toml(original.settings));
-    for (std::size_t i = 0; i < loaded.species.size(); ++i)
+    for (std::size_t i = 0; i < loaded.species.size(); ++i) {
       const auto tally = [&](const ResultData& of) { return of.cascades.at(i / 2).tallies.at(i % 2); };
- EXPECT_TRUE(tally(loaded).has_sums_of(tally(original)));
+      EXPECT_TRUE(tally(loaded).has_sums_of(tally(original)));
+    }
   });
 }
 
