@@ -14,6 +14,7 @@ TEST_P(ReferenceTable, IsMet) {
   const auto [name, backend] = GetParam();
   SKIP_WITHOUT(backend);
   Settings settings = load_config(data_path(fmt::format("reference/{}.toml", name)), ignore);
+  settings.run.method = Method::direct;
   const bool slow = backend == BackendKind::reference || backend == BackendKind::cuda_host;
   // The slow back ends are spared the slices above the table's. With last-emission, those affect the others.
   if (slow && settings.evolution.scale_rule == ScaleRule::first_crossing) {
@@ -44,7 +45,7 @@ INSTANTIATE_TEST_SUITE_P(
 class OtherSettings : public testing::TestWithParam<Keys> {};
 
 TEST_P(OtherSettings, CpuAgreesWithTheReference) {
-  const Settings settings = settings_with(GetParam(), coarse({}));
+  const Settings settings = settings_with(GetParam(), settings_with({"run.method=direct"}, coarse({})));
   if (settings.start.partons == StartSettings{}.partons && !settings.start.form) {
     SKIP_UNLESS_LONG();  // OptionPairs has every option for this start.
   }

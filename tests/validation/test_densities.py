@@ -16,6 +16,7 @@ FIGURES = {
     "lhapdf": ("The LHAPDF reader over NeoPDF's", "$x$"),
 }
 
+DIRECT = ("--set", "run.method=direct")
 PARTONS = 'parton = ["gluon", "u_valence", "d_valence"]\n'
 
 
@@ -35,15 +36,17 @@ def moment(file, parton, power):
 def test_sum_rules(check):
     start = 'form = "standard"\nA = [0.421, 0.187, 6, 0, 0, 0]'
     momentum = 0.421 * gamma(0.813) * gamma(7) / gamma(7.813)
-    direct = evolve('[evolution]\nsea = "tmd"\n[start]\n' + PARTONS + start, "direct", 1e6)
+    direct = evolve('[evolution]\nsea = "tmd"\n[start]\n' + PARTONS + start, "direct", 1e6, *DIRECT)
+    usual = evolve('[evolution]\nsea = "tmd"\n[start]\n' + PARTONS + start, "usual", 1e6)
     Path("start.toml").write_text("[start]\n" + start)
     ccfm("fold", evolve('[evolution]\nsea = "tmd"', "kernel", 1e6), "start.toml", "-o", "folded.h5")
-    for label, file in (("momentum, direct", direct), ("momentum, folded", "folded.h5")):
+    for label, file in (("momentum, direct", direct), ("momentum, folded", "folded.h5"), ("momentum", usual)):
         (scales, gluon), (_, sea) = moment(file, "gluon", 1), moment(file, "sea", 1)
         check.within(label, scales, gluon + sea, 0 * sea, momentum, 0.002, 0)
     for parton, number in (("u_valence", 2), ("d_valence", 1)):
-        scales, values = moment(direct, parton, 0)
-        check.within(parton, scales, values, 0 * values, number, 0.002, 0)
+        for label, file in ((f"{parton}, direct", direct), (parton, usual)):
+            scales, values = moment(file, parton, 0)
+            check.within(label, scales, values, 0 * values, number, 0.002, 0)
 
 
 def test_valence_number(check):
@@ -52,7 +55,7 @@ def test_valence_number(check):
         start.parton = ["u_valence", "d_valence"]
         grid = { x_edges = [1e-9, 1], kt2_edges = [1e-9, 1e12] }
     """
-    file = evolve(config, "valence", 2e7)
+    file = evolve(config, "valence", 2e7, *DIRECT)
     for parton, number in (("u_valence", 2), ("d_valence", 1)):
         grid = Grid(file, parton)
         check.within(parton, grid.p, grid.weight.ravel(), grid.weight_error.ravel(), number, 0, 0.005)
@@ -61,7 +64,9 @@ def test_valence_number(check):
 def folded_and_direct(settings, chains):
     kernel = evolve(settings, "kernel", chains)
     for a in ([1, 0.5, 10, 0, 0, 0], [1, 0, 0.5, 0, 0, 0]):
-        direct = evolve(settings + f'start = {{ form = "standard", A = {a} }}', "direct", chains, "--seed", 2)
+        direct = evolve(
+            settings + f'start = {{ form = "standard", A = {a} }}', "direct", chains, "--seed", 2, *DIRECT
+        )
         ccfm("fold", kernel, "direct.toml", "-o", "folded.h5")
         yield Grid("folded.h5"), Grid(direct)
 
