@@ -94,6 +94,8 @@ void bind_evolution(py::module_& module) {
       .def_property_readonly("complete", &Result::complete)
       .def_property_readonly("warnings", &Result::warnings)
       .def_property_readonly("fit_report", &Result::fit_report)
+      .def_property_readonly("fitted_data", fitted_data_of,
+                             "Of a fit: the columns of each set of data, by the name of the set.")
       .def("hessian_members", &Result::hessian_members, Unlocked(),
            "Of a fit: the densities one error up and down each eigenvector.")
       .def_property_readonly("x_edges", [](const Result& result) { return to_array(result.x_edges()); })

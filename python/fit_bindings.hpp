@@ -1,6 +1,8 @@
 // Structure functions and fits in Python.
 #pragma once
 
+#include <functional>
+
 #include "python/conversions.hpp"
 #include "results/result.hpp"
 
@@ -69,6 +71,27 @@ inline py::dict columns_of(const FitReport& report) {
   add("prediction", [](const FittedPoint& point) { return point.prediction; });
   add("pull", [](const FittedPoint& point) { return point.pull(); });
   return columns;
+}
+
+inline py::dict fitted_data_of(const Result& result) {
+  py::dict sets;
+  for (const FittedData& set : result.fitted_data()) {
+    py::dict columns;
+    const auto add = [&](const std::string& name, const auto& of) {
+      py::array_t<double> column(std::ssize(set.points));
+      std::transform(set.points.begin(), set.points.end(), column.mutable_data(), of);
+      columns[py::str(name)] = column;
+    };
+    for (std::size_t i = 0; i < set.columns.size(); ++i)
+      add(set.columns[i], [i](const FittedMeasurement& point) { return point.kinematics.at(i); });
+    add("value", std::mem_fn(&FittedMeasurement::data));
+    add("shifted", std::mem_fn(&FittedMeasurement::shifted));
+    add("error", std::mem_fn(&FittedMeasurement::error));
+    add("prediction", std::mem_fn(&FittedMeasurement::prediction));
+    add("pull", std::mem_fn(&FittedMeasurement::pull));
+    sets[py::str(set.name)] = columns;
+  }
+  return sets;
 }
 
 template <class Row>

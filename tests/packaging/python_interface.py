@@ -64,6 +64,8 @@ def test_a_fit_and_its_structure_functions():
     assert f"A = [{report.parameters['A1'].value}" in fit.config.to_toml()
     fit.density.save("fit.h5")
     assert ccfm.Result.load("fit.h5").fit_report.chi2 == report.chi2
+    (columns,) = fit.density.fitted_data.values()
+    assert all(np.array_equal(columns[name], data[name]) for name in ("x", "Q2", "y", "value", "pull"))
 
     values, errors = ccfm.StructureFunctions(fit.density).estimate(
         data["x"], data["Q2"], "sigma_rc", data["y"]
