@@ -3,61 +3,19 @@
 import argparse
 import shlex
 import subprocess
-import tempfile
-from dataclasses import dataclass
-from pathlib import Path
 
-import h5py
-import numpy as np
 from branching import branching
+from comparison import release
 from fits import fit, fit_settings
 from gpu_counts import gpu_counts
-from numpy.typing import NDArray
-from programs import BIN, ROOT, timed
+from programs import BIN
 from quickstart import quickstart
-from release import release_bin
+from runs import DENSITY, evolve, median_of, pull_width
 
 FORTRAN_STEPS_PER_CHAIN = 13.7
-FORTRAN_CHAINS = 3.2e6  # With these, the Fortran reaches
-FORTRAN_ERROR = 0.81
-
-
-@dataclass
-class Run:
-    seconds: float
-    megabytes: float
-    values: NDArray[np.float64]  # Of the benchmark's bins.
-    errors: NDArray[np.float64]
-    steps: int
-
-    @property
-    def error(self) -> float:
-        relative = np.divide(self.errors, self.values, out=np.ones_like(self.values), where=self.values > 0)
-        return float(np.percentile(relative, 90))
-
-
-def evolve(scheme: str, *options: str, launcher: tuple[str, ...] = (), programs: Path = BIN) -> Run:
-    """Times the whole command, and reads its result without the program's help."""
-    with tempfile.TemporaryDirectory() as directory:
-        output = Path(directory) / "out.h5"
-        config = ROOT / "tests" / "data" / "reference" / f"{scheme}-manual.toml"
-        cost = timed(*launcher, programs / "ccfm", "evolve", config, "-o", output, "--quiet", *options)
-        with h5py.File(output) as file:
-            x, kt2, p = (file["axes"][name][:] for name in ("x_edges", "kt2_edges", "p"))
-            p = p[:, None, None]
-            inside = (
-                (x[:-1] >= 1e-6)
-                & (x[1:] <= 0.1)
-                & (kt2[:-1, None] >= 2.2**2)
-                & (kt2[1:, None] <= p**2)
-                & (p <= 1000)
-            )
-            values, errors = file["gluon/value"][:][inside], file["gluon/error"][:][inside]
-            return Run(cost.seconds, cost.megabytes, values, errors, int(file["run"].attrs["steps"]))
-
-
-def rms(values: NDArray[np.float64]) -> float:
-    return float(np.sqrt(np.mean(values**2)))
+FORTRAN_CHAINS = 3.2e6
+# The start, the precision to ask for, and the error that the Fortran reaches with FORTRAN_CHAINS.
+RESULTS = {"density": (DENSITY, 0.005, 0.074), "kernel": ((), 0.02, 0.81)}
 
 
 def output_of(program: str) -> str:
@@ -72,65 +30,26 @@ def fortran_chains_per_second() -> float:
 
 def precision() -> None:
     """Time to precision, on one core and on a GPU if there is one."""
-    fortran = FORTRAN_CHAINS / fortran_chains_per_second() * FORTRAN_ERROR**2
-    print("scheme     back end  target    T/s       E     T E^2  steps E^2  speed-up  pull width")
-    for backend, targets in (("cpu", (0.15, 0.02)), ("cuda", (0.002,))):
-        for scheme in ("updfevolv", "standard"):
-            for target in targets:
-                options = ("--backend", backend, "--threads", "1", "--precision", str(target))
+    fortran = FORTRAN_CHAINS / fortran_chains_per_second()
+    print("result   scheme     back end  target    T/s       E     T E^2  steps E^2  speed-up  pull width")
+    for backend, finer in (("cpu", 1), ("cuda", 10)):
+        for result, (start, target, fortran_error) in RESULTS.items():
+            for scheme in ("updfevolv", "standard"):
+                options = (*start, "--backend", backend, "--threads", "1", f"--precision={target / finer}")
                 try:
-                    runs = [evolve(scheme, *options, "--seed", str(seed)) for seed in (1, 2, 3)]
+                    runs = [evolve(scheme, *options, "--seed", seed) for seed in "123"]
                 except RuntimeError as error:
                     if backend == "cpu":
                         raise
-                    print(f"{scheme:10} cuda is not measured: {str(error).strip()}")
-                    continue
-                pulls = (runs[0].values - runs[1].values) / np.hypot(runs[0].errors, runs[1].errors + 1e-300)
-                _, run, _ = sorted(runs, key=lambda one: one.seconds * one.error**2)  # The median.
-                cost = run.seconds * run.error**2
+                    print(f"cuda is not measured: {str(error).strip()}")
+                    return
+                run = median_of(runs)
                 print(
-                    f"{scheme:10} {backend:8} {target:7} {run.seconds:6.2f} {run.error:7.4f} {cost:9.5f}"
-                    f" {run.steps * run.error**2:10.0f} {fortran / cost:9.0f} {rms(pulls):11.3f}"
+                    f"{result:8} {scheme:10} {backend:8} {target / finer:7} {run.seconds:6.2f}"
+                    f" {run.error:7.4f} {run.cost:9.6f} {run.steps * run.error**2:10.0f}"
+                    f" {fortran * fortran_error**2 / run.cost:9.0f} {pull_width(*runs[:2]):11.3f}",
+                    flush=True,
                 )
-
-
-def release() -> None:
-    """Time to 2% on one core, in turns with the last release."""
-    builds = {"release": release_bin(), "this": BIN}
-    print("scheme     build       T/s     T E^2  steps E^2  pull width")
-    for scheme in ("updfevolv", "standard"):
-        runs: dict[str, list[Run]] = {name: [] for name in builds}
-        for seed in "123":
-            for name, programs in builds.items():
-                options = ("--backend", "cpu", "--threads", "1", "--precision", "0.02", "--seed", seed)
-                runs[name].append(evolve(scheme, *options, programs=programs))
-        costs = {}
-        for name, (first, second, _) in runs.items():
-            run = sorted(runs[name], key=lambda one: one.seconds * one.error**2)[1]
-            costs[name] = run.seconds * run.error**2
-            pulls = (first.values - second.values) / np.hypot(first.errors, second.errors + 1e-300)
-            print(
-                f"{scheme:10} {name:8} {run.seconds:6.2f} {costs[name]:9.5f}"
-                f" {run.steps * run.error**2:10.0f} {rms(pulls):11.3f}"
-            )
-        print(f"{scheme:10} ratio {costs['this'] / costs['release']:19.3f}", flush=True)
-
-
-def fixed() -> None:
-    """The fixed cost of a run of 100,000 chains, in turns with the last release."""
-    builds = {"release": release_bin(), "this": BIN}
-    print("threads  release/s  this/s  ratio")
-    for threads in "12":
-        times: dict[tuple[str, str], list[float]] = {}
-        for _ in range(7):
-            for name, programs in builds.items():
-                for chains in ("1e5", "11e5"):
-                    options = ("--backend", "cpu", "--threads", threads, "--chains", chains)
-                    times.setdefault((name, chains), []).append(
-                        evolve("standard", *options, programs=programs).seconds
-                    )
-        old, new = (1.1 * min(times[name, "1e5"]) - 0.1 * min(times[name, "11e5"]) for name in builds)
-        print(f"{threads:>7} {old:10.3f} {new:7.3f} {new / old:6.2f}", flush=True)
 
 
 def steps() -> None:
@@ -184,7 +103,6 @@ def main() -> None:
         for function in (
             precision,
             release,
-            fixed,
             gpu_counts,
             steps,
             density,

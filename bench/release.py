@@ -5,7 +5,7 @@ from pathlib import Path
 
 from programs import BIN, ROOT
 
-COMMIT = "9c766a2"
+COMMIT = "c261f7d"
 
 
 def release_bin() -> Path:
