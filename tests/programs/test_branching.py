@@ -40,7 +40,7 @@ def test_a_set_brings_its_keys_and_its_signs():
         'order = "lo"',
         "alpha_s = 0.125",
         "masses = [1.5, 4.9, inf]",
-        "format 3",
+        "format 2",
     ):
         assert line in config
     x = np.array([2e-5, 1e-2, 0.2])

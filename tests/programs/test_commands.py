@@ -150,6 +150,7 @@ def test_every_command_handles_several_species():
         3e6,
         "--seed",
         2,
+        "--set=run.method=direct",
     )
     report = ccfm("compare", "folded.h5", direct, "--tolerance", 0.005).stdout
     ccfm("plot", "folded.h5", direct, "-o", "plot.svg")

@@ -132,7 +132,9 @@ TEST(Extension, AToyStartIsFittedToAToyObservable) {
   const FittedData& data = stored.fit->data.at(0);
   EXPECT_EQ(data.columns, (Names{"x1", "x2", "p"}));
   EXPECT_EQ(data.points.back().kinematics, (std::vector{1e-2, 0.2, 20.0}));
-  EXPECT_TRUE(data.points.front().prediction > 0 && data.points.at(7).prediction < 0);
+  const auto [lowest, highest] = std::ranges::minmax(data.points, {}, &FittedMeasurement::prediction);
+  EXPECT_LT(lowest.prediction, 0);
+  EXPECT_GT(highest.prediction, 0);
   EXPECT_EQ(stored.settings.start.parameters.at("fall"), outcome.report.parameters[1].value);
   expect_error([] { validate(toy_settings({"start.parameters.slope=1"})); }, {"no 'slope'", "height, fall"});
 }

@@ -46,7 +46,7 @@ TEST(ThroughAKernel, IsLeftOutWhereAFoldIsNotExact) {
   const auto gluon_is_folded = [](const Keys& keys) {
     return density_with(keys).cascades().front().is_folded;
   };
-  EXPECT_FALSE(gluon_is_folded({"start.form=saturation"}));
+  EXPECT_FALSE(gluon_is_folded({"start.form=saturation", "start.A=[1, 29, 0.28, 3e-4, 0.2, 0]"}));
   EXPECT_FALSE(gluon_is_folded({"evolution.scheme=updfevolv", "evolution.ordering=one-loop"}));
   EXPECT_TRUE(
       gluon_is_folded({"evolution.scheme=updfevolv", "evolution.ordering=one-loop", "run.method=fold"}));
@@ -116,6 +116,20 @@ TEST(ThroughAKernel, ADirectRunOfTheLastReleaseStaysDirect) {
   expect_error([&] { merger.add(fresh, "new"); }, {R"(run.method = "direct")"});
   expect_error([&] { check_continues(settings_with({"run.method=direct"}, fresh.settings), fresh, "new"); },
                {"run.method"});
+}
+
+TEST(ThroughAKernel, AStoredOneFoldsToItsValuesAndResumes) {
+  const ResultData stored = load_result(data_path("format-3/through-kernel.h5"), true);
+  const ResultData again = fold(stored, stored.settings.start);
+  const Settings longer = settings_with({"run.chains=3000"}, stored.settings);
+  const ResultData resumed = evolve(longer, {hardware_of(BackendKind::cpu), nullptr, {}, {}}, stored).result;
+  EXPECT_EQ(resumed.chains(), 3000);
+  for (const Parton parton : {Parton::gluon, Parton::u_valence}) {
+    const Species& own = stored.at(parton);
+    ASSERT_GT(own.value.back(), 0);
+    EXPECT_NEAR(again.at(parton).value.back() / own.value.back(), 1, 1e-5);
+    EXPECT_NEAR(resumed.at(parton).value.back(), own.value.back(), 3 * own.error.back());
+  }
 }
 
 TEST(ThroughAKernel, HasPullsOfUnitWidthBetweenSeeds) {

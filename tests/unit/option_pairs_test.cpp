@@ -76,6 +76,24 @@ std::vector<Keys> covering_settings(const std::string& scheme) {
   }
 }
 
+/// The slices of one run share their chains, so chi-squared would count each fluctuation once in every slice.
+/// Here each slice comes from a run of its own, which ends there.
+ResultData with_independent_slices(Settings settings, std::uint64_t chains, BackendKind backend) {
+  ResultData whole = run(settings, chains, backend);
+  const std::size_t slice = whole.axes.nkt() * whole.axes.nx();
+  for (std::size_t slices = whole.axes.np() - 1; slices > 0; --slices) {
+    settings.grid.p.value().resize(slices);
+    const ResultData part = run(settings, chains, backend, 1 + slices);
+    for (std::size_t i = 0; i < whole.species.size(); ++i) {
+      for (std::size_t bin = (slices - 1) * slice; bin < slices * slice; ++bin) {
+        whole.species[i].value[bin] = part.species[i].value[bin];
+        whole.species[i].error[bin] = part.species[i].error[bin];
+      }
+    }
+  }
+  return whole;
+}
+
 class OptionPairs : public testing::TestWithParam<const char*> {};
 
 TEST_P(OptionPairs, CpuAgreesWithTheReference) {
@@ -87,7 +105,9 @@ TEST_P(OptionPairs, CpuAgreesWithTheReference) {
     Settings settings = settings_with(keys, coarse({}));
     settings.grid.x_edges = {{1e-3, 0.01, 0.1, 0.3, 0.6, 0.9, 1}};
     settings.grid.p = {{6, 12, 30}};
-    expect_agreement(run(settings, 1'600'000), run(settings, 240'000, BackendKind::reference), 25);
+    settings.run.method = Method::direct;  // Valence quarks would otherwise be folded.
+    expect_agreement(with_independent_slices(settings, 400'000, BackendKind::cpu),
+                     with_independent_slices(settings, 60'000, BackendKind::reference), 25);
     run(settings, 20'000, hardware_of(BackendKind::cpu, 0, "portable"));  // It has the assertions.
   }
   std::size_t values = 0;

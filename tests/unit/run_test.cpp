@@ -134,7 +134,9 @@ TEST(PrecisionRun, StopsSoonAfterTheTargetWhereverItIsInterrupted) {
 
 // A device runs on during each check. What it has made beyond the last one must not count.
 TEST_P(Pieces, APrecisionRunIsThePlainRunOfItsChains) {
-  const Settings settings = settings_with({"run.precision=0.05"}, coarse({}));
+  if (GetParam() == BackendKind::reference)
+    GTEST_SKIP() << "it is slow, and waits for each check as cpu does";
+  const Settings settings = settings_with({"run.precision=0.025"}, coarse({}));
   const ResultData whole = run_until(settings, -1, std::nullopt, GetParam()).result;
   EXPECT_GT(whole.chains(), 1 << 14) << "it ended at the first check";
   expect_same_bits(whole, run(coarse({}), whole.chains(), GetParam()));

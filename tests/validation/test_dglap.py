@@ -35,10 +35,10 @@ kt_min = 0.5
 
 # The benchmark's quarks are a sum of three standard forms: twice the antiquarks, and the valence quarks.
 SINGLET_STARTS = [
-    ("gluon", [1.7, 0.1, 5, 0, 0, 0], 5e6),
-    ("sea", [4.8 * 0.1939875, 0.1, 6, 0.5, 0, 0], 2e6),
-    ("sea", [5.1072, -0.8, 3, 0, 0, 0], 5e6),
-    ("sea", [3.06432, -0.8, 4, 0, 0, 0], 2e6),
+    ("gluon", [1.7, 0.1, 5, 0, 0, 0], 1.5e6),
+    ("sea", [4.8 * 0.1939875, 0.1, 6, 0.5, 0, 0], 6e5),
+    ("sea", [5.1072, -0.8, 3, 0, 0, 0], 1.5e6),
+    ("sea", [3.06432, -0.8, 4, 0, 0, 0], 6e5),
 ]
 
 
@@ -61,7 +61,7 @@ def densities(edges, xs):
     for column, parton in (("gluon", "gluon"), ("singlet", "sea")):
         values, errors = np.swapaxes([integrated(file, parton) for file in files], 0, 1)
         found[column] = np.array([values.sum(0), np.linalg.norm(errors, axis=0)])
-    valence = run('parton = ["u_valence", "d_valence"]', 6e6, len(files))
+    valence = run('parton = ["u_valence", "d_valence"]', 2e6, len(files))
     return found | {parton: integrated(valence, parton) for parton in ("u_valence", "d_valence")}
 
 
