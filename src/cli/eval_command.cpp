@@ -48,6 +48,7 @@ int eval_command(const EvalOptions& options) {
   std::optional<Selection> around;
   const ResultData central = load_input(options.file, true, [&](const ResultHeader& header) {
     std::vector<Point> places;
+    places.reserve(points.size());
     for (const ListedPoint& one : points) places.push_back(one.point);
     if (!options.integrate) around = selection_around(header, places);
     Selection selection = around.value_or(Selection{});
@@ -57,6 +58,7 @@ int eval_command(const EvalOptions& options) {
     return selection;
   });
   std::vector<Parton> partons;
+  partons.reserve(central.species.size());
   for (const Species& species : central.species) partons.push_back(species.parton);
   if (!options.all_partons) partons = {options.parton.value_or(partons.front())};
   const auto estimates = member_values(central, options.file, options.members, [&](const ResultData& result) {

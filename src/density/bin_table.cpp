@@ -74,6 +74,7 @@ BinTable integral_table(const Bins& bins, const Axes& axes, KtRange range) {
   table.bias.resize(size);
   table.deviations.resize(bins.deviations.empty() ? 0 : size * kBatches);
   std::vector<double> widths;
+  widths.reserve(axes.nkt());
   for (std::size_t ik = 0; ik < axes.nkt(); ++ik) widths.push_back(axes.ln_kt2_width(ik));
   for (std::size_t cell = 0; cell < size; ++cell) {
     const std::size_t ip = cell / axes.nx();

@@ -33,11 +33,10 @@ H5FD_file_image_callbacks_t kept_in(Image& kept) {
   callbacks.image_realloc = [](void* /*old*/, std::size_t size, H5FD_file_image_op_t /*why*/,
                                void* data) -> void* {
     auto& image = *static_cast<Image*>(data);
-    auto* grown = static_cast<char*>(std::realloc(image.bytes.get(), size));
-    if (grown == nullptr) return nullptr;
-    static_cast<void>(image.bytes.release());
-    image.bytes.reset(grown);
-    image.size = size;
+    char* const bytes = image.bytes.release();
+    auto* grown = static_cast<char*>(std::realloc(bytes, size));
+    image.bytes.reset(grown != nullptr ? grown : bytes);
+    if (grown != nullptr) image.size = size;
     return grown;
   };
   callbacks.image_free = [](void* /*old*/, H5FD_file_image_op_t /*why*/, void* /*data*/) -> herr_t {

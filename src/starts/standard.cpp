@@ -31,6 +31,7 @@ class StandardStart final : public StartForm {
 
   [[nodiscard]] std::vector<Parameter> parameters() const override {
     std::vector<Parameter> list;
+    list.reserve(kLegalA.size());
     for (std::size_t i = 0; i < kLegalA.size(); ++i) {
       list.push_back({fmt::format("A{}", i + 1), Parameter::Needs::fold, kLegalA[i], kLegalA[i],
                       [i](const Settings& settings) { return settings.start.a.value()[i]; },
