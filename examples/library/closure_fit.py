@@ -13,6 +13,7 @@ TRUTH = np.array([0.421, 0.187, 6.0])
 # The data come from a direct evolution with another seed, so they share nothing with the kernel.
 config = ccfm.Config().set("grid.p", np.geomspace(5, 100, 12))
 kernel = ccfm.Kernel(ccfm.evolve(config, chains=2e6, seed=1))
+config.set("run.method", "direct")
 direct = ccfm.evolve(
     config.set("start.form", "standard").set("start.A", [*TRUTH, 0, 0, 0]), chains=4e6, seed=2
 )

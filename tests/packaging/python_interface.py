@@ -117,9 +117,22 @@ def test_points_broadcast(kernel):
 
     prepared = ccfm.Kernel(kernel).prepare(x, kt2, 30)
     folded, gradients = prepared.with_gradients(A)
-    np.testing.assert_allclose(folded, values, rtol=0.02)
+
     np.testing.assert_allclose(gradients[..., 0] * A[0], folded)
     np.testing.assert_allclose(prepared(lambda x: 0.421 * x**-0.187 * (1 - x) ** 6), prepared(A))
+
+
+FAR_APART = pytest.mark.xfail(strict=True, reason="the two differ by 3.6% between slices this far apart")
+
+
+@pytest.mark.parametrize("slices", [None, pytest.param([5, 20, 50], marks=FAR_APART)])
+def test_a_prepared_fold_meets_the_whole_fold(slices):
+    config = ccfm.Config().set("evolution.normalise", False)
+    if slices:
+        config.set("grid.p", slices)
+    kernel = ccfm.Kernel(ccfm.evolve(config, chains=1e5, seed=3, backend="cpu"))
+    points = np.array([[1e-3], [1e-2]]), np.array([1, 20, 30]), 30
+    np.testing.assert_allclose(kernel.prepare(*points)(A), ccfm.Density(kernel.fold(A))(*points), rtol=0.02)
 
 
 def test_errors_and_warnings_are_pythons(kernel):
