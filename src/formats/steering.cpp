@@ -12,14 +12,14 @@
 namespace ccfm {
 namespace {
 
-Names parameter_names() {
+Names steering_names() {
   return {"Xnorm", "oneLoop", "saturation", "Ipdf", "Itarget", "Iglu", "Ipgg", "ns", "ikincut", "Qg",
           "Qs",    "QCDlam",  "A1",         "A2",   "A3",      "A4",   "A5",   "A6", "Iparton"};
 }
 
 /// The usual spelling of a parameter's name, or nothing.
 std::string known_name(std::string_view typed) {
-  for (const auto& name : parameter_names()) {
+  for (const auto& name : steering_names()) {
     if (lower_case(name) == lower_case(trim(typed))) return name;
   }
   return {};
@@ -121,9 +121,9 @@ class SteeringReader {
     if (equals == std::string::npos)
       reject("{}:{}: '{}' is not 'name = value'", name_, number, excerpt(line));
     if (key.empty()) {
-      const auto guess = closest_word(typed, parameter_names());
+      const auto guess = closest_word(typed, steering_names());
       reject("{}:{}: unknown parameter '{}'{} The parameters are: {}", name_, number, excerpt(typed),
-             guess ? fmt::format("; did you mean {}?", *guess) : ".", join(parameter_names()));
+             guess ? fmt::format("; did you mean {}?", *guess) : ".", join(steering_names()));
     }
     const bool real = key.starts_with('Q') || key.starts_with('A') || key == "Xnorm";
     const auto text = value_text(line.substr(equals + 1), real ? 16 : 8);
