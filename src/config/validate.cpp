@@ -40,8 +40,11 @@ void check_start(const Checker& checker, const Names& used) {
   const StartForm& form = *start.main_form();
   const auto serves = [&](const StartForm& one) { return one.serves(scheme, start.partons.front()); };
   checker.require(serves(form), {"start.form"},
-                  fmt::format(R"(with scheme = "{}", the {} takes {}{})", scheme.name, name_of(start.partons.front()), forms_where(serves),
-  !scheme.has_flavours && form.serves(scheme, Parton::u_valence) ? "; this form is for valence quarks" : ""));
+                  fmt::format(R"(with scheme = "{}", the {} takes {}{})", scheme.name,
+                              name_of(start.partons.front()), forms_where(serves),
+                              !scheme.has_flavours && form.serves(scheme, Parton::u_valence)
+                                  ? "; this form is for valence quarks"
+                                  : ""));
   for (const std::string& key : used) {
     const auto takes = [&](const StartForm& one) {
       return std::count(one.keys.begin(), one.keys.end(), key) > 0 ||

@@ -33,7 +33,8 @@ struct StepModel {
   std::vector<Tally> tallies;
   kernels::Model model;
 
-  explicit StepModel(const Keys& keys = {}) : settings(settings_with(keys, settings_with({"run.method=direct"}, coarse({})))) {
+  explicit StepModel(const Keys& keys = {})
+      : settings(settings_with(keys, settings_with({"run.method=direct"}, coarse({})))) {
     for (const TallyUnits& units : tables.suggested_units())
       tallies.emplace_back(TallyShape(inner_axes(settings), cascade.top_x), units);
     model = tables.model_for(
