@@ -14,10 +14,7 @@ ccfm_require(libfmt-dev fmt)
 ccfm_require(libhwy-dev hwy)
 ccfm_require(libtomlplusplus-dev tomlplusplus)
 ccfm_require(libyaml-cpp-dev yaml-cpp)
-set(log_level ${CMAKE_MESSAGE_LOG_LEVEL})
-set(CMAKE_MESSAGE_LOG_LEVEL NOTICE)  # Even when asked to be quiet, Ceres lists optional parts that it could not find.
-ccfm_require(libceres-dev Ceres)
-set(CMAKE_MESSAGE_LOG_LEVEL ${log_level})
+ccfm_require(libeigen3-dev Eigen3 NO_MODULE)
 ccfm_require(libcli11-dev CLI11)
 ccfm_require(nlohmann-json3-dev nlohmann_json)
 
@@ -31,9 +28,22 @@ if(NOT CCFM_BOOST_INCLUDE_DIR)
   list(APPEND missing libboost-math-dev)
 endif()
 
+# Only a header of Ceres is used. Its library is mostly linked with parts of SuiteSparse that are under the GPL.
+find_path(CCFM_CERES_INCLUDE_DIR ceres/tiny_solver.h)
+if(NOT CCFM_CERES_INCLUDE_DIR)
+  list(APPEND missing libceres-dev)
+endif()
+# glibc has iconv. Where GNU libiconv is installed too, as by conda-forge, its header comes first and needs its library.
+find_library(CCFM_ICONV iconv)
+# yaml-cpp 0.8 has renamed its target.
+set(CCFM_YAML yaml-cpp)
+if(TARGET yaml-cpp::yaml-cpp)
+  set(CCFM_YAML yaml-cpp::yaml-cpp)
+endif()
 if(missing)
   list(JOIN missing " " missing)
-  message(FATAL_ERROR "Libraries that ccfm needs are missing. On Debian, scripts/setup installs them, as does\n"
+  message(FATAL_ERROR "Libraries that ccfm needs are missing. On Debian they are\n"
     "  sudo apt-get install ${missing}\n"
-    "Elsewhere, install the equivalents, and name their prefix in CMAKE_PREFIX_PATH if it is unusual.")
+    "scripts/setup installs them on any Linux, also without root. Then run `source scripts/environment.sh`. "
+    "For your own copies, name their prefix in CMAKE_PREFIX_PATH.")
 endif()

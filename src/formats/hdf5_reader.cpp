@@ -14,6 +14,16 @@
 namespace ccfm::hdf5 {
 namespace {
 
+/// `bytes` has the chunk's size. HDF5 2 asks for that too.
+herr_t read_packed(hid_t dataset, const hsize_t* offset, std::uint32_t& skipped_filters, std::string& bytes) {
+#if H5_VERSION_GE(2, 0, 0)
+  std::size_t size = bytes.size();
+  return H5Dread_chunk2(dataset, H5P_DEFAULT, offset, &skipped_filters, bytes.data(), &size);
+#else
+  return H5Dread_chunk(dataset, H5P_DEFAULT, offset, &skipped_filters, bytes.data());
+#endif
+}
+
 constexpr std::size_t kLongestText = 16 * kMebibyte;
 constexpr std::size_t kLargestCopy = 8192 * kMebibyte;
 
@@ -66,8 +76,7 @@ std::optional<std::vector<std::string>> packed_chunks(hid_t dataset, const Shape
     if (!is_wanted(offset[0])) continue;
     chunks[i].resize(bytes);
     std::uint32_t skipped_filters = 0;
-    if (H5Dread_chunk(dataset, H5P_DEFAULT, offset.data(), &skipped_filters, chunks[i].data()) < 0 ||
-        skipped_filters != 0)
+    if (read_packed(dataset, offset.data(), skipped_filters, chunks[i]) < 0 || skipped_filters != 0)
       return std::nullopt;
   }
   return stored == 0 ? std::optional(std::move(chunks)) : std::nullopt;

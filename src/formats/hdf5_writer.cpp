@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <cerrno>
 #include <cstring>
 #include <functional>
 #include <numeric>
@@ -24,6 +25,7 @@ namespace {
 
 template <class Status>
 Status checked(Status status) {
+  if (status < 0 && errno == ENOMEM) throw std::bad_alloc();
   if (status < 0) fail(ErrorKind::io, "the HDF5 library could not build the file");
   return status;
 }
