@@ -5,9 +5,11 @@
 #include <unistd.h>
 #include <zlib.h>
 
+#include <algorithm>
 #include <array>
 #include <cerrno>
 #include <csignal>
+#include <cstdio>
 #include <memory>
 #include <random>
 #include <system_error>
@@ -35,6 +37,39 @@ class SignalsHeld {
  private:
   sigset_t before_{};
 };
+
+void check_size(std::uintmax_t size, std::size_t limit, const std::string& name) {
+  if (size > limit) reject("{}: larger than the limit of {} MiB", name, limit / kMebibyte);
+}
+
+bool is_gzip(std::string_view bytes) { return bytes.starts_with("\x1f\x8b"); }
+
+/// Unpacks each gzip member in turn, and ignores what follows the last, as gzip does. zlib's own gzread
+/// will not serve: in version 1.3.2 it can take truncated data for whole.
+std::string gunzip(std::string_view packed, std::size_t limit, const std::string& name) {
+  z_stream stream{};
+  if (inflateInit2(&stream, MAX_WBITS + 16) != Z_OK) throw std::bad_alloc();
+  const std::unique_ptr<z_stream, int (*)(z_streamp)> release(&stream, inflateEnd);
+  std::string bytes;
+  std::array<char, 65536> buffer{};
+  for (;;) {
+    const auto offered = static_cast<uInt>(std::min(packed.size(), kMebibyte));
+    stream.next_in = reinterpret_cast<Bytef*>(const_cast<char*>(packed.data()));
+    stream.avail_in = offered;
+    stream.next_out = reinterpret_cast<Bytef*>(buffer.data());
+    stream.avail_out = buffer.size();
+    const int status = inflate(&stream, Z_NO_FLUSH);
+    if (status != Z_OK && status != Z_STREAM_END) reject("{}: the gzip data is truncated or corrupt", name);
+    packed.remove_prefix(offered - stream.avail_in);
+    const std::size_t count = buffer.size() - stream.avail_out;
+    check_size(bytes.size() + count, limit, name);
+    bytes.append(buffer.data(), count);
+    if (status == Z_STREAM_END) {
+      if (!is_gzip(packed)) return bytes;
+      inflateReset(&stream);
+    }
+  }
+}
 
 }  // namespace
 
@@ -107,28 +142,24 @@ std::string input_name(const Path& path) { return path == "-" ? "standard input"
 
 std::string read_file(const Path& path, std::size_t limit) {
   const std::string name = input_name(path);
-  const auto too_large = [&] { reject("{}: larger than the limit of {} MiB", name, limit / kMebibyte); };
   std::error_code ignored;
   if (std::filesystem::is_directory(path, ignored))
     fail(ErrorKind::io, "cannot read {}: it is a directory", name);
-  if (std::filesystem::is_regular_file(path, ignored) && std::filesystem::file_size(path, ignored) > limit) {
-    too_large();
-  }
-  const std::unique_ptr<gzFile_s, int (*)(gzFile)> file(
-      path == "-" ? gzdopen(dup(STDIN_FILENO), "rb") : gzopen(path.c_str(), "rb"), gzclose);
+  if (std::filesystem::is_regular_file(path, ignored))
+    check_size(std::filesystem::file_size(path, ignored), limit, name);
+  const std::unique_ptr<std::FILE, int (*)(std::FILE*)> file(
+      path == "-" ? fdopen(dup(STDIN_FILENO), "rb") : std::fopen(path.c_str(), "rb"), std::fclose);
   if (!file) fail(ErrorKind::io, "cannot read {}: {}", name, last_error());
 
   std::string bytes;
   std::array<char, 65536> buffer{};
-  int count = 0;
-  while ((count = gzread(file.get(), buffer.data(), buffer.size())) > 0) {
-    if (bytes.size() + static_cast<std::size_t>(count) > limit) too_large();
-    bytes.append(buffer.data(), static_cast<std::size_t>(count));
+  while (std::feof(file.get()) == 0) {
+    const std::size_t count = std::fread(buffer.data(), 1, buffer.size(), file.get());
+    if (std::ferror(file.get()) != 0) fail(ErrorKind::io, "cannot read {}: {}", name, last_error());
+    check_size(bytes.size() + count, limit, name);
+    bytes.append(buffer.data(), count);
   }
-  int status = Z_OK;
-  gzerror(file.get(), &status);
-  if (status == Z_ERRNO) fail(ErrorKind::io, "cannot read {}: {}", name, last_error());
-  if (status != Z_OK) reject("{}: the gzip data is truncated or corrupt", name);
+  if (is_gzip(bytes)) return gunzip(bytes, limit, name);
   return bytes;
 }
 

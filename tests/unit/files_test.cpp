@@ -179,8 +179,13 @@ TEST(Files, LimitsHoldForPlainAndPackedInput) {
     expect_error([&] { read_file(scratch / "large", kMebibyte); }, {"limit of 1 MiB"});
     EXPECT_EQ(read_file(scratch / "large", 2 * kMebibyte), large);
   }
-  write_file(scratch / "cut.gz", gzip(large).substr(0, 500));
-  expect_error([&] { read_file(scratch / "cut.gz", 2 * kMebibyte); }, {"truncated"});
+  write_file(scratch / "two.gz", gzip("one, ") + gzip("two"));
+  EXPECT_EQ(read_file(scratch / "two.gz", kMebibyte), "one, two");
+  const std::string packed = gzip(large);
+  for (const std::size_t length : {std::size_t{500}, packed.size() - 4}) {
+    write_file(scratch / "cut.gz", packed.substr(0, length));
+    expect_error([&] { read_file(scratch / "cut.gz", 2 * kMebibyte); }, {"truncated"});
+  }
   expect_error([&] { check_writable(scratch / "no/such.h5"); }, {"directory does not exist"});
   expect_error([&] { check_writable(scratch / "."); }, {"directory"});
 }
