@@ -1,4 +1,9 @@
-# Sourced by the other scripts, from the top of the project. Puts what scripts/setup installs on the PATH.
+# Sourced by the other scripts, from the top of the project. Puts what scripts/setup has installed on the PATH.
+if [ -e .deps/conda.yml ]; then
+  export PATH="$PWD/.deps/conda/bin:$PATH" CMAKE_PREFIX_PATH=$PWD/.deps/conda
+  export CC=$PWD/.deps/conda/bin/gcc CXX=$PWD/.deps/conda/bin/g++ FC=$PWD/.deps/conda/bin/gfortran
+  [ -x "$FC" ] || unset FC
+fi
 export PATH="$PWD/.deps/venv/bin:$PATH"
 export CMAKE_BUILD_PARALLEL_LEVEL=${CMAKE_BUILD_PARALLEL_LEVEL:-$(nproc)}
 

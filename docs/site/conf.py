@@ -33,7 +33,9 @@ html_theme = "furo"
 html_title = f"ccfm {release}"
 html_show_copyright = False
 html_show_sourcelink = False
-html_static_path = ["site.css", "/usr/share/javascript/katex"]  # So the site loads nothing from elsewhere.
+# Debian's copy or conda-forge's, so that the site loads nothing from elsewhere.
+katex = [*ROOT.glob(".deps/conda/lib/node_modules/katex/dist"), "/usr/share/javascript/katex"]
+html_static_path = ["site.css", str(katex[0])]
 html_css_files = ["site.css"]
 katex_css_path = "katex.min.css"
 

@@ -10,6 +10,7 @@ import pytest
 from support import HAS_CUDA, ROOT, ccfm, execute, long
 
 TURING, PASCAL, BLACKWELL = "7.5, GeForce RTX 2080", "6.1, GeForce GTX 1080", "12.0, GeForce RTX 5090"
+IS_DEBIAN = Path("/etc/debian_version").exists()  # Elsewhere, apt never serves.
 
 
 def program(name, text):
@@ -55,7 +56,7 @@ def test_the_first_toolkit_that_driver_and_cards_run_is_chosen(machine, driver, 
 @pytest.mark.parametrize(
     "driver, cards, status, words",
     [
-        ("535.247.01", [TURING], 5, ["driver 535.247.01", "RTX 2080", "CUDA 11.8", "cuda-toolkit-12-8"]),
+        ("535.247.01", [TURING], 6, ["driver 535.247.01", "RTX 2080", "CUDA 11.8", "conda-forge"]),
         ("470.256.02", [TURING], 5, ["driver 525 or later"]),
         ("580.65.06", [TURING], 4, ["scripts/setup"]),
         ("580.65.06", ["5.2, GeForce GTX 980"], 3, ["sm_60"]),
@@ -67,19 +68,68 @@ def test_without_one_it_says_what_to_install(machine, driver, cards, status, wor
     assert all(word in advice for word in words), advice
 
 
-def test_setup_stops_before_it_installs_anything_and_fetches_only_what_the_driver_runs(machine, monkeypatch):
+@pytest.fixture
+def setup(machine):
+    """Runs a copy of scripts/setup that finds few programs. Returns it, and what it has asked to install."""
     shutil.copytree(ROOT / "scripts", "scripts")
+    shutil.copy(ROOT / "environment.yml", ".")
     Path(".deps/venv").mkdir(parents=True)
     program(".deps/venv/bin/pip", 'echo "$@" >>installed; mkdir -p .deps/cuda/nvidia/cu13')
-    machine("550.163.01", TURING)
+    machine("")
+    for name in ("bash", "basename", "cat", "cmp", "cp", "dirname", "env", "grep", "ln", "mkdir", "mv", "rm"):
+        Path("mock", name).symlink_to(shutil.which(name))
+
+    def run(*options, status=0, **variables):
+        Path("installed").write_text("")
+        done = execute(
+            ["scripts/setup", *options], status, env={"PATH": str(Path("mock").resolve()), **variables}
+        )
+        return done, Path("installed").read_text()
+
+    return run
+
+
+def mock_conda(name):
+    program(f"mock/{name}", 'for last; do :; done; echo "$@" >>installed; cat "$last" >>installed')
+
+
+@pytest.mark.parametrize("name", ["micromamba", "mamba", "conda"])
+def test_without_apt_setup_takes_the_conda_that_it_finds_or_says_how_to_get_one(setup, name):
+    done, installed = setup(status=2)
+    assert "no apt" in done.stderr and "micromamba-installation" in done.stderr and not installed
+    mock_conda(name)
+    installed = setup("--quick")[1]
+    assert "[conda-forge, nodefaults]" in installed and "gxx" in installed and "openmpi" not in installed
+    assert "openmpi" in setup()[1]
+    assert "gxx" not in setup("--quick")[1] + setup()[1]
+
+
+def test_a_user_without_root_gets_conda_and_one_with_all_packages_needs_none(setup):
+    mock_conda("micromamba")
+    program("mock/apt-get", "echo apt-get >>installed")
+    program("mock/sudo", "echo sudo >>installed")
+    program("mock/id", 'if [ "$1" = -u ]; then echo 1000; else echo users; fi')
+    assert "may not install" in setup(status=2, CCFM_DEPS="apt")[0].stderr or not IS_DEBIAN
+    installed = setup()[1]
+    assert "gxx" in installed and "sudo" not in installed and "apt-get" not in installed
+    Path(".deps/conda.yml").unlink()
     program("mock/dpkg-query", "echo installed")
-    monkeypatch.setenv("CUDACXX", str(nvcc("13.0")))
-    assert "It needs CUDA 12" in execute(["scripts/setup"], 2).stderr and not Path("installed").exists()
-    execute(["env", "CCFM_CUDA=OFF", "scripts/setup"])
-    assert "requirements-cuda" not in Path("installed").read_text()
+    assert "gxx" not in setup()[1] or not IS_DEBIAN
+    assert "gxx" in setup(CCFM_DEPS="conda")[1] or not IS_DEBIAN
+
+
+def test_setup_fetches_only_the_cuda_that_the_driver_runs_and_stops_at_once_if_it_cannot(machine, setup):
+    machine("550.163.01", TURING)
+    done, installed = setup(status=2, CUDACXX=str(nvcc("13.0")))
+    assert "It needs CUDA 12" in done.stderr and "micromamba" in done.stderr and not installed
+    mock_conda("micromamba")
+    assert "cuda" not in setup(CCFM_CUDA="OFF")[1].replace("CUDA", "")
+    installed = setup(CUDACXX=str(nvcc("13.0")))[1]
+    assert "cuda-nvcc-impl=12.9" in installed and "requirements-cuda" not in installed
     machine("580.65.06", TURING)
-    execute(["env", "CUDACXX=none", "scripts/setup"])
-    assert "requirements-cuda" in Path("installed").read_text()
+    assert "requirements-cuda" in setup(CUDACXX="none")[1]
+    machine("470.256.02", TURING)
+    assert "driver 525 or later" in setup(status=2)[0].stderr
 
 
 def test_a_build_for_pip_fails_rather_than_leave_the_gpu_out(machine, monkeypatch):
