@@ -11,10 +11,13 @@ endif()
 install(DIRECTORY examples DESTINATION ${CMAKE_INSTALL_DATADIR}/ccfm)
 install(DIRECTORY docs TYPE DOC PATTERN site EXCLUDE)
 
-# The HERA data, if scripts/setup has fetched them, so that an installation can fit on any machine.
-file(GLOB hera ${PROJECT_SOURCE_DIR}/.deps/data/nnpdf_data/commondata/HERA_NC_*)
+# The data of HERA and the LHC, if scripts/setup has fetched them, so that an installation can fit on any machine.
+file(GLOB hera ${PROJECT_SOURCE_DIR}/.deps/data/nnpdf_data/commondata/HERA_*
+  ${PROJECT_SOURCE_DIR}/.deps/data/nnpdf_data/commondata/ATLAS_Z0J_8TEV
+  ${PROJECT_SOURCE_DIR}/.deps/data/nnpdf_data/commondata/LHCB_Z0J_13TEV_2022)
 if(hera)
-  install(DIRECTORY ${hera} DESTINATION ${CMAKE_INSTALL_DATADIR}/ccfm/hera PATTERN *legacy* EXCLUDE)
+  install(DIRECTORY ${hera} DESTINATION ${CMAKE_INSTALL_DATADIR}/ccfm/hera
+    REGEX "legacy|_decorr_|_sys_10_|PT-M" EXCLUDE)
   install(FILES cmake/hera-notice.txt DESTINATION ${CMAKE_INSTALL_DATADIR}/ccfm/hera RENAME NOTICE)
 endif()
 install(FILES README.md LICENSE CITATION.cff TYPE DOC)

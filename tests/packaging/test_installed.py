@@ -6,7 +6,7 @@ import shutil
 from pathlib import Path
 
 import pytest
-from support import BUILD, EXAMPLES, ROOT, SANITIZED, SMALL_GRID, Grid, ccfm, evolve, execute
+from support import BUILD, EXAMPLES, ROOT, SANITIZED, SMALL_GRID, Grid, build_setting, ccfm, evolve, execute
 
 LIBRARY = EXAMPLES / "library"
 FLAGS = ["-fsanitize=address,undefined"] if SANITIZED else []  # Those that users of this build need.
@@ -109,6 +109,9 @@ def test_merging_and_bins_in_fortran_and_so_in_c(prefix):
     assert list(map(float, printed.split())) == pytest.approx(expected, rel=1e-12)
 
 
+@pytest.mark.skipif(
+    ".deps/conda" in build_setting("CMAKE_CXX_COMPILER"), reason="a .deb needs Debian's libraries"
+)
 def test_the_deb_and_the_tarball_work(check_program, check_main_job):
     execute(["cpack", "--config", BUILD / "CPackConfig.cmake", "-B", "."])
     (deb,), (tarball,) = Path().glob("*.deb"), Path().glob("*.tar.gz")

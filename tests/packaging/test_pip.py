@@ -1,6 +1,7 @@
 """What pip installs, used from an empty directory."""
 
 import os
+import re
 import sys
 from pathlib import Path
 
@@ -37,6 +38,27 @@ def environment(tmp_path_factory):
 
 def test_the_command_of_the_wheel_runs_the_main_job(environment, check_main_job):
     check_main_job(Path(environment["PYTHONPATH"]), env=environment)
+
+
+@pytest.mark.skipif(SANITIZED, reason="this build needs the sanitizers of this machine")
+def test_the_wheel_carries_its_libraries_with_their_licences(environment):
+    package = Path(environment["PYTHONPATH"], "ccfm")
+    needed = re.findall(r"(\S+) => (\S+)", execute(["ldd", *package.glob("_core*.so")]).stdout)
+    outside = {name.split(".")[0] for name, place in needed if not place.startswith(str(package))}
+    assert outside <= {
+        "libc",
+        "libm",
+        "libdl",
+        "librt",
+        "libpthread",
+        "libresolv",
+        "libutil",
+        "libstdc++",
+        "libgcc_s",
+    }
+    assert any("hdf5" in name for name, _ in needed)
+    assert not re.search("cholmod|spqr|umfpack|no known package", (package / "libs/NOTICE").read_text())
+    assert any((package / "libs/licences").glob("libhdf5*"))
 
 
 def test_the_site_builds_with_its_notebook_and_no_broken_link(environment):
