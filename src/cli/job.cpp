@@ -51,7 +51,12 @@ class Job {
     const RunOutcome outcome = evolve(settings_, control, ranks_.is_root() ? earlier_run() : std::nullopt);
     display_.end_line();
     const bool interrupted = outcome.end == RunEnd::interrupted;
-    if (ranks_.is_root()) interrupted ? interrupt(outcome.result) : finish(outcome);
+    try {
+      if (ranks_.is_root() && interrupted) interrupt(outcome.result);
+      if (ranks_.is_root() && !interrupted) finish(outcome);
+    } catch (const std::bad_alloc&) {
+      throw memory_refusal(settings_, control.hardware);
+    }
     static_cast<void>(ranks_.all_gather({0}));  // mpirun kills all ranks as soon as one ends with a failure.
     if (interrupted) return 128 + (stop_signal != 0 ? stop_signal.load() : SIGTERM);
     return outcome.end == RunEnd::unreachable ? kCheckFailed : kSuccess;
@@ -114,6 +119,11 @@ class Job {
     save_or_rescue(result, output_, export_ ? export_ : save_);
     std::error_code ignored;
     std::filesystem::remove(checkpoint_, ignored);
+    if (outcome.agreement) {
+      say(outcome.agreement->text());
+    } else if (result.settings.evolution.scheme->has_flavours) {
+      say("no sum of bins is precise enough for a check against the solution on a grid");
+    }
     for (const auto& warning : warnings_of(outcome)) warn(warning);
 
     const auto bins = region_bins(result.settings, result.axes);

@@ -8,16 +8,18 @@
 
 namespace ccfm::cli {
 
-/// The number of processes that mpirun or srun has started together with this one.
-inline std::uint64_t launched_tasks() {
+/// The number of processes that mpirun or srun has started together with this one, if it says so.
+inline std::optional<std::uint64_t> stated_tasks() {
   // A batch script has SLURM_NTASKS too, but is no step.
   const bool step = std::getenv("SLURM_STEP_ID") != nullptr;
   for (const char* name :
        {"OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "SLURM_STEP_NUM_TASKS", step ? "SLURM_NTASKS" : ""}) {
-    if (const char* value = std::getenv(name)) return parse_count(value).value_or(1);
+    if (const char* value = std::getenv(name)) return parse_count(value);
   }
-  return 1;
+  return std::nullopt;
 }
+
+inline std::uint64_t launched_tasks() { return stated_tasks().value_or(1); }
 
 /// Refuses ranks that would make different runs, and warns of tasks that are no ranks.
 inline void check_launch(Ranks& ranks, const Settings& settings, const std::string& task) {

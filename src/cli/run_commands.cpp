@@ -26,6 +26,13 @@ std::string shared_config_bytes(const Path& path, Ranks& ranks) {
   return ranks.is_root() || (same_name && !visible) ? bytes : read_file(path, kMaxConfigBytes);
 }
 
+/// As the command line has it. Empty if it has none.
+std::string typed_shard(const RunOptions& options) {
+  const auto set = std::ranges::find_if(options.assignments,
+                                        [](const std::string& one) { return one.starts_with("run.shard"); });
+  return options.shard.value_or(set != options.assignments.end() ? *set : "");
+}
+
 Warn warn_on_root(const Ranks& ranks) {
   return [&ranks](const std::string& message) {
     if (ranks.is_root()) warn(message);
@@ -39,7 +46,7 @@ ConfigDraft file_settings(const RunOptions& options, Ranks& ranks) {
 }  // namespace
 
 int evolve_command(const RunOptions& options) {
-  return with_ranks([&](Ranks& ranks) {
+  return with_ranks(typed_shard(options), [&](Ranks& ranks) {
     check_not_an_input(options.output, {options.config});
     const Settings settings = with_overrides(file_settings(options, ranks), options);
     check_launch(ranks, settings, "evolve");
@@ -53,7 +60,7 @@ int scan_command(const RunOptions& options, const std::string& parameter,
                            "alpha_s", "intrinsic_kt2", "start_scale"};
   if (std::find(scannable.begin(), scannable.end(), parameter) == scannable.end())
     reject("--vary: '{}' is not allowed; use one of {}", excerpt(parameter), join(scannable));
-  return with_ranks([&](Ranks& ranks) {
+  return with_ranks(typed_shard(options), [&](Ranks& ranks) {
     check_not_dash(options.output);
     const ConfigDraft base = file_settings(options, ranks);
     const std::string stem = options.output.ends_with(".h5")
@@ -79,7 +86,7 @@ int scan_command(const RunOptions& options, const std::string& parameter,
 }
 
 int updf_evolve_command(const RunOptions& options) {
-  return with_ranks([&](Ranks& ranks) {
+  return with_ranks(typed_shard(options), [&](Ranks& ranks) {
     if (ranks.size() == 1 && isatty(STDIN_FILENO) != 0)
       reject("the steering file goes on standard input: updf_evolve < STEERING");
     const std::string name = input_name(options.config);

@@ -84,7 +84,7 @@ def test_a_signal_leaves_a_checkpoint(whole, stop):
 def test_updf_evolve_resumes_to_the_same_grid(stop):
     steering = EXAMPLES / "steering/xfitter-kernel"
     # More than two rounds can hold, so that the one in which the signal comes is not the last.
-    run = command("--chains", "6e5", "--backend", "cpu", program="updf_evolve")
+    run = command("--chains", "1.2e6", "--backend", "cpu", program="updf_evolve")
     execute([*run, "-o", "whole.dat"], input=steering.read_text())
     with steering.open() as stdin:
         process = start([*run, *OFTEN], "ccfm-grid.dat.checkpoint", stdin)
@@ -172,7 +172,7 @@ def test_ranks_stop_at_the_same_precision(whole):
 
 @needs_mpi
 def test_ranks_checkpoint_on_a_signal_and_resume_with_others(whole):
-    process = start([*MPIRUN, "-n", 2, *command(*RUN, *OFTEN)], "out.h5.checkpoint.*.part")
+    process = start([*MPIRUN, "-n", 2, *command(*RUN, *OFTEN)], "out.h5.checkpoint")
     process.send_signal(signal.SIGUSR1)
     assert "stopped after" in process.communicate(timeout=300)[1]
     execute([*MPIRUN, "-n", 3, *command(*RUN, "--resume")])
@@ -227,3 +227,19 @@ def test_tasks_that_mpi_does_not_join_are_warned():
     assert "repeats" not in ccfm(*run, "--shard", "1/4", env=step).stderr
     del step["SLURM_STEP_ID"]
     assert "repeats" not in ccfm(*run, env=step).stderr
+
+
+@needs_mpi
+def test_a_single_task_or_a_shard_leaves_mpi_alone():
+    """With these variables and no server behind them, Open MPI ends the process when it starts."""
+    Path("small.toml").write_text(SMALL_GRID)
+    run = ("evolve", "small.toml", "-o", "out.h5", "--chains", 100)
+    step = {
+        **os.environ,
+        "SLURM_JOBID": "1",
+        "SLURM_STEP_ID": "0",
+        "SLURM_NODELIST": "localhost",
+        "PMI_RANK": "0",
+    }
+    ccfm(*run, env=step | {"PMI_SIZE": "1"})
+    assert "repeats" not in ccfm(*run, "--shard", "0/2", env=step | {"PMI_SIZE": "2"}).stderr

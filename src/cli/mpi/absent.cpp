@@ -6,7 +6,7 @@
 
 namespace ccfm::cli {
 
-int with_ranks(const std::function<int(Ranks&)>& job) {
+int with_ranks(const std::string& /*shard*/, const std::function<int(Ranks&)>& job) {
   const char* size = std::getenv("OMPI_COMM_WORLD_SIZE");
   if (size != nullptr && std::string(size) != "1") {
     fail(ErrorKind::unavailable,

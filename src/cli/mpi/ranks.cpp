@@ -5,9 +5,10 @@
 #include <array>
 #include <cstdlib>
 #include <future>
+#include <set>
 #include <thread>
 
-#include "cli/console.hpp"
+#include "cli/launch.hpp"
 #include "run/agreement.hpp"
 #include "util/build_info.hpp"
 
@@ -168,19 +169,35 @@ class MpiRanks final : public Ranks {
   int deals_ = 0;
 };
 
-bool started_by_launcher() {
-  const auto is_set = [](const char* variable) { return std::getenv(variable) != nullptr; };
-  return is_set("OMPI_COMM_WORLD_SIZE") || is_set("PMIX_RANK") || is_set("PMI_RANK");
+bool is_in_environment(const char* variable) { return std::getenv(variable) != nullptr; }
+
+/// Most builds of Open MPI die at their start under PMI2, so MPI is left alone where it has nothing to join.
+bool needs_mpi(bool is_shard) {
+  if (stated_tasks() == 1) return false;
+  if (is_in_environment("OMPI_COMM_WORLD_SIZE") || is_in_environment("PMIX_RANK")) return true;
+  if (!is_in_environment("PMI_RANK") || (is_shard && is_in_environment("SLURM_STEP_ID"))) return false;
+#ifdef OPEN_MPI
+  if (std::string_view(std::getenv("PMI_RANK")) == "0")
+    note(
+        "Open MPI seldom starts under PMI2. If it fails, use srun --mpi=pmix, mpirun, or a --shard for each "
+        "task");
+#endif
+  return true;
 }
 
 }  // namespace
 
-int with_ranks(const std::function<int(Ranks&)>& job) {
-  if (!started_by_launcher()) {
-    Ranks alone;
+int with_ranks(const std::string& shard, const std::function<int(Ranks&)>& job) {
+  Ranks alone;
+  if (!needs_mpi(!shard.empty())) return job(alone);
+  std::optional<MpiRanks> joined(std::in_place);
+  const auto shards = joined->all_gather({std::hash<std::string>()(shard)});
+  if (!is_in_environment("OMPI_COMM_WORLD_SIZE") &&
+      std::set(shards.begin(), shards.end()).size() == shards.size()) {
+    joined.reset();
     return job(alone);
   }
-  MpiRanks ranks;
+  MpiRanks& ranks = *joined;
   try {
     check_same_version(ranks, kVersion);
     return job(ranks);
