@@ -1,5 +1,6 @@
 """Runs the programs as a user would, and reads their files with h5py."""
 
+import json
 import os
 import re
 import shlex
@@ -97,3 +98,37 @@ class Grid:
 
 def same_bytes(a, b):
     return Path(a).read_bytes() == Path(b).read_bytes()
+
+
+LHAPDF_PYTHON = ROOT / ".deps" / "lhapdf" / "bin" / "python"
+needs_lhapdf = pytest.mark.skipif(
+    not LHAPDF_PYTHON.exists(), reason="scripts/setup found no conda for LHAPDF"
+)
+
+
+def with_lhapdf(directory, expression, given=None):
+    """The value of a Python expression, in which `lhapdf` is the real one and `given` is ours."""
+    program = f"""
+import json, sys, lhapdf
+lhapdf.setVerbosity(0)
+lhapdf.pathsPrepend({str(Path(directory).resolve())!r})
+given = json.load(sys.stdin)
+print(json.dumps({expression}))
+"""
+    return json.loads(
+        execute([LHAPDF_PYTHON, "-I", "-c", program], input=json.dumps(given)).stdout.splitlines()[-1]
+    )
+
+
+def over_kt(file, names):
+    """By species, the folded values over all kt as [p][x], and their deviations as [p][x][batch]."""
+    Path("start.toml").write_text("")
+    ccfm("fold", file, "start.toml", "-o", "folded.h5")
+    found = {}
+    with h5py.File("folded.h5") as folded:
+        width = np.diff(np.log(folded["axes/kt2_edges"]))[:, None]
+        for name in names:
+            beyond = folded[name]["beyond_kt"]
+            rows = np.concatenate([beyond[:, :1], folded[name]["value"] * width, beyond[:, 1:]], axis=1)
+            found[name] = rows.sum(1), np.einsum("pkx,pkxb->pxb", rows, folded[name]["deviations"])
+    return found

@@ -148,6 +148,12 @@ double LhapdfGrid::from_variable(double knot, int power) const {
 }
 
 double LhapdfGrid::x_min() const { return from_variable(subgrids_.front().x.front(), 1); }
+double LhapdfGrid::second_x() const {
+  const std::vector<double>& knots = subgrids_.front().x;
+  const auto next = std::upper_bound(knots.begin(), knots.end() - 1, variable(x_min(), 1) + 1e-12);
+  return std::min(from_variable(*next, 1), x_max());
+}
+
 double LhapdfGrid::x_max() const { return from_variable(subgrids_.front().x.back(), 1); }
 double LhapdfGrid::q_min() const { return from_variable(subgrids_.front().q.front(), 2); }
 double LhapdfGrid::q_max() const { return from_variable(subgrids_.back().q.back(), 2); }

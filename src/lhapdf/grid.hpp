@@ -24,6 +24,7 @@ class LhapdfGrid {
   [[nodiscard]] double xf(int pdg_id, double x, double q) const;
 
   [[nodiscard]] double x_min() const;
+  [[nodiscard]] double second_x() const;  ///< The knot after the lowest.
   [[nodiscard]] double x_max() const;
   [[nodiscard]] double q_min() const;
   [[nodiscard]] double q_max() const;

@@ -74,11 +74,16 @@ void check_start_is_positive(const Settings& settings, Parton parton, double num
   }
 }
 
-bool SampledStart::matches(const SampledStart& other) const {
+// Releases differ in how they continue a set below its knots, so only the x that every set has is compared.
+bool SampledStart::matches(const SampledStart& other, double x_min) const {
+  constexpr double kInEverySet = 1e-3;
+  const auto compared = static_cast<std::ptrdiff_t>(
+      UpperIntegral::kSamples * std::sqrt(std::min(std::log(kInEverySet) / std::log(x_min), 1.0)));
   const auto is_near = [](double a, double b) { return std::abs(a - b) <= 1e-9 * std::abs(a) + 1e-12; };
   return std::equal(samples.begin(), samples.end(), other.samples.begin(), other.samples.end(),
                     [&](const auto& own, const auto& theirs) {
-                      return std::equal(own.second.begin(), own.second.end(), theirs.second.begin(), is_near);
+                      return std::equal(own.second.begin(), own.second.begin() + compared,
+                                        theirs.second.begin(), is_near);
                     });
 }
 

@@ -68,8 +68,8 @@ struct SampledStart {
   std::map<Parton, std::vector<double>> samples;
   std::map<Parton, double> valence_numbers{};  ///< What normalisation restores, where that is not a proton's.
 
-  /// Whether the two are the same, apart from rounding.
-  [[nodiscard]] bool matches(const SampledStart& other) const;
+  /// Whether the two are the same, apart from rounding. The samples reach down to `x_min`.
+  [[nodiscard]] bool matches(const SampledStart& other, double x_min) const;
 };
 
 /// `factor` multiplies all but the valence quarks.

@@ -96,7 +96,7 @@ void Merger::add(ResultData part, const std::string& name) {
   // The same name may stand for two different LHAPDF sets on two machines.
   for (std::size_t i = 0; differences.empty() && i < total.cascades.size(); ++i) {
     if (std::abs(total.cascades[i].start_weight / part.cascades[i].start_weight - 1) > 1e-9 ||
-        (total.start && !total.start->matches(*part.start)))
+        (total.start && !total.start->matches(*part.start, total.axes.x_edges.front())))
       differences.emplace_back("the starting distribution");
   }
   if (!differences.empty())

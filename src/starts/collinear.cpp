@@ -28,10 +28,9 @@ double les_houches(int id, double x) {
 double continued(const LhapdfGrid& grid, bool nearest, int id, double x, double q) {
   if (x > grid.x_max()) return 0;
   if (x >= grid.x_min() || nearest) return grid.xf(id, std::max(x, grid.x_min()), q);
-  constexpr double kStep = 0.2;
   const double first = grid.xf(id, grid.x_min(), q);
-  const double second = grid.xf(id, std::min(grid.x_min() * std::exp(kStep), grid.x_max()), q);
-  const double t = std::log(x / grid.x_min()) / kStep;
+  const double second = grid.xf(id, grid.second_x(), q);
+  const double t = std::log(x / grid.x_min()) / std::log(grid.second_x() / grid.x_min());
   return std::min(first, second) > 1e-3 ? first * std::pow(second / first, t) : std::lerp(first, second, t);
 }
 

@@ -1,4 +1,6 @@
 // LHAPDF sets: how they are found, and what that library accepts in them.
+#include <fmt/ranges.h>
+
 #include <fmt/format.h>
 
 #include <fstream>

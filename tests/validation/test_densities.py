@@ -5,9 +5,12 @@ import shutil
 from math import gamma
 from pathlib import Path
 
+import h5py
 import numpy as np
+import pytest
+import yaml
 from neopdf.pdf import PDF
-from support import Grid, ccfm, evaluate, evolve, long
+from support import Grid, ccfm, evaluate, evolve, long, needs_lhapdf, with_lhapdf
 
 FIGURES = {
     "sum_rules": ("Sum rules, by integrating the output of ccfm eval", "$p$ [GeV]"),
@@ -112,6 +115,47 @@ def write_toy_set():
     info = f"SetDesc: toy\nFormat: lhagrid1\nNumMembers: 1\nOrderQCD: 0\nFlavors: {ids}\n"
     Path("Toy/Toy.info").write_text(info + "XMin: 1e-6\nXMax: 1\nQMin: 1\nQMax: 1000\n")
     return "Toy"
+
+
+@needs_lhapdf
+def test_the_real_lhapdf_judges_values_continuation_coupling_and_thresholds(monkeypatch):
+    """The set has its own masses, a gluon that is negative at its lowest x, and few knots."""
+    evolution = 'evolution = { scheme = "pb", start_scale = 1.1, masses = [1.3, 4.9, inf], alpha_s = 0.121 }'
+    start = 'start = { form = "herapdf", parameters = { Agp = 2.5 } }'
+    grid = "grid = {{ x_edges = [{}, 1], kt2_edges = [1, 10], p = [{}] }}"
+    file = evolve("\n".join((evolution, start, grid.format(1e-4, 500))), "own", 100)
+    ccfm("export", file, "--format", "lhapdf", "-o", "Own")
+    monkeypatch.setenv("LHAPDF_DATA_PATH", os.getcwd())
+
+    def theirs(call, points):
+        return np.array(
+            with_lhapdf(".", f"[{call} for pdf in [lhapdf.mkPDF('Own', 0)] for p in given]", points)
+        )
+
+    random = np.random.default_rng(1)
+    scales = [*np.exp(random.uniform(np.log(1.1), np.log(500), 200)), 1.1, 1.3, 1.301, 4.899, 4.9, 500]
+    points = [(int(random.choice([21, 2, -1, 4, 5])), 10 ** random.uniform(-4, -0.01), q) for q in scales]
+    printed = ccfm(
+        "Own", program="lhapdf_values", input="".join(f"{i} {x} {q}\n" for i, x, q in points)
+    ).stdout
+    assert np.array(printed.split(), float) == pytest.approx(
+        theirs("pdf.xfxQ(*p)", points), rel=1e-9, abs=1e-14
+    )
+
+    again = evolve('evolution.scheme = "pb"\nstart.pdf = "Own"\n' + grid.format(1e-6, 500), "again", 100)
+    with h5py.File(again) as opened:
+        samples = {name: opened["input"][name][1::64] for name in ("gluon", "u")}
+    x = np.exp(np.log(1e-6) * (np.arange(1, 4097, 64) / 4096) ** 2)
+    below = x < 1e-4
+    for name, pdg_id in (("gluon", 21), ("u", 2)):
+        expected = theirs("pdf.xfxQ(*p)", [(pdg_id, one, 1.1) for one in x[below]])
+        assert samples[name][below] == pytest.approx(expected, rel=1e-4)
+    assert samples["gluon"][-1] < 0
+
+    ccfm("export", again, "--format", "lhapdf", "-o", "Again")
+    info = yaml.safe_load(Path("Again/Again.info").read_text())
+    assert [info["MCharm"], info["MBottom"]] == list(theirs("pdf.quarkThreshold(p)", [4, 5]))
+    assert info["AlphaS_Vals"] == pytest.approx(theirs("pdf.alphasQ(p)", info["AlphaS_Qs"]), rel=1e-5)
 
 
 def test_lhapdf(check, monkeypatch):
