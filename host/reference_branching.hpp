@@ -20,14 +20,23 @@ class PartonBranching final : public Evolver {
     double rate;
   };
 
-  /// The first stays on the line.
-  [[nodiscard]] std::array<Way, 4> ways(std::size_t line, double q, double z, double y) const;
+  /// The first way stays on the line. `loss` is the sum of z P.
+  struct Ways {
+    std::array<Way, 6> all;
+    double loss;
+  };
+
+  /// With `new_flavour`, they are the chances of the step at its mass, and no rates.
+  [[nodiscard]] Ways ways(std::size_t line, double q, double z, double y, int new_flavour) const;
   [[nodiscard]] double least_y(double q) const;
 
   /// Returns the factor on the weight of the parent, and whether it branches.
   [[nodiscard]] std::pair<double, bool> try_soft(const State& state, double y, double proposed,
                                                  Random& random) const;
-  void try_hard(const State& parent, Random& random, std::vector<State>& waiting) const;
+  void try_hard(const State& parent, int new_flavour, Random& random, std::vector<State>& waiting) const;
+
+  /// The one chance to branch at a mass.
+  void take_step(State& state, int new_flavour, Random& random, std::vector<State>& waiting) const;
 
   EvolutionSettings settings_;
   ExactCoupling coupling_;

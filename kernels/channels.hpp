@@ -135,6 +135,38 @@ struct DglapQuarkToSea : Channel<Kind::quark, Kind::quark, Overestimate::hard, 3
   CCFM_SPECIES_OF_VERTEX species(const DglapVertex<Real>& v) { return v.new_sea(); }
 };
 
+// At NNLO these take the place of four of those, and the last is new. An asymmetry is lost as a quark is.
+
+struct NnloGluonToSea : DglapGluonToSea {
+  CCFM_OF_VERTEX rate(const NnloVertex<Real>& v) { return v.sea_factor * v.p.qg; }
+  CCFM_SPECIES_OF_VERTEX species(const NnloVertex<Real>& v) { return v.made_sea(); }
+};
+
+struct NnloQuarkToGluon : DglapQuarkToGluon {
+  CCFM_OF_VERTEX rate(const NnloVertex<Real>& v) { return v.if_parton(v.p.gq); }
+};
+
+struct NnloQuarkToAntiquark : DglapQuarkToAntiquark {
+  CCFM_OF_VERTEX rate(const NnloVertex<Real>& v) { return select(v.is_asymmetry(), -1.0F * v.p.anti, v.p.anti); }
+  CCFM_SPECIES_OF_VERTEX species(const NnloVertex<Real>& v) { return select(v.is_asymmetry(), v.species, v.antiquark()); }
+};
+
+struct NnloQuarkToSea : DglapQuarkToSea {
+  CCFM_OF_VERTEX rate(const NnloVertex<Real>& v) { return v.if_parton(v.sea_factor * DglapQuarkToSea::rate<Real>(v)); }
+  CCFM_SPECIES_OF_VERTEX species(const NnloVertex<Real>& v) { return v.made_sea(); }
+};
+
+struct NnloQuarkToAsymmetry : Channel<Kind::quark, Kind::quark, Overestimate::hard, 2> {
+  CCFM_OF_VERTEX rate(const NnloVertex<Real>& v) {
+    const std::uint32_t own = v.physics.own_quark;
+    const Real sign = select(v.species > own, Real(-1.0F), select(v.species > own - 1, Real(1.0F), Real(0.0F)));
+    return v.valence * select(v.is_asymmetry(), 1.0F, float{kAsymmetryScale} * sign);
+  }
+  CCFM_SPECIES_OF_VERTEX species(const NnloVertex<Real>& v) {
+    return select(v.species > v.physics.own_quark - 1, v.new_sea() + (v.physics.own_quark + 1), v.species);
+  }
+};
+
 // clang-format on
 
 using Gluons = ChannelList<GluonSoft, GluonHard>;
@@ -149,6 +181,13 @@ struct PartonBranching
   using Seen = DglapVertex<Real>;
 };
 
+struct PartonBranchingNnlo
+    : ChannelList<DglapGluonSoft, DglapGluonHard, NnloGluonToSea, DglapQuarkSoft, DglapQuarkHard,
+                  NnloQuarkToGluon, NnloQuarkToAntiquark, NnloQuarkToSea, NnloQuarkToAsymmetry> {
+  template <class Real>
+  using Seen = NnloVertex<Real>;
+};
+
 /// Returns action(list), for the list that a cascade runs. The step is compiled for each.
 template <class Action>
 CCFM_INLINE auto with_channels(ChannelSet set, const Action& action) {
@@ -156,7 +195,8 @@ CCFM_INLINE auto with_channels(ChannelSet set, const Action& action) {
   if (set == ChannelSet::gluons_and_sea) return action(GluonsAndSea{});
   if (set == ChannelSet::valence) return action(Valence{});
   if (set == ChannelSet::updfevolv) return action(Updfevolv{});
-  return action(PartonBranching{});
+  if (set == ChannelSet::parton_branching) return action(PartonBranching{});
+  return action(PartonBranchingNnlo{});
 }
 
 }  // namespace ccfm::kernels

@@ -63,8 +63,52 @@ struct MatchedCoupling {
   }
 };
 
+/// The same at three loops, where it has no short closed form. Between two masses, ln a is a polynomial in
+/// t = `offset` + `slope` ln(ln mu - `ln_pole`), which goes from -1 to 1.
+struct ThreeLoopCoupling {
+  static constexpr int kTerms = 8;
+  // Each is for 3 to 6 flavours.
+  float ln_pole[4] = {}, offset[4] = {}, slope[4] = {};
+  float terms[kTerms][4] = {};  ///< The highest power first.
+
+  template <class Real>
+  CCFM_INLINE Real operator()(const MatchedCoupling& masses, const Real& ln_mu) const {
+    const auto of = [&](const float(&all)[4])
+                        CCFM_LAMBDA { return masses.by_flavours(ln_mu, all[0], all[1], all[2], all[3]); };
+    const Real t =
+        min(max(mul_add(log(max(ln_mu - of(ln_pole), 1e-6F)), of(slope), of(offset)), -1.0F), 1.0F);
+    Real sum = of(terms[0]);
+    for (int i = 1; i < kTerms; ++i) sum = mul_add(sum, t, of(terms[i]));
+    return exp(sum);
+  }
+};
+
+/// The masses at which chains have one chance to branch, at NNLO.
+struct MassSteps {
+  static constexpr float kNone = 1e9F;
+  float ln_mass[3] = {kNone, kNone, kNone};
+  float a[3] = {};  ///< Just above each.
+  bool any = false;
+
+  /// The lowest above a scale.
+  template <class Real>
+  [[nodiscard]] CCFM_INLINE Real next(const Real& ln_q) const {
+    Real lowest = float{kNone};
+    for (const float one : ln_mass) lowest = select(ln_q < one, min(lowest, Real(one)), lowest);
+    return lowest;
+  }
+
+  /// The coupling above the mass that a scale is equal to, or 0.
+  template <class Real>
+  [[nodiscard]] CCFM_INLINE Real coupling_at(const Real& ln_q) const {
+    Real found = 0.0F;
+    for (int i = 0; i < 3; ++i) found = select(ln_q < ln_mass[i] || ln_q > ln_mass[i], found, Real(a[i]));
+    return found;
+  }
+};
+
 /// Which list of kernels/channels.hpp a cascade runs.
-enum class ChannelSet { gluons, gluons_and_sea, valence, updfevolv, parton_branching };
+enum class ChannelSet { gluons, gluons_and_sea, valence, updfevolv, parton_branching, nnlo };
 
 /// Soft trials come at the rate `strength` / (`distance` + ln mu) per ln q² and ln y. mu is qt, or q if z_max
 /// is fixed. No loss may exceed that rate.
@@ -104,8 +148,10 @@ struct Physics {
   Spline gauss_tail_inverse;  ///< v, of the root of that.
 
   // For pb. Its species are the gluon, a sea for each number of flavours, and perhaps a quark and its
-  // antiquark.
+  // antiquark. After those, NNLO has an asymmetry for each number of flavours.
   MatchedCoupling a;
+  ThreeLoopCoupling a_nnlo;
+  MassSteps steps;
   float first_flavours = 0, last_flavours = 0;
   float ln_frozen = 0;  ///< q0, below which the coupling at qt stays as it is.
   std::uint32_t own_quark = kMaxSpecies;

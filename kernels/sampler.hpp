@@ -60,7 +60,7 @@ CCFM_INLINE Branching<Real> branch_by(const Physics& physics, const Chain<Real>&
 
   const Real lost = On == Overestimate::soft ? loss * proposal.weight : loss;
   const Real made = v.if_allowed(rate * proposal.weight);
-  CCFM_EXPECT_WHERE(chain.alive(), lost < 1.0001F);
+  CCFM_EXPECT_WHERE(chain.alive(), lost < 1.0001F || physics.steps.coupling_at(trial.ln_q) > 0.0F);
   CCFM_EXPECT_WHERE(chain.alive(), is_finite(made));
   return {1.0F - lost, made, v.ln_z, v.ln_k, v.ln_s, species};
 }

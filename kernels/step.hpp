@@ -53,6 +53,31 @@ CCFM_INLINE Chain<Real> moved_to(const TallyGrid& grid, const Chain<Real>& chain
           chain.path, chain.count};
 }
 
+template <class Real>
+CCFM_INLINE Real trials_at_mass(const MaskOf<Real>& frozen) {
+  return select(frozen, Real(0.5F), Real(1.0F));
+}
+
+/// The flight of a chain that may reach a mass at which it has one chance to branch. There it makes one trial
+/// of each kind, so its hard trials on the way end the flight. A `frozen` chain takes one of the two, by an
+/// even chance.
+template <class Real>
+CCFM_INLINE Flight<Real> fly_to_mass(const Model& model, const Chain<Real>& chain, const Trial<Real>& soft,
+                                     const Real& spacing, const Real& u, const MaskOf<Real>& frozen) {
+  const Real mass = model.physics.steps.next(chain.ln_s);
+  const auto at_random = frozen || chain.ln_s + spacing >= mass;
+  const Real hard_q = mul_add(select(at_random, exposure_of(u), u), spacing, chain.ln_s);
+  const Real horizon = select(at_random, hard_q, chain.ln_s + spacing);
+  const auto arrives = min(soft.ln_q, horizon) >= mass;
+  // The distance to the hard trial has no memory, so its rest gives that chance.
+  const auto only_soft = frozen && hard_q - mass > 0.69314718F * spacing;
+  const auto with_hard = (arrives && !only_soft) || (!arrives && hard_q < soft.ln_q);
+  const Chain<Real> end =
+      moved_to(model.grid, chain, min(min(soft.ln_q, horizon), mass), !(frozen && with_hard));
+  return {end, select(arrives, trials_at_mass<Real>(frozen), select(soft.ln_q < horizon, soft.rate, 0.0F)),
+          moved_to(model.grid, chain, min(hard_q, mass), with_hard), SliceField::get(end.tag)};
+}
+
 /// Hard trials are stratified: a flight is at most their mean distance long, and one falls evenly inside
 /// that. A `frozen` chain must not become two, so its hard trials come at random, and end the flight.
 template <class Real>
@@ -60,6 +85,7 @@ CCFM_INLINE Flight<Real> fly(const Model& model, const Chain<Real>& chain, const
                              const MaskOf<Real>& frozen) {
   const Trial<Real> soft = next_soft_trial(model.physics, chain, exposure_of(u.soft_trial));
   const Real spacing = 0.5F / hard_rate(chain);
+  if (model.physics.steps.any) return fly_to_mass(model, chain, soft, spacing, u.hard_trial, frozen);
   Real hard_q = mul_add(u.hard_trial, spacing, chain.ln_s);
   Real horizon = chain.ln_s + spacing;
   if (any(frozen)) {
@@ -133,8 +159,11 @@ CCFM_INLINE Chain<Real> land_soft(const Model& model, const Chain<Real>& chain, 
 template <class Real>
 CCFM_INLINE Chain<Real> land_hard(const Model& model, const Chain<Real>& chain, const Uniforms<Real>& u,
                                   const MaskOf<Real>& frozen) {
-  const Branching<Real> branching =
-      branch<Overestimate::hard>(model.physics, chain, Trial<Real>{chain.ln_s, hard_rate(chain)}, u);
+  Trial<Real> trial{chain.ln_s, hard_rate(chain)};
+  if (model.physics.steps.any)
+    trial.rate =
+        select(model.physics.steps.coupling_at(chain.ln_s) > 0.0F, trials_at_mass<Real>(frozen), trial.rate);
+  const Branching<Real> branching = branch<Overestimate::hard>(model.physics, chain, trial, u);
   const auto scale = scale_cell(model.windows, chain.ln_s);
   const Real roulette = 1.0F - u.roulette;  // When the soft side of the step dies, this one tends to live.
   Candidate<Real> next = child_of(model, chain, scale, branching, 0x5BD1E995U);

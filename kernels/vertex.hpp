@@ -1,8 +1,8 @@
 // The kinematics of a branching, which all schemes share. Equations are those of docs/physics.md.
 #pragma once
 
-#include "kernels/dglap.hpp"
 #include "kernels/model.hpp"
+#include "kernels/nnlo.hpp"
 
 namespace ccfm::kernels {
 
@@ -75,10 +75,15 @@ struct DglapVertex : Vertex<Real> {
   Real nf;
   Splittings<Real> p;
 
-  explicit CCFM_INLINE DglapVertex(const Vertex<Real>& v) : Vertex<Real>(v) {
+  explicit CCFM_INLINE DglapVertex(const Vertex<Real>& v) : DglapVertex(v, v.physics.a(coupling_scale(v))) {}
+
+  static CCFM_INLINE Real coupling_scale(const Vertex<Real>& v) {
+    return v.physics.soft_scale == SoftScale::qt ? max(v.ln_qt, v.physics.ln_frozen) : v.ln_q;
+  }
+
+  CCFM_INLINE DglapVertex(const Vertex<Real>& v, const Real& a) : Vertex<Real>(v) {
     const Physics& own = v.physics;
     nf = min(max(own.a.by_flavours(v.ln_q, 3, 4, 5, 6), own.first_flavours), own.last_flavours);
-    const Real a = own.a(own.soft_scale == SoftScale::qt ? max(v.ln_qt, own.ln_frozen) : v.ln_q);
     p = one_loop(v.z, v.y, nf);
     if (own.a.two_loops) {
       const Splittings<Real> q = two_loops(v.z, v.y, v.ln_z, v.ln_qt - v.ln_q, nf);
@@ -96,6 +101,48 @@ struct DglapVertex : Vertex<Real> {
   [[nodiscard]] CCFM_INLINE WordOf<Real> antiquark() const {
     const std::uint32_t own = this->physics.own_quark;
     return select(this->species > own - 1, (2 * own + 1) - this->species, this->species);
+  }
+};
+
+/// The same at NNLO. At a mass, `p` holds the chances of equation (27) in place of rates.
+template <class Real>
+struct NnloVertex : DglapVertex<Real> {
+  Real valence;
+  /// The new flavour alone is nf times the new sea, less nf - 1 times the old one. A trial takes one of the
+  /// two.
+  Real sea_factor = 1.0F, sea_shift = 0.0F;
+
+  explicit CCFM_INLINE NnloVertex(const Vertex<Real>& v)
+      : NnloVertex(v, v.physics.a_nnlo(v.physics.a, DglapVertex<Real>::coupling_scale(v))) {}
+
+  CCFM_INLINE NnloVertex(const Vertex<Real>& v, const Real& a) : DglapVertex<Real>(v, a) {
+    Splittings<Real>& own = this->p;
+    const Real ln_y = v.ln_qt - v.ln_q;
+    valence = add_three_loops(own, a * a * a, v.z, v.y, v.ln_z, ln_y, this->nf);
+    const Real above = v.physics.steps.coupling_at(v.ln_q);
+    const auto at_mass = above > 0.0F;
+    if (!any(at_mass)) return;
+    this->nf = select(at_mass, this->nf + 1.0F, this->nf);
+    const Splittings<Real> step = step_at_mass(v.z, v.y, v.ln_z, ln_y, this->nf);
+    const auto of = [&](Real Splittings<Real>::*term)
+                        CCFM_LAMBDA { return select(at_mass, above * above * step.*term, own.*term); };
+    using P = Splittings<Real>;
+    own = {of(&P::gg), of(&P::qg), of(&P::gq), of(&P::same), of(&P::anti), of(&P::singlet)};
+    valence = select(at_mass, 0.0F, valence);
+    const auto to_old =
+        (to_word(v.spare * 4096.0F) & 1U) > 0U;  // The choice of a channel hardly feels this bit.
+    sea_factor = select(at_mass, select(to_old, 2.0F - 2.0F * this->nf, 2.0F * this->nf), 1.0F);
+    sea_shift = select(at_mass && to_old, Real(1.0F), Real(0.0F));
+  }
+
+  [[nodiscard]] CCFM_INLINE WordOf<Real> made_sea() const { return this->new_sea() - to_word(sea_shift); }
+  [[nodiscard]] CCFM_INLINE MaskOf<Real> is_asymmetry() const {
+    return this->species > this->physics.own_quark + 1;
+  }
+
+  /// An asymmetry makes as many gluons and pairs with one sign as with the other.
+  [[nodiscard]] CCFM_INLINE Real if_parton(const Real& rate) const {
+    return select(is_asymmetry(), 0.0F, rate);
   }
 };
 

@@ -1,10 +1,15 @@
 #include "density/field.hpp"
+#include "physics/exact_coupling.hpp"
 #include "util/lagrange.hpp"
 
 namespace ccfm {
 namespace {
 
 constexpr double kSameScale = 1e-6;  // In ln p. A set's keys are rounded.
+
+// The relative steps at a mass stay below these times alpha_s², for x from 1e-5 to 0.7.
+constexpr double kGluonStep = 0.6;
+constexpr double kQuarkStep = 0.06;
 
 /// From `first` up to `end`, excluded.
 struct IndexRange {
@@ -106,6 +111,13 @@ void add_first_steps(std::span<const double> t, double first, std::vector<double
 
 Landmarks::Landmarks(const EvolutionSettings& evolution, Parton parton) : onset(onset_of(evolution, parton)) {
   starts_empty = onset > evolution.first_scale();
+  for (const int flavour : {4, 5, 6}) {
+    const double mass = evolution.step_scale(flavour);
+    steps_at_onset = steps_at_onset || mass == onset;
+    if (std::isfinite(mass) && mass > onset)
+      small_steps.emplace_back(std::log(mass), (parton == Parton::gluon ? kGluonStep : kQuarkStep) *
+                                                   std::pow(ExactCoupling(evolution).alpha_s(mass), 2));
+  }
   kt2_cut = std::pow(evolution.min_kt(), 2);
   kt2_of_drift = std::max(4 * evolution.start_kt2(), kt2_cut);
   // A child then counts from its own scale, down to q0, whatever its kt.
@@ -115,13 +127,21 @@ Landmarks::Landmarks(const EvolutionSettings& evolution, Parton parton) : onset(
   }
 }
 
-Field::Field(const BinTable& table, const Landmarks& landmarks) : ln_onset_(std::log(landmarks.onset)) {
+Field::Field(const BinTable& table, const Landmarks& landmarks)
+    : steps_at_onset_(landmarks.steps_at_onset), ln_onset_(std::log(landmarks.onset)) {
   const Axes& axes = table.axes;
+  for (const auto& [ln_p, size] : landmarks.small_steps) {
+    const auto above = std::upper_bound(axes.p.begin(), axes.p.end(), std::exp(ln_p));
+    if (above != axes.p.begin() && above != axes.p.end())
+      small_steps_.push_back({ln_p, size, std::log(*above / *(above - 1))});
+  }
   const std::vector<double> t = mapped(axes.p, [&](double p) { return std::log(p) - ln_onset_; });
 
   const auto unevolved =
       static_cast<std::size_t>(std::upper_bound(t.begin(), t.end(), kSameScale) - t.begin());
-  if (unevolved > 0 || landmarks.starts_empty) first_steps_.push_back(0);
+  const bool reaches_onset =
+      (unevolved > 0 || landmarks.starts_empty) && !(steps_at_onset_ && unevolved < t.size());
+  if (reaches_onset) first_steps_.push_back(0);
   const IndexRange evolved{unevolved, t.size()};
   if (evolved.size() > 0) {
     first_evolved_ = first_in_ln_t(std::span(t).subspan(unevolved));
@@ -187,7 +207,8 @@ Field::Polynomial Field::near_onset(const Place& place, double t) const {
                                               first_steps_.begin());
   const auto [low, high] = std::minmax(values[std::max<std::size_t>(above, 1) - 1], values[above]);
   const double unbounded = result.value;
-  result.value = above > 0 ? std::clamp(unbounded, low, high) : (unbounded * low > 0 ? unbounded : 0);
+  result.value =
+      above > 0 ? std::clamp(unbounded, low, high) : (unbounded * low > 0 || steps_at_onset_ ? unbounded : 0);
   // As in Dimension::remainder, a derivative that the nodes cannot show is taken as 1, in t and far out in ln
   // t.
   result.remainder =
@@ -201,14 +222,25 @@ Field::Polynomial Field::near_onset(const Place& place, double t) const {
   return result;
 }
 
+double Field::blur_of_steps(double ln_p) const {
+  double blur = 0;
+  for (const SmallStep& step : small_steps_)
+    blur += step.size / 2 * std::exp(-1.5 * std::abs(ln_p - step.ln_p) / step.reach);
+  return blur;
+}
+
 double Field::value(const Place& place) const {
   const double t = place.ln_p - ln_onset_;
+  if (steps_at_onset_ && t <= kSameScale) return 0;
   if (t < first_evolved_) return near_onset(place, t).value;
   return side_of(place).evolved->value(position_of(place, t));
 }
 
 void Field::add_errors(const Place& place, double factor, Errors& errors) const {
   const double t = place.ln_p - ln_onset_;
+  if (steps_at_onset_ && t <= kSameScale) return;
+  if (const double blur = blur_of_steps(place.ln_p); blur > 1e-5)
+    errors.interpolation += std::abs(factor * value(place)) * blur;
   if (t >= first_evolved_) return side_of(place).evolved->add_errors(position_of(place, t), factor, errors);
   const Polynomial polynomial = near_onset(place, t);
   errors.interpolation += std::abs(factor) * polynomial.remainder;

@@ -21,10 +21,13 @@ inline Place place_of(const Point& point) { return {std::log(point.p), std::log(
 struct Landmarks {
   Landmarks(const EvolutionSettings& evolution, Parton parton);
 
-  double onset = 0;           ///< The scale up to which it stays as it starts.
-  bool starts_empty = false;  ///< Whether it is known to be zero there.
-  double kt2_cut = 0;         ///< Where it steps up in kt², or 0.
-  double kt2_of_drift = 0;    ///< From here on, its shape moves with p. Infinity if it does not.
+  double onset = 0;             ///< The scale up to which it stays as it starts.
+  bool starts_empty = false;    ///< Whether it is known to be zero there.
+  bool steps_at_onset = false;  ///< Whether it is not zero just above, all the same.
+  std::vector<std::pair<double, double>>
+      small_steps{};        ///< The ln p of others, and the most that each changes it by.
+  double kt2_cut = 0;       ///< Where it steps up in kt², or 0.
+  double kt2_of_drift = 0;  ///< From here on, its shape moves with p. Infinity if it does not.
 };
 
 /// It is cut into patches at the landmarks. It does not change once it is built, so threads can share it.
@@ -66,6 +69,16 @@ class Field {
   [[nodiscard]] const Patch* patch_at(const Place& place, double t) const;
   [[nodiscard]] Polynomial near_onset(const Place& place, double t) const;
 
+  /// What the interpolation in p misses of the steps near a place, relative to the value.
+  [[nodiscard]] double blur_of_steps(double ln_p) const;
+
+  struct SmallStep {
+    double ln_p, size;
+    double reach;  ///< The distance between the slices around it.
+  };
+
+  std::vector<SmallStep> small_steps_;
+  bool steps_at_onset_;
   double ln_onset_;
   double ln_kt2_cut_ = std::numeric_limits<double>::infinity();
   double first_evolved_ =

@@ -170,7 +170,8 @@ class SetReader {
     } else {
       settings.set_scheme(named<Scheme>("pb"));
       take("evolution.start_scale", fmt::format("{:.6g}", result_.axes.p.front()));
-      take("evolution.order", keys_.text("OrderQCD") == "0" ? "lo" : "nlo");
+      take("evolution.order",
+           keys_.text("OrderQCD") == "0" ? "lo" : (keys_.text("OrderQCD") == "2" ? "nnlo" : "nlo"));
       take("evolution.alpha_s", keys_.text("AlphaS_MZ"));
       take("evolution.masses",
            fmt::format("[{}, {}, {}]", keys_.text("MCharm"), keys_.text("MBottom"), keys_.text("MTop")));

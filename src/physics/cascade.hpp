@@ -30,10 +30,12 @@ struct Cascade : CascadeLayout {
 
   [[nodiscard]] bool is_kernel() const { return !x_density; }
   [[nodiscard]] bool valence() const { return is_valence(source); }
-  [[nodiscard]] bool has_antiquark() const { return lines.back() == Line::antiquark; }
+  [[nodiscard]] bool has_antiquark() const { return std::ranges::count(lines, Line::antiquark) > 0; }
 
   /// The line of the chains that start as quarks.
-  [[nodiscard]] std::size_t first_quark() const { return lines.size() - (has_antiquark() ? 2 : 1); }
+  [[nodiscard]] std::size_t first_quark() const {
+    return has_antiquark() ? std::ranges::find(lines, Line::quark) - lines.begin() : lines.size() - 1;
+  }
 
   /// Keeps the random numbers of the cascades of one run apart.
   [[nodiscard]] std::uint32_t id() const { return static_cast<std::uint32_t>(source); }

@@ -122,7 +122,7 @@ class SetChecker {
 
   void check_evolution() const {
     Names differences;
-    const int order = evolution_.order == Order::lo ? 0 : 1;
+    const int order = static_cast<int>(evolution_.order.value_or(Order::nlo));
     for (const char* key : {"OrderQCD", "AlphaS_OrderQCD"}) {
       if (const auto stated = keys_.number(key); stated && *stated != order)
         differences.push_back(fmt::format("{} is {}, not {}", key, *stated, order));

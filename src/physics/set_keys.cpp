@@ -24,6 +24,20 @@ std::string mass_key(const LhapdfKeys& keys, int flavour) {
   return keys.text("Threshold" + quark).empty() ? "M" + quark : "Threshold" + quark;
 }
 
+/// LHAPDF has no key for that. Sets say so in a key of their own about masses, or in their description.
+bool has_running_masses(const LhapdfKeys& keys) {
+  for (const std::string& key : keys.names()) {
+    std::string text = lower_case(keys.text(key));
+    std::erase_if(text, [](char c) { return std::isalpha(static_cast<unsigned char>(c)) == 0; });
+    const auto has = [&](const char* words) { return text.find(words) != std::string::npos; };
+    const bool of_masses = lower_case(key).find("mass") != std::string::npos;
+    if (has("msbarmass") || has("runningmass") || has("msbarquarkmass") || has("massesinthemsbar") ||
+        (of_masses && (has("msbar") || has("running"))))
+      return true;
+  }
+  return false;
+}
+
 double mass_of(const LhapdfKeys& keys, int flavour) {
   return keys.number(mass_key(keys, flavour)).value_or(EvolutionSettings{}.quark_masses().at(flavour - 4));
 }
@@ -80,14 +94,12 @@ Settings with_keys_of_set(Settings settings) {
   if (!evolution.start_scale) evolution.start_scale = parse_number(fmt::format("{:.9g}", set.grid.q_min()));
   if (!evolution.order) {
     const auto order = set.keys.number("OrderQCD");
-    if (order != 0 && order != 1) {
+    if (order != 0 && order != 1 && order != 2) {
       reject(
-          R"(the LHAPDF set '{}' {}, and ccfm evolves at LO or NLO; set order = "nlo" or "lo" to use it all the same)",
-          name,
-          order ? fmt::format("is {} (OrderQCD: {})", order == 2 ? "NNLO" : "beyond NNLO", *order)
-                : "states no OrderQCD");
+          R"(the LHAPDF set '{}' {}, and ccfm evolves at LO, NLO or NNLO; set `order` to use it all the same)",
+          name, order ? fmt::format("is beyond NNLO (OrderQCD: {})", *order) : "states no OrderQCD");
     }
-    evolution.order = order == 0 ? Order::lo : Order::nlo;
+    evolution.order = static_cast<Order>(static_cast<int>(*order));
   }
   if (!evolution.alpha_s) {
     const auto stated = stated_coupling(set.keys, kZMass);
@@ -101,6 +113,13 @@ Settings with_keys_of_set(Settings settings) {
   }
   if (const SetFlavours flavours(set); !evolution.masses && !evolution.fixed_flavours && flavours.fixed)
     evolution.fixed_flavours = flavours.most;
+  if (evolution.order == Order::nnlo && !evolution.masses && !evolution.fixed_flavours &&
+      has_running_masses(set.keys))
+    reject(
+        "the LHAPDF set '{}' has MS-bar masses, and the steps of NNLO are for pole masses; give "
+        "evolution.masses "
+        "to use it all the same",
+        name);
   if (!evolution.masses)
     evolution.masses = evolution.fixed_flavours ? evolution.quark_masses() : stated_masses(set);
   return settings;
@@ -124,8 +143,8 @@ EvolutionSettings with_keys_of_member(EvolutionSettings evolution, const LhapdfS
   if (!flavours.fixed && stated_masses(member) != stated_masses(central))
     evolution.masses = stated_masses(member);
   if (const auto order = member.keys.number("OrderQCD");
-      order != central.keys.number("OrderQCD") && (order == 0 || order == 1))
-    evolution.order = order == 0 ? Order::lo : Order::nlo;
+      order != central.keys.number("OrderQCD") && (order == 0 || order == 1 || order == 2))
+    evolution.order = static_cast<Order>(static_cast<int>(*order));
   return evolution;
 }
 

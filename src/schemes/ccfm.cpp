@@ -78,7 +78,9 @@ std::string CcfmScheme::refusal_of(const std::string& key) const {
   if (key == "evolution.order") return R"(this needs scheme = "pb"; here, set coupling_loops)";
   if (key == "evolution.coupling_scale")
     return R"(this needs scheme = "pb"; here, set soft_coupling_scale or hard_coupling_scale)";
-  return key == "evolution.masses" ? R"(this needs scheme = "pb")" : "";
+  const bool of_pb = key == "evolution.masses" || key == "fit.starting_points" || key == "fit.qt_max" ||
+                     key == "fit.theory_error" || key.starts_with("drell_yan.");
+  return of_pb ? R"(this needs scheme = "pb")" : "";
 }
 
 void CcfmScheme::check(const Checker& checker) const {
@@ -94,6 +96,13 @@ void CcfmScheme::check(const Checker& checker) const {
                   R"(starting from "sea" needs sea = "collinear" or "tmd" in [evolution])");
   checker.require(start.main_form() == start.form.value_or(start.main_form()), {"start.form"},
                   R"(valence quarks take "collinear" or "kernel", and valence_form must agree)");
+  for (const auto& [key, q2] :
+       {std::pair{"fit.q2_min", checker.settings.fit.q2_min}, {"fit.q2_max", checker.settings.fit.q2_max}}) {
+    checker.require(
+        q2 <= kMaxQ2, {key},
+        fmt::format(R"({} is not allowed; it must be from 0 to {}, as only scheme = "pb" has the Z)", q2,
+                    kMaxQ2));
+  }
   check_coupling(checker);
   checker.require_slices_from("q0", evolution.q0);
 }

@@ -10,8 +10,8 @@
 namespace ccfm {
 
 /// What one tally counts. `quark` is the very quark that the chains start as, and `antiquark` its
-/// antiparticle.
-enum class Line { gluon, sea, quark, antiquark };
+/// antiparticle. `asymmetry` is an excess of all active quarks over their antiquarks.
+enum class Line { gluon, sea, quark, antiquark, asymmetry };
 
 /// One term of the matrix that makes species of lines.
 struct Contribution {

@@ -100,6 +100,7 @@ Parts parts_in_p(const EvolutionSettings& evolution, const Axes& axes) {
 bool fits(const Settings& settings, const Axes& axes) {
   std::size_t species = 4;  // The most that a whole run of a CCFM scheme has.
   for (const CascadeLayout& cascade : settings.cascades()) species = std::max(species, cascade.lines.size());
+  species = std::min<std::size_t>(species, 7);  // NNLO has more lines than NLO, and gets the same grid.
   return axes.np() <= kMaxAxisLength &&
          species * tally_ln_x_edges(axes, 1).size() * axes.rows() * (axes.np() + 1) <= kMaxTallyCells;
 }

@@ -14,7 +14,7 @@ namespace ccfm {
 using Names = std::vector<std::string>;
 
 inline Names names(Method /*tag*/) { return {"auto", "direct", "fold"}; }
-inline Names names(Order /*tag*/) { return {"lo", "nlo"}; }
+inline Names names(Order /*tag*/) { return {"lo", "nlo", "nnlo"}; }
 inline Names names(Ordering /*tag*/) { return {"angular", "one-loop"}; }
 inline Names names(Splitting /*tag*/) { return {"singular", "full"}; }
 inline Names names(HardScale /*tag*/) { return {"kt", "q"}; }
@@ -36,6 +36,8 @@ inline Names names(Outside /*tag*/) { return {"error", "clamp", "zero"}; }
 inline Names names(Observable /*tag*/) {
   return {"F2", "FL", "F2c", "FLc", "F2b", "FLb", "sigma_r", "sigma_rc", "sigma_rb"};
 }
+inline Names names(Process /*tag*/) { return {"nc+", "nc-", "cc+", "cc-"}; }
+inline Names names(Beams /*tag*/) { return {"pp", "ppbar"}; }
 inline Names names(KtRange /*tag*/) { return {"p", "all"}; }
 
 template <class T>

@@ -3,7 +3,12 @@
 
 namespace ccfm {
 
-enum class Order { lo, nlo };
+enum class Order { lo, nlo, nnlo };
+
+/// The asymmetry of NNLO is so small that roulette would leave few of its chains. So it is counted times
+/// this.
+constexpr float kAsymmetryScale = 32;
+
 enum class Ordering { angular, one_loop };
 enum class Splitting { singular, full };
 enum class HardScale { kt, q };

@@ -3,7 +3,9 @@
 #include "formats/config_file.hpp"
 #include "formats/result_file.hpp"
 #include "host/reference_dglap.hpp"
+#include "kernels/channels.hpp"
 #include "kernels/dglap.hpp"
+#include "pb_vertex.hpp"
 #include "physics/exact_coupling.hpp"
 #include "results/binning.hpp"
 #include "run/merge.hpp"
@@ -36,6 +38,51 @@ TEST(Dglap, BothCopiesMeetTheTable) {
       const double expected = std::stod(row.at(name));
       EXPECT_NEAR(values.first, expected, 1e-7 * std::abs(expected) + 1e-8) << name << " " << z;
       EXPECT_NEAR(values.second, expected, 1e-4 * (std::abs(expected) + 1)) << name << " " << z;
+    }
+  }
+}
+
+// No sample of a usable size shows 2% of a two-loop term, so the step's channels are compared one by one.
+TEST(Dglap, TheChannelsOfTheStepAddUpToEachFunction) {
+  for (const Keys& keys : {Keys{}, Keys{"evolution.coupling_scale=qt"}, Keys{"evolution.order=lo"}}) {
+    const Settings settings = branching_with(keys);
+    const EvolutionSettings& evolution = settings.evolution;
+    const Cascade cascade = make_cascade(settings, settings.cascades().back(), ignore);
+    TableStore store;
+    const kernels::Physics physics = tabulate_physics(cascade, store);
+    for (const auto& [q, z] : {std::pair{1.45, 0.01}, {3.0, 0.3}, {20.0, 0.8}, {90.0, 0.99}}) {
+      const double y = 1 - z;
+      const kernels::DglapVertex<float> vertex(pb_vertex(evolution, physics, q, z));
+      std::map<std::pair<kernels::Kind, std::uint32_t>, double> rates;  // By the parent and the child.
+      std::map<kernels::Kind, double> losses;
+      kernels::PartonBranching::for_each([&]<class Channel>(Channel) {
+        std::uint32_t child = 0;
+        if constexpr (requires { Channel::species(vertex); }) child = Channel::species(vertex);
+        rates[{Channel::kFrom, child}] += Channel::rate(vertex);
+        if constexpr (requires { Channel::loss(vertex); }) losses[Channel::kFrom] += Channel::loss(vertex);
+      });
+      const int nf = evolution.flavours_at(q);
+      const double mu = evolution.coupling_scale == SoftScale::qt ? std::max(evolution.q0, y * q) : q;
+      const double a = ExactCoupling(evolution).alpha_s(mu) / (2 * std::numbers::pi);
+      const auto first = reference::one_loop_dglap(z, y, nf);
+      const auto second =
+          evolution.order == Order::lo ? reference::Dglap{} : reference::two_loop_dglap(z, y, nf);
+      std::map<kernels::Kind, double> momenta;
+      using enum kernels::Kind;
+      using P = reference::Dglap;
+      const auto sea = static_cast<std::uint32_t>(nf - 2);
+      for (const auto& [parent, child, term, times] : {std::tuple{gluon, 0U, &P::gg, 1},
+                                                       {gluon, sea, &P::qg, 1},
+                                                       {quark, 0U, &P::gq, 1},
+                                                       {quark, physics.own_quark, &P::same, 1},
+                                                       {quark, physics.own_quark + 1, &P::anti, 1},
+                                                       {quark, sea, &P::singlet, 2 * nf}}) {
+        const double expected = times * a * (first.*term + a * second.*term);
+        EXPECT_NEAR((rates[{parent, child}]), expected, 1e-4 * std::abs(expected) + 2e-7)
+            << q << " " << child;
+        momenta[parent] += z * expected;
+      }
+      for (const auto& [parent, momentum] : momenta) EXPECT_NEAR(losses[parent] / momentum, 1, 1e-4) << q;
     }
   }
 }
@@ -115,7 +162,11 @@ INSTANTIATE_TEST_SUITE_P(
                     Keys{"evolution.z_max=dynamic", "evolution.q0=0.5", "evolution.start_scale=3",
                          "start.hadron=antiproton"},
                     Keys{"evolution.z_max=0.99", "evolution.q0=2", "evolution.alpha_s=0.13",
-                         "start.form=kernel"}));
+                         "start.form=kernel"},
+                    Keys{"evolution.order=nnlo", "evolution.coupling_scale=qt", "evolution.z_max=0.99",
+                         "evolution.masses=[2, 5, 20]"},
+                    Keys{"evolution.order=nnlo", "evolution.z_max=dynamic", "evolution.q0=2",
+                         "evolution.alpha_s=0.125"}));
 
 TEST(Branching, AGridBelowADynamicQ0HoldsTheStart) {
   const Settings settings = branching_with({"evolution.z_max=dynamic", "evolution.q0=5", "grid.p=[2, 3]"});

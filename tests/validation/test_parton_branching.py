@@ -1,12 +1,9 @@
 """Integrated over kt, the pb scheme is DGLAP."""
 
-from pathlib import Path
-
-import h5py
 import hoppet
 import numpy as np
 import pytest
-from support import ccfm, evaluate, evolve
+from support import evaluate, evolve, over_kt
 
 FIGURES = {"hoppet": ("Parton branching over HOPPET, at $Q$ = 100 GeV", "$x$")}
 
@@ -43,16 +40,8 @@ masses = [{START}, 4.5, 175]
 
 def by_batch(file):
     """For each PDG id, the values in x over all kt, and their deviations [x][batch]."""
-    Path("start.toml").write_text("")
-    ccfm("fold", file, "start.toml", "-o", "folded.h5")
-    found = {}
-    with h5py.File("folded.h5") as folded:
-        width = np.diff(np.log(folded["axes/kt2_edges"]))[:, None]
-        for pdg_id, name in NAMES.items():
-            below, above = folded[name]["beyond_kt"][0]
-            rows = np.vstack([below, folded[name]["value"][0] * width, above])
-            found[pdg_id] = rows.sum(0), np.einsum("kx,kxb->xb", rows, folded[name]["deviations"][0])
-    return found
+    found = over_kt(file, NAMES.values())
+    return {pdg_id: tuple(part[0] for part in found[name]) for pdg_id, name in NAMES.items()}
 
 
 def combined(found, terms):
