@@ -8,8 +8,8 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent.parent
 
 # A folder may include those before it. "ccfm" is include/ccfm/.
-ORDER = """ccfm util settings lhapdf physics config kernels host results tables density convolution dis
-formats starts schemes data run observables fit plot api cli"""
+ORDER = """ccfm util settings lhapdf physics config kernels host results tables density convolution
+collinear dis drell_yan formats starts schemes data run observables fit plot api cli"""
 SEPARATE = {("host", "kernels")}  # The reference checks the step, so it must share nothing with it.
 
 

@@ -7,13 +7,16 @@ configure_file(plot/render_script.hpp.in ${PROJECT_BINARY_DIR}/generated/plot/re
 add_library(ccfm_files OBJECT)
 ccfm_add_unit(ccfm_files formats config data lhapdf)
 target_link_libraries(ccfm_files
-  PRIVATE ccfm_internal ccfm_warnings HDF5::HDF5 ZLIB::ZLIB tomlplusplus::tomlplusplus ${YAML_CPP_LIBRARIES} ${CMAKE_DL_LIBS})
+  PRIVATE ccfm_internal ccfm_warnings HDF5::HDF5 ZLIB::ZLIB tomlplusplus::tomlplusplus ${CCFM_YAML} ${CMAKE_DL_LIBS})
 
 add_library(ccfm_core STATIC)
 ccfm_add_unit(ccfm_core density convolution dis physics results run schemes settings starts tables util ../host)
-ccfm_add_unit(ccfm_core fit observables)
-target_include_directories(ccfm_core SYSTEM PRIVATE ${CCFM_BOOST_INCLUDE_DIR} ${CCFM_ISAL_INCLUDE_DIR})
-target_link_libraries(ccfm_core PUBLIC ccfm_kernels PRIVATE ccfm_files ccfm_warnings Ceres::ceres ZLIB::ZLIB ${CCFM_ISAL})
+ccfm_add_unit(ccfm_core fit observables collinear drell_yan)
+target_include_directories(ccfm_core SYSTEM PRIVATE ${CCFM_BOOST_INCLUDE_DIR} ${CCFM_CERES_INCLUDE_DIR} ${CCFM_ISAL_INCLUDE_DIR})
+target_link_libraries(ccfm_core PUBLIC ccfm_kernels PRIVATE ccfm_files ccfm_warnings Eigen3::Eigen ZLIB::ZLIB ${CCFM_ISAL})
+if(CCFM_ICONV)
+  target_link_libraries(ccfm_core PRIVATE ${CCFM_ICONV})
+endif()
 
 add_library(ccfm_cli STATIC)
 ccfm_add_unit(ccfm_cli cli plot)

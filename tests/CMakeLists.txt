@@ -9,7 +9,7 @@ target_compile_options(unit_tests PRIVATE -O0)  # The time goes into the library
 
 # What scripts/test --quick leaves out.
 string(JOIN ":" slow *ReferenceTable.* *BranchingTable.* *AgreesWith* *StatedErrors* *EverySimdTarget* *PreparedPoints.*
-  *PullsBetween* *BothMethods* ThroughAKernel.Meets* ThroughAKernel.Has* *LimitsOnWork* Closure.The* Fold.MeetsTheTable* Branching.ShardsAnd* */reference)
+  *PullsBetween* *BothMethods* ThroughAKernel.Meets* ThroughAKernel.Has* *LimitsOnWork* Closure.The* *ByTheBins* DrellYan.* CollinearSolution.* BranchingFit.Finds* Fold.MeetsTheTable* Branching.ShardsAnd* */reference)
 gtest_discover_tests(unit_tests NO_PRETTY_VALUES DISCOVERY_MODE PRE_TEST TEST_FILTER ${slow} PROPERTIES LABELS slow)
 gtest_discover_tests(unit_tests NO_PRETTY_VALUES DISCOVERY_MODE PRE_TEST TEST_FILTER -${slow}:Readers.ResultFile)
 add_test(NAME Readers.ResultFile COMMAND unit_tests --gtest_filter=Readers.ResultFile)

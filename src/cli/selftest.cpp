@@ -25,16 +25,17 @@ std::vector<std::pair<std::string, Settings>> test_cases() {
   updfevolv.evolution.scheme = named<Scheme>("updfevolv");
   Settings branching = gluons;
   branching.set_scheme(named<Scheme>("pb"));
-  return {{"standard scheme", gluons},
-          {"standard scheme, with a sea", sea},
-          {"valence quarks", valence},
-          {"updfevolv scheme", updfevolv},
-          {"pb scheme", branching}};
+  Settings nnlo = branching;
+  nnlo.evolution.order = Order::nnlo;
+  return {{"standard scheme", gluons}, {"standard scheme, with a sea", sea},
+          {"valence quarks", valence}, {"updfevolv scheme", updfevolv},
+          {"pb scheme", branching},    {"pb scheme at NNLO", nnlo}};
 }
 
 struct Timed {
   ResultData result;
   double seconds;
+  std::optional<GridAgreement> agreement;
 
   [[nodiscard]] double speed() const { return static_cast<double>(result.effort.steps) / seconds; }
 };
@@ -45,8 +46,8 @@ Timed timed_run(Settings settings, const Hardware& hardware, std::optional<std::
   RunControl control;
   control.hardware = hardware;
   const Stopwatch watch;
-  ResultData result = evolve(settings, control).result;
-  return {std::move(result), watch.seconds()};
+  RunOutcome outcome = evolve(settings, control);
+  return {std::move(outcome.result), watch.seconds(), outcome.agreement};
 }
 
 Comparison compare_all(const ResultData& a, const ResultData& b) {
@@ -177,6 +178,11 @@ class Selftest {
       verdict(fmt::format("{:<36} {:9.3g} steps/s   chi2/bin = {:.2f} in {} bins", own.description,
                           timed.speed(), total.chi2_per_bin(), total.bins),
               total.agree);
+      if (const auto& grid = timed.agreement) {
+        verdict(fmt::format("{:<36} against the solution on a grid: chi2/sum = {:.2f} in {} sums", "",
+                            grid->chi2_per_sum, grid->sums),
+                grid->holds());
+      }
     }
     if (gpus_) check_gpu_bits(settings);
   }

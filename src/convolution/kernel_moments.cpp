@@ -75,7 +75,7 @@ KernelMoments kernel_view(const ResultData& result, const CascadeSums& cascade, 
   for (double& edge : kernel.ln_x_edges) edge -= ln_top;
   kernel.chains = chains_per_batch(result.streams);
   kernel.factor = cascade.layout.carries_factor ? result.settings.start.factor : 1;
-  if (cascade.layout.is_normalised) kernel.slice_sums = SliceSums(cascade, threads);
+  if (cascade.layout.is_normalised) kernel.slice_sums = SliceSums(cascade.tallies, threads);
   kernel.tallies = cascade.tallies;
   return kernel;
 }

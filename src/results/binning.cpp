@@ -42,13 +42,13 @@ void fill_species(Species& species, const Tally& tally, const BinFiller& filler,
 
 }  // namespace
 
-SliceSums::SliceSums(const CascadeSums& cascade, std::size_t threads) {
-  const TallyShape& shape = cascade.tallies.front().shape();
+SliceSums::SliceSums(std::span<const Tally> tallies, std::size_t threads) {
+  const TallyShape& shape = tallies.front().shape();
   terms = 2 * shape.nx();
   sums.resize(shape.np * terms);
   parallel_for(kBatches, threads, [&](std::size_t batch, std::size_t /*thread*/) {
     std::vector<std::array<double, 2>> own(shape.nx() * shape.np);
-    for (const Tally& tally : cascade.tallies) {
+    for (const Tally& tally : tallies) {
       for (std::size_t row = 0; row < shape.nk; ++row) {
         for (std::size_t ix = 0; ix < shape.nx(); ++ix) {
           tally.for_each_sum(row, ix, batch,
@@ -76,7 +76,7 @@ std::vector<PerBatch> SliceSums::weighted(const std::vector<TermWeights>& weight
 
 std::vector<PerBatch> conserved_sums(const CascadeSums& cascade, std::size_t threads) {
   const auto carried = [&](double ln_x) { return is_valence(cascade.layout.source) ? 1 : std::exp(ln_x); };
-  return SliceSums(cascade, threads)
+  return SliceSums(cascade.tallies, threads)
       .weighted(term_weights(cascade.tallies.front().shape().ln_x_edges, carried));
 }
 

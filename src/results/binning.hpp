@@ -6,13 +6,13 @@
 
 namespace ccfm {
 
-/// The terms of a cascade, summed over its lines and over kt.
+/// The terms of some lines, summed over them and over kt.
 struct SliceSums {
   std::size_t terms = 0;
   std::vector<PerBatch> sums;  ///< [p][term]
 
   SliceSums() = default;
-  SliceSums(const CascadeSums& cascade, std::size_t threads);
+  SliceSums(std::span<const Tally> tallies, std::size_t threads);
 
   /// For each slice, the sum of the terms times these factors.
   [[nodiscard]] std::vector<PerBatch> weighted(const std::vector<TermWeights>& weights) const;

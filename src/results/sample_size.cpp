@@ -26,7 +26,7 @@ std::vector<PerBatch> carried_sums(const ResultData& result, const CascadeSums& 
   const CascadeLayout& layout = cascade.layout;
   if (!layout.is_folded || result.settings.evolution.scheme->has_flavours)
     return conserved_sums(cascade, usable_cores());
-  return SliceSums(cascade, usable_cores())
+  return SliceSums(cascade.tallies, usable_cores())
       .weighted(carried_in_fold(cascade.tallies.front().shape().ln_x_edges,
                                 result.start->samples.at(layout.source), result.axes.x_edges.front(),
                                 is_valence(layout.source)));

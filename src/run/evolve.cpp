@@ -68,11 +68,12 @@ class Run {
     }
     workers_.reset();  // Its cells make room for the species.
     updated(control_.with_deviations);
-    if (at_.end != RunEnd::interrupted) {
-      result_.target = 0;
-      static_cast<void>(report());
-    }
-    return {std::move(result_), at_.end};
+    if (at_.end == RunEnd::interrupted) return {std::move(result_), at_.end};
+    result_.target = 0;
+    static_cast<void>(report());
+    auto agreement =
+        ranks_.is_root() ? agreement_with_grid(result_, control_.hardware.threads) : std::nullopt;
+    return {std::move(result_), at_.end, std::move(agreement)};
   }
 
  private:
@@ -101,7 +102,11 @@ class Run {
     workers_->collect(true, ahead > at_.done);
     since_collection_ = {};
     collected_at_ = at_.done;
-    ahead > at_.done ? static_cast<void>(workers_->run_round(ahead, judge)) : judge();
+    if (ahead > at_.done) {
+      static_cast<void>(workers_->run_round(ahead, judge));
+    } else {
+      judge();
+    }
     share(at_);
     if (ahead <= at_.done) return;
     if (at_.end == RunEnd::finished && at_.target > at_.done) {
@@ -132,7 +137,8 @@ class Run {
     const double factor = folded.front().carries_factor ? 1 : settings.start.factor;
     result_.start =
         std::make_shared<const SampledStart>(sample_start(settings, starting_partons(folded), factor, warn_));
-    if (earlier && !earlier->start->matches(*result_.start)) reject("{}", kStartChanged);
+    if (earlier && !earlier->start->matches(*result_.start, result_.axes.x_edges.front()))
+      reject("{}", kStartChanged);
   }
 
   void add_cascade(const Cascade& cascade, std::optional<ResultData>& earlier) {
@@ -274,6 +280,13 @@ class Run {
 std::vector<std::string> warnings_of(const RunOutcome& outcome) {
   auto warnings = outcome.result.warnings;
   for (auto& warning : sample_size_warnings(outcome.result)) warnings.push_back(std::move(warning));
+  if (outcome.agreement && !outcome.agreement->holds()) {
+    warnings.push_back(
+        fmt::format("the bins do not agree with the solution on a grid: {}, which is {:.0f} errors. Do not "
+                    "use them before "
+                    "`ccfm selftest` passes on this machine",
+                    outcome.agreement->worst, outcome.agreement->largest_pull));
+  }
   if (outcome.end == RunEnd::chain_limit)
     warnings.emplace_back("the limit on chains came before the precision was reached");
   if (outcome.end == RunEnd::unreachable) {
@@ -301,18 +314,20 @@ void check_continues(const Settings& settings, const ResultData& earlier, const 
     reject("{} cannot be continued: it and this run differ in {}", name, join(differences));
 }
 
+OutOfMemory memory_refusal(const Settings& settings, const Hardware& hardware) {
+  const WorkerCount workers = count_workers(hardware);
+  const std::size_t copies = hardware.backend == BackendKind::cuda_host ? 2 : 1;  // It is its own device.
+  const std::size_t cells =
+      buffers_sums(hardware.backend) ? copies * kBatches * (workers.cores + workers.gpus) : workers.cores;
+  return {"this run", result_bytes(settings, true) + cells * cell_bytes(settings),
+          "; ask for that, or use fewer bins, species or threads"};
+}
+
 RunOutcome evolve(const Settings& settings, const RunControl& control, std::optional<ResultData> earlier) {
   try {
     return Run(settings, control, std::move(earlier)).finish();
   } catch (const std::bad_alloc&) {
-    const WorkerCount workers = count_workers(control.hardware);
-    const std::size_t copies =
-        control.hardware.backend == BackendKind::cuda_host ? 2 : 1;  // It is its own device.
-    const std::size_t cells = buffers_sums(control.hardware.backend)
-                                  ? copies * kBatches * (workers.cores + workers.gpus)
-                                  : workers.cores;
-    throw OutOfMemory("this run", result_bytes(settings, true) + cells * cell_bytes(settings),
-                      "; ask for that, or use fewer bins, species or threads");
+    throw memory_refusal(settings, control.hardware);
   }
 }
 

@@ -1,10 +1,12 @@
 // Run control: rounds of chains, progress, checkpoints and the stopping rule.
 #pragma once
 
+#include "collinear/bin_check.hpp"
 #include "results/result.hpp"
 #include "run/engine.hpp"
 #include "run/ranks.hpp"
 #include "util/fail.hpp"
+#include "util/out_of_memory.hpp"
 
 namespace ccfm {
 
@@ -37,6 +39,7 @@ enum class RunEnd {
 struct RunOutcome {
   ResultData result;  ///< Complete on the root only.
   RunEnd end = RunEnd::finished;
+  std::optional<GridAgreement> agreement{};  ///< Of a pb run that has ended.
 };
 
 /// What the user should know about a run that has ended.
@@ -44,6 +47,9 @@ std::vector<std::string> warnings_of(const RunOutcome& outcome);
 
 /// Throws, naming `name`, unless a run with `settings` can continue `earlier`.
 void check_continues(const Settings& settings, const ResultData& earlier, const std::string& name);
+
+/// The error of a run that ran out of memory, with how much would be enough.
+OutOfMemory memory_refusal(const Settings& settings, const Hardware& hardware);
 
 /// Runs the evolution, or continues the root's `earlier` one.
 RunOutcome evolve(const Settings& settings, const RunControl& control,

@@ -3,8 +3,11 @@
 #include <algorithm>
 #include <cmath>
 #include <functional>
+#include <numeric>
 #include <span>
 #include <vector>
+
+#include "util/lagrange.hpp"
 
 namespace ccfm {
 
@@ -21,6 +24,14 @@ class UpperIntegral {
     for (std::size_t i = 1; i < kSamples; ++i)
       samples.push_back(f(std::exp(-std::pow(root(i, step_to(x_min)), 2))));
     return samples;
+  }
+
+  /// f(x) again, by the cubic through the nearest samples.
+  static double value_from(std::span<const double> samples, double x_min, double x) {
+    const double position = std::sqrt(-std::log(x)) / root(1, step_to(x_min));
+    const double first = std::clamp(std::floor(position) - 1, 1.0, kSamples - 4.0);
+    const auto weights = lagrange_weights<4>(std::array{0.0, 1.0, 2.0, 3.0}, position - first);
+    return std::inner_product(weights.begin(), weights.end(), &samples[static_cast<std::size_t>(first)], 0.0);
   }
 
   UpperIntegral(std::span<const double> samples, double x_min, int power) : step_(step_to(x_min)) {

@@ -65,8 +65,14 @@ def test_a_set_brings_its_keys_and_its_signs():
 def test_sets_that_do_not_fit_are_named():
     Path("in.toml").write_text(FROM_SET + SMALL_GRID)
     run = ("evolve", "in.toml", "-o", "out.h5", "--chains", 100)
+    write_set(OrderQCD=3)
+    assert "'Toy' is beyond NNLO" in ccfm(*run, status=2).stderr
+    write_set(OrderQCD=2, SetDesc="With MS-bar masses")
+    assert "MS-bar masses" in ccfm(*run, status=2).stderr
     write_set(OrderQCD=2)
-    assert "'Toy' is NNLO" in ccfm(*run, status=2).stderr
+    ccfm(*run)
+    assert 'order = "nnlo"' in ccfm("info", "out.h5").stdout
+    assert "stop at NLO" in ccfm("dis", "out.h5", "--x", 0.01, "--Q2", 50, status=2).stderr
     assert "OrderQCD is 2" in ccfm(*run, "--set", "evolution.order=nlo").stderr
     write_set(FlavorScheme="fixed", NumFlavors=3)
     warnings = ccfm(*run, "--set", "grid.x_edges=[1e-7, 1]").stderr
@@ -99,19 +105,37 @@ def test_one_evolution_gives_a_set_with_its_members_and_each_flavour_in_its_colu
 
 
 def test_the_other_commands_serve_it_or_refuse_it_by_name():
-    Path("in.toml").write_text((EXAMPLES / "branching.toml").read_text() + SMALL_GRID)
+    Path("in.toml").write_text(
+        (EXAMPLES / "branching.toml").read_text().replace('= "q"', '= "qt"') + SMALL_GRID
+    )
     ccfm("scan", "in.toml", "--vary", "q0", "--values", "1,2", "--chains", "1e5", "-o", "s.h5")
     ccfm("evolve", "in.toml", "--precision", 0.03, "--seed", 2, "-o", "other.h5")
     assert "bbar: chi2" in ccfm("compare", "s-q0-1.h5", "other.h5").stdout
     ccfm("compare", "s-q0-2.h5", "other.h5", status=1)
     ccfm("plot", "s-q0-1.h5", "s-q0-2.h5", "--view", "kt", "--parton", "21,ubar", "-o", "both.svg")
     assert "ubar" in Path("both.svg").read_text()
-    for refused in (
-        ("dis", "other.h5", "--x", 1e-3, "--Q2", 50),
-        ("fit", "in.toml", "-o", "fit.h5"),
-        ("export", "other.h5", "--format", "updfevolv", "-o", "grid.dat"),
-    ):
-        assert 'scheme = "pb"' in ccfm(*refused, status=2).stderr
+    refused = ccfm("export", "other.h5", "--format", "updfevolv", "-o", "grid.dat", status=2)
+    assert 'scheme = "pb"' in refused.stderr
     if HAS_MPI:
         execute([*MPIRUN, "-n", 2, *command("evolve", "in.toml", "--chains", "1e5", "-o", "ranks.h5")])
         assert same_bytes("ranks.h5", "s-q0-1.h5")
+
+
+def test_nnlo_kernels_give_members_and_spectra():
+    write_set(OrderQCD=2)
+    grid = (
+        f"grid = {{ p = [60, 75, 92, 110, 130], x_edges = {np.geomspace(1e-3, 1, 25).tolist()},"
+        f" kt2_edges = {np.geomspace(1e-3, 1e6, 46).tolist()} }}"
+    )
+    kernels = evolve(FROM_SET + 'start.form = "kernel"\n' + grid, "kernels", 1e5)
+    ccfm("export", kernels, "--format", "tmdlib", "--members-of", "Toy", "-o", "ToyTMD")
+    assert yaml.safe_load(Path("ToyTMD/ToyTMD.info").read_text())["OrderQCD"] == 2
+    Path("start.toml").write_text('start.pdf = "Toy/1"')
+    ccfm("fold", kernels, "start.toml", "-o", "member.h5")
+    pairs = ("--sqrt-s", 1960, "--mass", "80,100", "--rapidity=-1,1", "--qt", "0,4,8,16")
+    folded, exported, central = (
+        np.loadtxt(ccfm("drell-yan", *source, *pairs).stdout.splitlines())[:, 2]
+        for source in (["member.h5"], ["ToyTMD", "--member", 1], ["ToyTMD"])
+    )
+    assert np.allclose(exported, folded, rtol=0.01)
+    assert np.allclose(exported, 4 * central, rtol=1e-3)  # The member is twice the central one.

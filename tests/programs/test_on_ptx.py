@@ -7,7 +7,7 @@ from pathlib import Path
 
 import h5py
 import pytest
-from support import BUILD, HAS_CUDA, HAS_MPI, SMALL_GRID, ccfm, command, execute, same_bytes, two_ranks
+from support import BUILD, HAS_CUDA, HAS_MPI, SMALL_GRID, ccfm, command, execute, long, same_bytes, two_ranks
 
 pytestmark = pytest.mark.skipif(not HAS_CUDA, reason="this build has no CUDA")
 
@@ -132,6 +132,7 @@ def test_an_unusable_gpu_is_explained(variables, words):
     assert all(word in message for word in words), message
 
 
+@long
 def test_selftest_passes_on_two_devices_and_writes_its_report():
     options = ("--backend", "cuda", "--chains", "3e4", "--report", "report.txt", "--precision", 2)
     done = on_ptx("selftest", *options, gpus=2)

@@ -16,6 +16,9 @@ TEST_P(ReferenceTable, IsMet) {
   Settings settings = load_config(data_path(fmt::format("reference/{}.toml", name)), ignore);
   settings.run.method = Method::direct;
   const bool slow = backend == BackendKind::reference || backend == BackendKind::cuda_host;
+  if (backend == BackendKind::reference && !std::string_view(name).ends_with("manual")) {
+    SKIP_UNLESS_LONG();  // The cpu back end meets every table, and OptionPairs compares the two.
+  }
   // The slow back ends are spared the slices above the table's. With last-emission, those affect the others.
   if (slow && settings.evolution.scale_rule == ScaleRule::first_crossing) {
     settings.grid.p = make_axes(settings).p;
