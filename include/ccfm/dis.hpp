@@ -4,7 +4,8 @@
 
 namespace ccfm {
 
-/// The structure functions of a density, by kt-factorisation. Any number of threads may use one at once.
+/// The structure functions of a density: by kt-factorisation in the CCFM schemes, and collinear in the pb
+/// scheme. Any number of threads may use one at once.
 class CCFM_API StructureFunctions {
  public:
   /// With the masses of the result's own [dis].
@@ -17,6 +18,10 @@ class CCFM_API StructureFunctions {
   /// The same at many points, which is faster where they share Q².
   [[nodiscard]] std::vector<Estimate> operator()(Observable observable,
                                                  std::span<const DisPoint> points) const;
+
+  /// The same for the cross section of a process. Without one, it is a positron's neutral current.
+  [[nodiscard]] std::vector<Estimate> operator()(Observable observable, std::span<const DisPoint> points,
+                                                 Process process) const;
 
   [[nodiscard]] QuarkMasses masses() const;
 

@@ -38,8 +38,8 @@ enum class Outside { error = 0, clamp = 1, zero = 2 };
 enum class KtRange { up_to_p = 0, all = 1 };
 
 /// The text grid that CASCADE and xFitter read, a set for TMDlib and PDFxTMD, or one with more nodes than
-/// TMDlib can hold.
-enum class ExportFormat { updfevolv = 0, tmdlib = 1, tmdlib_dense = 2 };
+/// TMDlib can hold. `lhapdf` is the collinear partner of a pb density.
+enum class ExportFormat { updfevolv = 0, tmdlib = 1, tmdlib_dense = 2, lhapdf = 3 };
 
 /// What a TMDlib set says about itself.
 struct SetInfo {
@@ -93,11 +93,28 @@ enum class Observable {
   sigma_rb = 8
 };
 
+/// The current and the lepton of a reduced cross section. The CCFM schemes have only the photon, which is the
+/// same for both leptons.
+enum class Process { nc_positron = 0, nc_electron = 1, cc_positron = 2, cc_electron = 3 };
+
 /// Bjorken's x, the photon's virtuality (GeV²), and the inelasticity, which only a cross section needs.
 struct DisPoint {
   double x = 0;
   double q2 = 0;
   double y = 0;
+};
+
+enum class Beams { pp = 0, ppbar = 1 };
+
+/// Which lepton pairs count. Energies and momenta are in GeV, and each range has a lowest and a highest
+/// value. The first beam is a proton, and goes towards positive rapidities.
+struct PairSelection {
+  double sqrt_s = 0;
+  std::array<double, 2> mass{};
+  std::optional<std::array<double, 2>> rapidity{};    ///< Of the pair.
+  double lepton_pt = 0;                               ///< The least, for both leptons.
+  std::optional<std::array<double, 2>> lepton_eta{};  ///< For both leptons.
+  Beams beams = Beams::pp;
 };
 
 /// The state of a running evolution.

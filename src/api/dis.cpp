@@ -2,12 +2,12 @@
 
 #include "api/access.hpp"
 #include "config/toml_reader.hpp"
-#include "dis/structure_evaluator.hpp"
+#include "dis/any_evaluator.hpp"
 
 namespace ccfm {
 
 struct StructureFunctions::Data {
-  StructureEvaluator evaluator;
+  DisEvaluator evaluator;
   QuarkMasses masses;
 };
 
@@ -20,17 +20,21 @@ StructureFunctions::StructureFunctions(const Result& density, const QuarkMasses&
                                   {"dis.m_charm", masses.m_charm},
                                   {"dis.m_bottom", masses.m_bottom}})
     set_key(checked, key, fmt::format("{}", mass), key);
-  data_ = std::make_shared<const Data>(Data{StructureEvaluator(Access::of(density), masses), masses});
+  data_ = std::make_shared<const Data>(Data{DisEvaluator(Access::of(density), masses), masses});
 }
 
 Estimate StructureFunctions::operator()(Observable observable, double x, double q2, double y) const {
-  return data_->evaluator(observable, std::array{DisPoint{x, q2, y}}).front();
+  return (*this)(observable, std::array{DisPoint{x, q2, y}}).front();
 }
 
 std::vector<Estimate> StructureFunctions::operator()(Observable observable,
                                                      std::span<const DisPoint> points) const {
-  const std::vector<Interpolated> values = data_->evaluator(observable, points);
-  return {values.begin(), values.end()};
+  return (*this)(observable, points, Process::nc_positron);
+}
+
+std::vector<Estimate> StructureFunctions::operator()(Observable observable, std::span<const DisPoint> points,
+                                                     Process process) const {
+  return data_->evaluator(observable, process, points);
 }
 
 QuarkMasses StructureFunctions::masses() const { return data_->masses; }

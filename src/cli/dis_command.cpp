@@ -3,8 +3,9 @@
 #include "cli/commands.hpp"
 #include "cli/member_values.hpp"
 #include "config/toml_reader.hpp"
-#include "dis/structure_evaluator.hpp"
+#include "dis/any_evaluator.hpp"
 #include "formats/point_list.hpp"
+#include "util/parallel.hpp"
 
 namespace ccfm::cli {
 namespace {
@@ -46,14 +47,21 @@ QuarkMasses masses_of(Settings settings, const std::vector<std::string>& assignm
 
 int dis_command(const DisOptions& options, const std::vector<std::string>& assignments) {
   const auto rows = rows_of(options);
-  const ResultData result = load_input(options.file, true);
+  if (options.process && !is_cross_section(options.observable))
+    reject("--process is for a cross section, and {} is that of the photon alone; add --observable sigma_r",
+           name_of(options.observable));
+  const ResultData result = load_input(options.file, true, [](const ResultHeader& header) {
+    return Selection{!header.settings.evolution.scheme->has_flavours, usable_cores()};
+  });
   const QuarkMasses masses = masses_of(result.settings, assignments);
   std::vector<DisPoint> points;
   points.reserve(rows.size());
   for (const ListedRow& row : rows) points.push_back({row.values[0], row.values[1], row.values[2]});
+  double q2_max = 0;
+  for (const DisPoint& point : points) q2_max = std::max(q2_max, point.q2);
   bool has_valence = false;
   const auto estimates = member_values(result, options.file, options.members, [&](const ResultData& member) {
-    const StructureEvaluator evaluator(member, masses);
+    const DisEvaluator evaluator(member, masses, std::sqrt(q2_max));
     for (std::size_t i = 0; i < points.size(); ++i) {
       try {
         evaluator.check(options.observable, points[i]);
@@ -63,8 +71,7 @@ int dis_command(const DisOptions& options, const std::vector<std::string>& assig
       }
     }
     has_valence = evaluator.has_valence();
-    const auto values = evaluator(options.observable, points);
-    return std::vector<Estimate>(values.begin(), values.end());
+    return evaluator(options.observable, options.process.value_or(Process::nc_positron), points);
   });
   if (!has_valence && flavours_of(options.observable) == Flavours::all &&
       options.observable != Observable::fl)

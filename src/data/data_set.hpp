@@ -34,7 +34,13 @@ struct DataSet {
   std::vector<SystematicSource> sources;
   std::vector<Measurement> points;
   std::map<std::string, double> conditions{};  ///< What all points share, such as the energy of the beams.
+  bool has_free_factor = false;                ///< Whether its predictions give only its shape.
 };
+
+constexpr const char* kChargedCurrent = "charged-current sigma_r";  ///< A quantity.
+// Conditions of deep-inelastic scattering.
+constexpr const char* kLeptonCharge = "lepton charge";
+constexpr const char* kLeptonPolarisation = "lepton polarisation";
 
 /// The columns of deep-inelastic scattering.
 inline std::vector<std::string> dis_columns() { return {"x", "Q2", "y"}; }

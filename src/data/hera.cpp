@@ -7,7 +7,9 @@ namespace {
 
 PackagedSet hera_set(const std::string& name, const std::string& folder, const std::string& label,
                      const std::string& quantity) {
-  return {{name, "", quantity, dis_columns(), {}, {}}, folder, label};
+  return {{name, "", quantity, dis_columns(), {}, {}, {{kLeptonCharge, label.starts_with("EM") ? -1 : 1}}},
+          folder,
+          label};
 }
 
 std::vector<PackagedSet> hera_sets(const std::string& entry) {
@@ -15,6 +17,10 @@ std::vector<PackagedSet> hera_sets(const std::string& entry) {
     return {hera_set("HERA charm", "HERA_NC_318GEV_EAVG", "CHARM-SIGMARED", "sigma_rc")};
   if (entry == "hera-beauty")
     return {hera_set("HERA beauty", "HERA_NC_318GEV_EAVG", "BOTTOM-SIGMARED", "sigma_rb")};
+  if (entry == "hera-cc") {
+    return {hera_set("HERA e+p CC", "HERA_CC_318GEV", "EP-SIGMARED", kChargedCurrent),
+            hera_set("HERA e-p CC", "HERA_CC_318GEV", "EM-SIGMARED", kChargedCurrent)};
+  }
   std::vector<PackagedSet> sets;
   for (const int energy : {318, 300, 251, 225})
     sets.push_back(hera_set(fmt::format("HERA e+p {} GeV", energy), fmt::format("HERA_NC_{}GEV", energy),
@@ -26,7 +32,7 @@ std::vector<PackagedSet> hera_sets(const std::string& entry) {
 class HeraSource final : public DataSource {
  public:
   [[nodiscard]] std::vector<std::string> names() const override {
-    return {"hera", "hera-charm", "hera-beauty"};
+    return {"hera", "hera-charm", "hera-beauty", "hera-cc"};
   }
 
   [[nodiscard]] std::vector<DataSet> load(const std::string& entry,

@@ -5,6 +5,7 @@
 
 #include "data/source.hpp"
 #include "data/xfitter_header.hpp"
+#include "physics/electroweak.hpp"
 #include "util/encoding.hpp"
 #include "util/numbers.hpp"
 #include "util/text.hpp"
@@ -131,6 +132,7 @@ class DataReader {
       if (column.role == Role::correlated) row.correlated[column.source] += error;
     }
     if (header.s > 0) at.y = at.q2 / (at.x * header.s);
+    if (header.is_differential && at.x > 0) row.value /= charged_current_unit(at.x, at.q2);
     row.kinematics = {at.x, at.q2, at.y};
     header.set.points.push_back(std::move(row));
   }

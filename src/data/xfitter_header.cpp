@@ -21,6 +21,7 @@ class HeaderReader {
     header_.set.columns = dis_columns();
     header_.set.quantity =
         text("TermSource").empty() && text("TermInfo").empty() ? from_reaction() : from_term();
+    read_beam();
     header_.rows = count("NData", 1'000'000);
     read_columns(count("NColumn", 5000));
     return std::move(header_);
@@ -103,8 +104,37 @@ class HeaderReader {
     }
   }
 
-  /// One parameter of the reaction, from CInfo or TermInfo. Photon exchange does not depend on the lepton's
-  /// charge or polarisation.
+  /// The NAME=VALUE of TermInfo, in lower case.
+  [[nodiscard]] std::map<std::string, std::string> term_options() const {
+    std::map<std::string, std::string> options;
+    const std::string listed = lower_case(text("TermInfo"));
+    for (const auto option : split(listed, ':')) {
+      const std::size_t equals = option.find('=');
+      if (equals != std::string::npos)
+        options[std::string(trim(option.substr(0, equals)))] = trim(option.substr(equals + 1));
+    }
+    return options;
+  }
+
+  /// A number that TermInfo has under this name, or else CInfo, with or without a blank after its "e".
+  [[nodiscard]] double beam_number(const std::string& name, double otherwise) const {
+    const auto options = term_options();
+    const auto found = options.find(name);
+    if (found == options.end()) return info(name, info("e " + name.substr(1), otherwise));
+    const auto value = parse_fortran_number(found->second);
+    if (!value) refuse("TermInfo", fmt::format("{}={} is not a finite number", name, excerpt(found->second)));
+    return *value;
+  }
+
+  void read_beam() {
+    DataSet& set = header_.set;
+    if (const double charge = beam_number("echarge", 0); charge != 0) set.conditions[kLeptonCharge] = charge;
+    if (const double degree = beam_number("epolarity", 0); degree != 0)
+      set.conditions[kLeptonPolarisation] = degree;
+    header_.is_differential = set.quantity == kChargedCurrent && beam_number("reduced", 0) == 0;
+  }
+
+  /// One parameter of the reaction, from CInfo or TermInfo.
   void check_parameter(const std::string& key, const std::string& name, std::optional<double> value) const {
     if ((name == "a1" || name == "z1") && value != 1)
       refuse(key, fmt::format("{} marks a nuclear target, and ccfm fits the proton", excerpt(name)));
@@ -139,10 +169,10 @@ class HeaderReader {
     return kinds.at(kind) + flavours.at(flavour);
   }
 
-  [[noreturn]] void refuse_process(const std::string& key, bool charged) const {
-    refuse(key, fmt::format("'{}' is {}not supported; ccfm computes neutral-current ep scattering, inclusive "
-                            "or with charm or beauty",
-                            excerpt(text(key)), charged ? "a charged current, which is " : ""));
+  [[noreturn]] void refuse_process(const std::string& key) const {
+    refuse(key, fmt::format("'{}' is not supported; ccfm computes inclusive ep scattering, and its neutral "
+                            "current with charm or beauty",
+                            excerpt(text(key))));
   }
 
   [[nodiscard]] std::string from_reaction() const {
@@ -154,28 +184,30 @@ class HeaderReader {
         {"nc e+-p beauty", {"sigred", "b"}},
         {"nc e+-p f2", {"f2", "incl"}},
         {"nc e+-p fl", {"fl", "incl"}}};
-    if (!known.contains(reaction)) refuse_process("Reaction", reaction.starts_with("cc"));
+    if (reaction == "cc e+-p") return kChargedCurrent;
+    if (!known.contains(reaction)) refuse_process("Reaction");
     return quantity(known.at(reaction).first, known.at(reaction).second, "Reaction");
   }
 
   [[nodiscard]] std::string from_term() const {
     const std::string source = lower_case(text("TermSource"));
-    if (lower_case(text("Reaction")).starts_with("cc")) refuse_process("Reaction", true);
-    if (!source.empty() && source.find("disnc") == std::string::npos)
-      refuse_process("TermSource", source.find("discc") != std::string::npos);
+    const std::string reaction = lower_case(text("Reaction"));
+    const bool charged =
+        source.empty() ? reaction.starts_with("cc") : source.find("discc") != std::string::npos;
+    if (!source.empty() && !charged && source.find("disnc") == std::string::npos)
+      refuse_process("TermSource");
+    if (reaction.starts_with(charged ? "nc" : "cc"))
+      refuse("Reaction", "it and TermSource differ in whether the current is charged");
     if (length("TermName") > 1 || text("TheorExpr") != text("TermName"))
       refuse("TheorExpr", fmt::format("'{}' is not supported; it must be the name of the only term",
                                       excerpt(text("TheorExpr"))));
-    std::map<std::string, std::string> options = {{"type", "sigred"}, {"flav", "incl"}};
-    const std::string listed = lower_case(text("TermInfo"));
-    for (const auto option : split(listed, ':')) {
-      const std::size_t equals = option.find('=');
-      if (equals != std::string::npos)
-        options[std::string(trim(option.substr(0, equals)))] = trim(option.substr(equals + 1));
-    }
-    if (listed.empty() && !text("Reaction").empty()) return from_reaction();
+    if (text("TermInfo").empty() && !reaction.empty()) return from_reaction();
+    auto options = term_options();
+    options.insert({{"type", "sigred"}, {"flav", "incl"}});
     for (const auto& [name, value] : options) check_parameter("TermInfo", name, parse_fortran_number(value));
-    const std::string reaction = lower_case(text("Reaction"));
+    if (charged && (options["flav"] != "incl" || !options["type"].starts_with("sig")))
+      refuse("TermInfo", "of a charged current, only the inclusive cross section is supported");
+    if (charged) return kChargedCurrent;
     if ((reaction.ends_with("charm") && options["flav"] != "c") ||
         (reaction.ends_with("beauty") && options["flav"] != "b"))
       warn_(about("Reaction",
@@ -260,7 +292,7 @@ class HeaderReader {
     if (times(Role::x) != 1 || times(Role::q2) != 1 || times(Role::y) > 1)
       refuse("ColumnName",
              "the bins x and Q2 must each be there once; integrals over bins are not supported");
-    if (times(Role::y) > 0 || !header_.set.quantity.starts_with("sigma")) return;
+    if (times(Role::y) > 0 || header_.set.quantity.find("sigma") == std::string::npos) return;
     header_.s = std::pow(info("sqrt(s)", 0), 2);
     if (header_.s == 0) refuse("ColumnName", "a reduced cross section needs the bin y, or sqrt(S) in CInfo");
   }

@@ -20,10 +20,11 @@ struct Header {
   DataSet set;  ///< Without points.
   std::size_t rows = 0;
   std::vector<Column> columns;
-  double s = 0;  ///< The squared energy that gives y, if no column does.
+  double s = 0;                  ///< The squared energy that gives y, if no column does.
+  bool is_differential = false;  ///< Whether a charged current is in pb/GeV², and not reduced.
 };
 
-/// Refuses, by name, what is not photon exchange in ep scattering, and warns of entries that are not used.
+/// Refuses, by name, what is not ep scattering, and warns of entries that are not used.
 Header read_header(const Namelist& data, const std::string& file, std::size_t line, const Warn& warn);
 
 }  // namespace ccfm::xfitter

@@ -14,9 +14,6 @@ constexpr double kReachInP = 1.15;  // The first slice of the updfevolv preset l
 
 /// Rows are not interpolated, so the integral over kt is kept exactly, also across the step at kt_cut.
 Field row_field(const ResultData& result) {
-  if (result.settings.evolution.scheme->has_flavours)
-    reject(
-        R"(structure functions by kt-factorisation are for the CCFM schemes, and this result has scheme = "pb")");
   for (const Species& one : result.species) {
     if (result.is_kernel(one.parton))
       reject("the {} in this result is a kernel, and structure functions need a density; fold it first",
@@ -41,17 +38,18 @@ StructureEvaluator::StructureEvaluator(const ResultData& result, const QuarkMass
         valence_.emplace_back(species.parton, integral_field(density, species.parton, KtRange::all));
     }
   };
-  is_ccfm_set(result) ? add_valence(with_ccfm_species(result)) : add_valence(result);
+  if (is_ccfm_set(result)) {
+    add_valence(with_ccfm_species(result));
+  } else {
+    add_valence(result);
+  }
 }
 
 void StructureEvaluator::check(Observable observable, const DisPoint& point) const {
   const auto& [x, q2, y] = point;
-  if (!(x > 0 && x < 1)) reject("x = {} is not allowed; it must lie between 0 and 1", x);
-  if (!(q2 >= 1e-3)) reject("Q2 = {} is not allowed; it must be at least 0.001 GeV^2", q2);
+  check_is_physical(observable, point);
   if (q2 > kMaxQ2)
     reject("Q2 = {} is above {} GeV^2, where Z exchange matters, which is left out", q2, kMaxQ2);
-  if (is_cross_section(observable) && !(y > 0 && y <= 1))
-    reject("y = {} is not allowed; {} needs a y above 0 and at most 1", y, name_of(observable));
   const double low = gluon_scale(evolution_, q2, 1);
   const double high = gluon_scale(evolution_, q2, x);
   if (x * (1 + 1e-6) < axes_.x_edges.front() || axes_.x_edges.back() < 0.999 ||

@@ -26,7 +26,7 @@ class DisModel : public ObservableModel {
   [[nodiscard]] std::string problem_of(const DataSet& set, const Measurement& measurement) const override {
     const DisPoint point = dis_point(measurement);
     if (!is_physical(point)) return "x must lie between 0 and 1, and Q2 above 0";
-    if (set.quantity.starts_with("sigma") && !(point.y > 0 && point.y <= 1))
+    if (set.quantity.find("sigma") != std::string::npos && !(point.y > 0 && point.y <= 1))
       return "y must be above 0 and at most 1";
     return measurement.value > 0 ? "" : "the value must be above 0, since the errors scale with it";
   }

@@ -27,6 +27,10 @@ class ObservableModel {
   [[nodiscard]] virtual bool serves(const Scheme& scheme) const = 0;
   [[nodiscard]] virtual bool predicts(const std::string& quantity) const = 0;
 
+  /// Whether its predictions are free of Monte Carlo noise. A fit takes such data first. Any others then
+  /// determine the parameters of their own observables.
+  [[nodiscard]] virtual bool is_exact() const { return false; }
+
   /// What a fit can vary besides the start and the evolution.
   [[nodiscard]] virtual std::vector<Parameter> parameters() const { return {}; }
 

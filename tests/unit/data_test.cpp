@@ -74,7 +74,7 @@ TEST(XfitterData, ProblemsNameTheirLineAndCause) {
         [&] { check_data({}, {parse_xfitter_data(edited(sample_data(layout), old, fresh), "in", ignore)}); },
         parts);
   };
-  refused("old-layout", "NC e+-p charm", "CC e+-p", {"in:4", "charged current"});
+  refused("old-layout", "NC e+-p charm", "CC e+-p", {"charged-current", "does not predict"});
   refused("old-layout", "NC e+-p charm", "pp jets", {"in:4", "'pp jets' is not supported"});
   refused("old-layout", "NData = 3", "NData = 4", {"in:21", "3 of the 4 rows"});
   refused("old-layout", "NColumn = 13", "NColumn = 14", {"in:7", "column 14"});
@@ -91,7 +91,7 @@ TEST(XfitterData, ProblemsNameTheirLineAndCause) {
   refused("old-layout", "0.50", "-0.5", {"in:19", "above 0"});
   refused("old-layout", " 0.5\n", "\n", {"in:21", "12 numbers"});
   refused("old-layout", "&End", "", {"in:15", "&End"});
-  refused("thexp-layout", "DISNC", "DISCC", {"in:4", "charged current"});
+  refused("thexp-layout", "DISNC", "DISCC", {"in:5", "charged current"});
   refused("thexp-layout", "Expr = 'R'", "Expr = 'R*K'", {"in:6", "R*K"});
   refused("thexp-layout", "type=FL", "type=F3", {"in:5", "f3"});
   refused("thexp-layout", "\"stat\"", "\"total\"", {"in:13", "no uncorrelated error"});
