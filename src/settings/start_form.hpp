@@ -15,6 +15,7 @@ class StartForm {
     std::string name;
     double usual_value = 0;
     Range legal, usual_bounds;
+    Range likely{};  ///< Where a fit draws its further starting points. Empty keeps the first value.
   };
 
   explicit StartForm(std::string form_name) : name(std::move(form_name)) {}

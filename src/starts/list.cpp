@@ -9,6 +9,7 @@ std::vector<const StartForm*>& StartForm::all() {
       CCFM_LISTED(StartForm, saturation_start),  //
       CCFM_LISTED(StartForm, collinear_start),   //
       CCFM_LISTED(StartForm, table_start),       //
+      CCFM_LISTED(StartForm, herapdf_start),     //
   };
   return forms;
 }
