@@ -24,7 +24,7 @@ module ccfm
   integer, parameter, public :: ccfm_x_edges = 0, ccfm_kt2_edges = 1, ccfm_p_slices = 2
   integer, parameter, public :: ccfm_kt_up_to_p = 0, ccfm_kt_all = 1
   integer, parameter, public :: ccfm_format_updfevolv = 0, ccfm_format_tmdlib = 1, &
-    ccfm_format_tmdlib_dense = 2
+    ccfm_format_tmdlib_dense = 2, ccfm_format_lhapdf = 3
   integer, parameter, public :: ccfm_f2 = 0, ccfm_fl = 1, ccfm_f2c = 2, ccfm_flc = 3, ccfm_f2b = 4, ccfm_flb = 5, &
                                 ccfm_sigma_r = 6, ccfm_sigma_rc = 7, ccfm_sigma_rb = 8
 

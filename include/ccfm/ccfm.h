@@ -45,7 +45,12 @@ enum ccfm_axes { CCFM_X_EDGES = 0, CCFM_KT2_EDGES = 1, CCFM_P_SLICES = 2 };
 /** The range of an integral over kt. */
 enum ccfm_kt_ranges { CCFM_KT_UP_TO_P = 0, CCFM_KT_ALL = 1 };
 /** The formats of an export. */
-enum ccfm_formats { CCFM_FORMAT_UPDFEVOLV = 0, CCFM_FORMAT_TMDLIB = 1, CCFM_FORMAT_TMDLIB_DENSE = 2 };
+enum ccfm_formats {
+  CCFM_FORMAT_UPDFEVOLV = 0,
+  CCFM_FORMAT_TMDLIB = 1,
+  CCFM_FORMAT_TMDLIB_DENSE = 2,
+  CCFM_FORMAT_LHAPDF = 3
+};
 /** Structure functions and reduced cross sections: of all flavours, of charm and of beauty. */
 enum ccfm_observables {
   CCFM_F2 = 0,
@@ -106,7 +111,7 @@ CCFM_API int ccfm_result_bins(const ccfm_result* result, int parton, const doubl
                               const double** errors);
 /** Writes HDF5. */
 CCFM_API int ccfm_result_save(const ccfm_result* result, const char* path);
-/** Writes a text grid, or the directory of a TMDlib set. */
+/** Writes a text grid, or the directory of a TMDlib or LHAPDF set. */
 CCFM_API int ccfm_result_export(const ccfm_result* result, const char* path, int format);
 /** One warning a line, or an empty string. It lasts as long as the result. */
 CCFM_API const char* ccfm_result_warnings(const ccfm_result* result);

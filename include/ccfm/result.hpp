@@ -25,7 +25,7 @@ class CCFM_API Result {
   /// Writes HDF5. An existing file is replaced only once the new one is complete.
   void save(const std::filesystem::path& path) const;
 
-  /// Writes a text grid, gzipped if the name ends in .gz, or the directory of a TMDlib set.
+  /// Writes a text grid, gzipped if the name ends in .gz, or the directory of a TMDlib or LHAPDF set.
   void export_to(const std::filesystem::path& path, ExportFormat format) const;
 
   /// The settings, with `run.chains` as the run reached it. Every default is spelled out, so `start_scale`,

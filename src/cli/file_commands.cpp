@@ -78,8 +78,8 @@ int plot_command(const std::vector<std::string>& files, const std::vector<std::s
   bool any_set = false;
   bool any_without_pi = false;
   for (std::size_t i = 0; i < files.size(); ++i) {
-    ResultData result = load_input(files[i], true);
-    if (is_ccfm_set(result) && !flavours) result = with_ccfm_species(result);
+    ResultData result = load_input(files[i], options.spectra.empty());
+    if (is_ccfm_set(result) && !flavours && options.spectra.empty()) result = with_ccfm_species(result);
     any_set = any_set || result.set;
     any_without_pi = any_without_pi || result.settings.evolution.scheme->gluon_factor != 1;
     figure.add(result, i < labels.size() ? labels[i] : files[i]);

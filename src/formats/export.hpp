@@ -1,5 +1,6 @@
 #pragma once
 
+#include "formats/lhapdf_writer.hpp"
 #include "formats/members.hpp"
 #include "formats/text_grid.hpp"
 #include "formats/tmdlib.hpp"
@@ -8,7 +9,7 @@
 
 namespace ccfm {
 
-inline Names names(ExportFormat /*tag*/) { return {"updfevolv", "tmdlib", "tmdlib-dense"}; }
+inline Names names(ExportFormat /*tag*/) { return {"updfevolv", "tmdlib", "tmdlib-dense", "lhapdf"}; }
 
 /// Several results are the members of an envelope. A fit or a set on its own brings its members.
 inline SetMembers members_of_results(std::vector<ResultData> results) {
@@ -28,6 +29,7 @@ inline SetMembers members_of_results(std::vector<ResultData> results) {
 inline ExportReport export_members(const SetMembers& members, ExportFormat format, const Path& path,
                                    SetOptions options) {
   options.dense = format == ExportFormat::tmdlib_dense;
+  if (format == ExportFormat::lhapdf) return write_lhapdf_set(members, path, options);
   if (format != ExportFormat::updfevolv) return write_tmdlib_set(members, path, options);
   if (members.results.size() > 1) reject("a text grid holds one result; only a TMDlib set has members");
   if (options.ranges.x || options.ranges.kt || options.ranges.p)

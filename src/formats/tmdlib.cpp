@@ -3,6 +3,8 @@
 #include <fmt/format.h>
 
 #include <charconv>
+#include "formats/set_directory.hpp"
+#include "formats/set_key_writer.hpp"
 #include "formats/tmdlib_info.hpp"
 #include "formats/tmdlib_nodes.hpp"
 #include "formats/tmdlib_reader.hpp"
@@ -13,8 +15,6 @@
 
 namespace ccfm {
 namespace {
-
-constexpr std::size_t kMaxMembers = 1000;  // TMDlib names no more.
 
 /// The columns that a species goes into, with its share in each. The sea is shared equally among its quarks
 /// and antiquarks.
@@ -130,18 +130,11 @@ Domain chosen_range(const Domain& whole, const SetRanges& ranges) {
 }  // namespace
 
 ExportReport write_tmdlib_set(const SetMembers& members, const Path& directory, const SetOptions& options) {
-  check_not_dash(directory);
-  if (members.errors.members > kMaxMembers) reject("a TMDlib set has at most {} members", kMaxMembers);
-  if (options.info.index < 1) reject("the SetIndex must be above 0");
   const ResultData& central = members.results.front();
   const Domain range = chosen_range(shared_range(members.results), options.ranges);
 
   ExportReport report;
-  FileGroup files(directory);
-  const Path& set = files.directory();
-  check_writable(set_info_file(set));
-  check_set_name(set.filename().string(),
-                 [&](const std::string& warning) { report.warnings.push_back(warning); });
+  SetDirectory set(directory, kTmdlibFormat, members.errors.members, options.info, report);
   if (const std::string& line = central.text_header.scale_line; !line.empty())
     report.warnings.push_back(fmt::format("a set has no room for the grid's header line '{}'", trim(line)));
   SetNodes nodes;
@@ -158,17 +151,11 @@ ExportReport write_tmdlib_set(const SetMembers& members, const Path& directory, 
       std::transform(values[i].begin(), values[i].end(), factors[i].begin(), values[i].begin(),
                      std::multiplies());
     if (number == 0) measure_departures(densities, nodes, values, range, report);
-    files.add(set_member_file(set, number), member_text(member, nodes, values));
+    set.add_member(number, member_text(member, nodes, values));
     if (options.poll) options.poll();
   };
-  for (std::size_t i = 0; i < members.results.size(); ++i) write_member(i, members.results[i]);
-  for (std::size_t i = members.results.size(); i < members.errors.members; ++i)
-    write_member(i, members.make_further(i));
-  files.add(set_info_file(set), set_info_text(central, nodes, range, options.info, members.errors));
-  std::vector<Path> left_over;
-  for (std::size_t i = members.errors.members; i < kMaxMembers; ++i)
-    left_over.push_back(set_member_file(set, i));
-  files.commit(left_over);
+  members.for_each(write_member);
+  set.commit(set_info_text(central, nodes, range, options.info, members.errors));
   return report;
 }
 

@@ -13,6 +13,11 @@ struct SetMembers {
 
   /// Makes the members after those, one at a time, from their number.
   std::function<ResultData(std::size_t)> make_further{};
+
+  void for_each(const std::function<void(std::size_t number, const ResultData&)>& visit) const {
+    for (std::size_t i = 0; i < results.size(); ++i) visit(i, results[i]);
+    for (std::size_t i = results.size(); i < errors.members; ++i) visit(i, make_further(i));
+  }
 };
 
 struct SetOptions {
