@@ -10,7 +10,8 @@ namespace ccfm::python {
 
 inline std::pair<py::object, py::object> structure_estimates(const StructureFunctions& functions,
                                                              const Array& x, const Array& q2,
-                                                             const std::string& observable, const Array& y) {
+                                                             const std::string& observable, const Array& y,
+                                                             const std::string& process) {
   const Points given(x, q2, y);
   std::vector<DisPoint> points;
   points.reserve(given.list.size());
@@ -21,7 +22,8 @@ inline std::pair<py::object, py::object> structure_estimates(const StructureFunc
     check_signals();
     const auto part = without_gil([&] {
       return functions(from_name<Observable>(observable, "observable"),
-                       rest.first(std::min(rest.size(), kBetweenChecks)));
+                       rest.first(std::min(rest.size(), kBetweenChecks)),
+                       from_name<Process>(process, "process"));
     });
     estimates.insert(estimates.end(), part.begin(), part.end());
   }
@@ -32,7 +34,7 @@ inline void bind_structure_functions(py::module_& module) {
   using namespace py::literals;
   using Mass = std::optional<double>;
   py::class_<StructureFunctions>(module, "StructureFunctions",
-                                 "Of a density, by kt-factorisation. Arguments broadcast as in NumPy.")
+                                 "Of a density. Arguments broadcast as in NumPy.")
       .def(py::init([](const Result& density, Mass light, Mass charm, Mass bottom) {
              return without_gil([&] {
                StructureFunctions usual(density);
@@ -47,11 +49,13 @@ inline void bind_structure_functions(py::module_& module) {
       .def(
           "__call__",
           [](const StructureFunctions& functions, const Array& x, const Array& q2,
-             const std::string& observable,
-             const Array& y) { return structure_estimates(functions, x, q2, observable, y).first; },
-          "x"_a, "q2"_a, "observable"_a = "F2", "y"_a = 0.0, "The values. A reduced cross section needs y.")
+             const std::string& observable, const Array& y, const std::string& process) {
+            return structure_estimates(functions, x, q2, observable, y, process).first;
+          },
+          "x"_a, "q2"_a, "observable"_a = "F2", "y"_a = 0.0, "process"_a = "nc+",
+          "The values. A reduced cross section needs y.")
       .def("estimate", structure_estimates, "x"_a, "q2"_a, "observable"_a = "F2", "y"_a = 0.0,
-           "The values and their errors.");
+           "process"_a = "nc+", "The values and their errors.");
 }
 
 inline py::dict columns_of(const FitReport& report) {
@@ -148,6 +152,18 @@ inline void bind_fit(py::module_& module) {
       .def_property_readonly("status", [](const FitReport& report) { return name_of(report.status); })
       .def_readonly("message", &FitReport::message)
       .def_readonly("chi2", &FitReport::chi2)
+      .def_readonly("negative_start", &FitReport::negative_start)
+      .def_property_readonly("minima",
+                             [](const FitReport& report) {
+                               py::list minima;
+                               for (const FoundMinimum& one : report.minima) {
+                                 py::dict values;
+                                 for (std::size_t i = 0; i < one.values.size(); ++i)
+                                   values[py::str(report.parameters[i].name)] = one.values[i];
+                                 minima.append(py::make_tuple(one.chi2, one.starting_points, values));
+                               }
+                               return minima;
+                             })
       .def_readonly("chi2_noise", &FitReport::chi2_noise)
       .def_property_readonly("points", [](const FitReport& report) { return report.points.size(); })
       .def_property_readonly("parameters", [](const FitReport& report) { return by_name(report.parameters); })
@@ -164,6 +180,13 @@ inline void bind_fit(py::module_& module) {
                                  sets.append(py::make_tuple(set.name, set.points, set.chi2));
                                return sets;
                              })
+      .def_property_readonly("factors",
+                             [](const FitReport& report) {
+                               py::dict factors;
+                               for (const FittedSet& set : report.sets)
+                                 factors[py::str(set.name)] = set.factor;
+                               return factors;
+                             })
       .def_property_readonly("data", columns_of)
       .def_property_readonly("shifts", [](const FitReport& report) {
         py::dict shifts;
@@ -179,7 +202,7 @@ inline void bind_fit(py::module_& module) {
   module.def("fit", fit_with_options, "config"_a = Config(), py::kw_only(), "chains"_a = py::none(),
              "precision"_a = py::none(), "seed"_a = py::none(), "backend"_a = py::none(), "threads"_a = 0,
              "progress"_a = py::none(),
-             "Fits the gluon to data. Ctrl-C, or False from progress(state), returns the best point so far.");
+             "Fits a density to data. Ctrl-C, or False from progress(state), returns the best point so far.");
 }
 
 }  // namespace ccfm::python

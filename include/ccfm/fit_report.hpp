@@ -28,7 +28,8 @@ struct FittedSet {
   std::string name;
   Observable observable{};
   std::size_t points = 0;
-  double chi2 = 0;  ///< Its squared pulls and its logarithmic terms.
+  double chi2 = 0;    ///< Its squared pulls and its logarithmic terms.
+  double factor = 1;  ///< As in FittedData.
 };
 
 struct FittedPoint {
@@ -61,12 +62,20 @@ struct FittedData {
   std::vector<std::string> columns;  ///< Such as "x", "Q2" and "y".
   double chi2 = 0;                   ///< Its squared pulls and its logarithmic terms.
   std::vector<FittedMeasurement> points;
+  double factor = 1;  ///< Of a spectrum in qT: the free factor that its predictions include.
 };
 
 /// Of a correlated source, in its standard deviations.
 struct FittedShift {
   std::string name;
   double value = 0;
+};
+
+/// Where some of the starting points of a fit have led.
+struct FoundMinimum {
+  double chi2 = 0;
+  std::size_t starting_points = 0;
+  std::vector<double> values;  ///< One for each of the report's parameters.
 };
 
 struct FitReport {
@@ -79,6 +88,9 @@ struct FitReport {
   std::vector<FittedSet> sets;
   std::vector<FittedPoint> points;
   std::vector<FittedShift> shifts;
+  // These are of the pb scheme.
+  std::vector<FoundMinimum> minima{};  ///< The best first.
+  std::string negative_start{};        ///< Which species start below zero, and where. Empty if none does.
 };
 
 /// The state of a running fit.

@@ -1,16 +1,18 @@
 #include "ccfm/fit.hpp"
 
 #include "api/access.hpp"
-#include "config/unused_keys.hpp"
+#include "config/validate.hpp"
 #include "fit/data.hpp"
 #include "fit/fitted_density.hpp"
+#include "formats/inputs.hpp"
 
 namespace ccfm {
 
 Fit fit(const Config& config, const FitOptions& options) {
-  const Settings settings = prepared_for_fit(Access::of(config).settings);
   auto warnings = Access::of(config).warnings;
-  warn_of_unused_keys(settings, [&](const std::string& warning) { warnings.push_back(warning); });
+  validate(Access::of(config).settings);
+  const Settings settings = prepared_for_fit(with_inputs(
+      Access::of(config).settings, [&](const std::string& warning) { warnings.push_back(warning); }));
   const FitControl control{
       choose_hardware({settings.run.backend, options.threads, {}, "", {}}), options.progress, {}};
   auto data = load_data(

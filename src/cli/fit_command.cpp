@@ -17,12 +17,13 @@ namespace {
 class FitDisplay {
  public:
   void show(const FitProgress& progress) {
-    const bool moved = std::abs(progress.chi2 - chi2_) >= 0.05;
+    const bool moved = !progress.parameters.empty() && std::abs(progress.chi2 - chi2_) >= 0.05;
     if (progress.stage == stage_ && !moved && watch_.seconds() < next_) return;
     std::string line = fmt::format("{:>8}  {}", duration_text(watch_.seconds()), progress.stage);
     if (moved) line += fmt::format(": chi2 = {:.1f}", progress.chi2);
     for (const FittedParameter& one : progress.parameters)
-      line += moved ? fmt::format(", {} = {:.4g}", one.name, one.value) : "";
+      line +=
+          moved && progress.parameters.size() <= 8 ? fmt::format(", {} = {:.4g}", one.name, one.value) : "";
     note(line);
     stage_ = progress.stage;
     chi2_ = progress.chi2;
@@ -106,7 +107,7 @@ int fit_command(const RunOptions& options) {
                        if (!options.quiet) display.show(progress);
                        return stop_signal == 0;
                      },
-                     [&](const Settings& point) { best.keep(point); }};
+                     [&](const Settings& point) { best.keep(point); }, false};
   std::vector<DataSet> data = load_data(settings, control.hardware.threads, warn);
   settings = best.start(settings, options.resume);
   const SignalTrap trap;

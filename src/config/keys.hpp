@@ -85,11 +85,22 @@ void for_each_key(SettingsType& settings, const Visitor& visit) {
   visit(Key{"dis", "m_bottom", 0.1, 100}, settings.dis.m_bottom);
 
   visit(Key{"fit", "data"}, settings.fit.data);
-  visit(Key{"fit", "q2_min", 0, kMaxQ2}, settings.fit.q2_min);
-  visit(Key{"fit", "q2_max", 0, kMaxQ2}, settings.fit.q2_max);
+  visit(Key{"fit", "q2_min", 0, HUGE_VAL}, settings.fit.q2_min);
+  visit(Key{"fit", "q2_max", 0, HUGE_VAL}, settings.fit.q2_max);
   visit(Key{"fit", "x_max", 1e-12, 1}, settings.fit.x_max);
   visit(Key{"fit", "free"}, settings.fit.free);
   visit(Key{"fit", "bounds", -HUGE_VAL, HUGE_VAL}, settings.fit.bounds);
+  visit(Key{"fit", "starting_points", 1, 1000}, settings.fit.starting_points);
+  visit(Key{"fit", "qt_max", 0, 1e4}, settings.fit.qt_max);
+  visit(Key{"fit", "theory_error", 0, 10}, settings.fit.theory_error);
+
+  auto& pairs = settings.drell_yan;
+  visit(Key{"drell_yan", "sqrt_s", 1, 1e7}, pairs.sqrt_s);
+  visit(Key{"drell_yan", "mass", 0.1, 1e7}, pairs.mass);
+  visit(Key{"drell_yan", "rapidity", -HUGE_VAL, HUGE_VAL}, pairs.rapidity);
+  visit(Key{"drell_yan", "lepton_pt", 0, 1e7}, pairs.lepton_pt);
+  visit(Key{"drell_yan", "lepton_eta", -HUGE_VAL, HUGE_VAL}, pairs.lepton_eta);
+  visit(Key{"drell_yan", "beams"}, pairs.beams);
 }
 
 }  // namespace ccfm

@@ -225,6 +225,7 @@ void read_key(Settings& settings, const std::string& path, const toml::node& nod
   if (!known) reject_unknown_key(path, where);
   settings.evolution.q0_given |= path == "evolution.q0";
   settings.start.partons_given |= path == "start.parton";
+  if (path.starts_with("fit.")) settings.given_fit_keys.insert(path);
   settings.set_scheme(settings.evolution.scheme);
 }
 
@@ -268,7 +269,7 @@ Settings parse_toml(std::string_view text, const std::string& name, Settings set
 }
 
 ConfigDraft draft_from_toml(std::string_view text, const std::string& name, Settings settings) {
-  const Names sections = {"evolution", "start", "grid", "region", "run", "dis", "fit"};
+  const Names sections = {"evolution", "start", "grid", "region", "run", "dis", "fit", "drell_yan"};
   const auto line_of = [&](const toml::node& node) {
     return fmt::format("{}:{}", name, node.source().begin.line);
   };
@@ -335,6 +336,7 @@ void reset_key(Settings& settings, const std::string& path, const std::string& w
   });
   settings.evolution.q0_given &= wanted != "evolution.q0";
   settings.start.partons_given &= wanted != "start.parton";
+  settings.given_fit_keys.erase(wanted);
   settings.set_scheme(settings.evolution.scheme);
 }
 

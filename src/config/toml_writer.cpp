@@ -110,10 +110,12 @@ std::string to_toml(const Settings& settings, Spelling spelling) {
   std::string section;
   for (const auto& [key, value] :
        spelled_keys(spelling == Spelling::as_given ? settings : with_defaults(settings))) {
-    const bool untouched = (key.path().starts_with("dis.") && settings.dis == QuarkMasses{}) ||
-                           (key.path() == "run.method" && settings.run.method == Method::automatic) ||
-                           (key.path().starts_with("fit.") && settings.fit == FitSettings{});
+    const bool untouched =
+        (key.path().starts_with("dis.") && settings.dis == QuarkMasses{}) ||
+        (key.path() == "run.method" && settings.run.method == Method::automatic) ||
+        (key.path().starts_with("fit.") && settings.fit == settings.evolution.scheme->usual_fit);
     if (untouched && spelling == Spelling::stored) continue;
+    if (value.empty() && key.path().starts_with("drell_yan.")) continue;
     if (section != key.section) {
       section = key.section;
       text += fmt::format("{}[{}]\n", text.empty() ? "" : "\n", section);

@@ -63,13 +63,45 @@ ChiSquare::Terms ChiSquare::terms(std::span<const double> predictions) const {
   return t;
 }
 
-void ChiSquare::describe(std::span<const double> predictions, FitRecord& record) const {
+// A factor is the best one for the uncorrelated errors of its set.
+std::vector<double> ChiSquare::apply_factors(std::vector<double>& predictions,
+                                             std::vector<double>& slopes) const {
+  std::vector<double> factors(sets_.size(), 1);
+  Eigen::Map<Eigen::MatrixXd> all_slopes(slopes.data(), std::ssize(points_),
+                                         std::ssize(slopes) / std::ssize(points_));
+  Eigen::Index first = 0;
+  for (std::size_t set = 0; set < sets_.size(); first += std::ssize(sets_[set++].points)) {
+    if (!sets_[set].has_free_factor) continue;
+    Eigen::Map<Eigen::VectorXd> own(&predictions[first], std::ssize(sets_[set].points));
+    Eigen::VectorXd data(own.size());
+    Eigen::VectorXd weights(own.size());
+    for (Eigen::Index i = 0; i < own.size(); ++i) {
+      const Measurement& point = sets_[set].points[i];
+      data[i] = point.value;
+      weights[i] =
+          std::pow(point.value * std::hypot(point.statistical, point.uncorrelated, point.constant), -2);
+    }
+    const double norm = own.cwiseAbs2().dot(weights);
+    const double factor = factors[set] = own.cwiseProduct(weights).dot(data) / norm;
+    const Eigen::RowVectorXd gradient = (data - 2 * factor * own).cwiseProduct(weights) / norm;
+    auto own_slopes = all_slopes.middleRows(first, own.size());
+    own_slopes = (factor * own_slopes + own * (gradient * own_slopes)).eval();
+    own *= factor;
+  }
+  return factors;
+}
+
+void ChiSquare::describe(std::span<const double> unscaled, FitRecord& record) const {
+  std::vector predictions(unscaled.begin(), unscaled.end());
+  std::vector<double> no_slopes;
+  const std::vector<double> factors = apply_factors(predictions, no_slopes);
   const Terms t = terms(predictions);
   FitReport& report = record.report;
   report.chi2 = t.pulls.squaredNorm() + t.shifts.squaredNorm() + t.logarithm.sum();
   record.data.clear();
   report.shifts.clear();
-  for (const DataSet& set : sets_) record.data.push_back({set.name, set.quantity, set.columns, 0, {}});
+  for (const DataSet& set : sets_)
+    record.data.push_back({set.name, set.quantity, set.columns, 0, {}, factors[record.data.size()]});
   for (Eigen::Index i = 0; i < t.pulls.size(); ++i) {
     const auto [set, index] = points_[i];
     const Measurement& point = sets_[set].points[index];
@@ -83,8 +115,11 @@ void ChiSquare::describe(std::span<const double> predictions, FitRecord& record)
 
 // The shifts are projected out of the derivatives, as in L. Kaufman's variable projection. The gradient is
 // exact.
-void ChiSquare::linearise(std::span<const double> predictions, std::span<const double> slopes,
+void ChiSquare::linearise(std::span<const double> unscaled, std::span<const double> unscaled_slopes,
                           std::span<double> residuals, std::span<double> jacobian) const {
+  std::vector predictions(unscaled.begin(), unscaled.end());
+  std::vector slopes(unscaled_slopes.begin(), unscaled_slopes.end());
+  apply_factors(predictions, slopes);
   const Terms t = terms(predictions);
   const double root = std::sqrt(t.logarithm.sum() + offset());
   Eigen::Map<Eigen::VectorXd>(residuals.data(), std::ssize(residuals)) << t.pulls, t.shifts, root;

@@ -17,18 +17,21 @@ class ChiSquare {
   [[nodiscard]] std::size_t points() const { return points_.size(); }
 
   /// Fills in chi2, the sets, the points and the shifts.
-  void describe(std::span<const double> predictions, FitRecord& record) const;
+  void describe(std::span<const double> unscaled, FitRecord& record) const;
 
   /// As least squares: the pulls, the shifts, and the root of the logarithmic terms plus offset().
   [[nodiscard]] std::size_t residuals() const { return points() + sources_.size() + 1; }
   [[nodiscard]] double offset() const { return 30 * static_cast<double>(points()); }
 
-  /// `slopes` is [parameter][point], and may be empty. `jacobian` is [parameter][residual].
-  void linearise(std::span<const double> predictions, std::span<const double> slopes,
+  /// `unscaled_slopes` is [parameter][point], and may be empty. `jacobian` is [parameter][residual].
+  void linearise(std::span<const double> unscaled, std::span<const double> unscaled_slopes,
                  std::span<double> residuals, std::span<double> jacobian) const;
 
  private:
   struct Terms;
+
+  /// Scales the predictions of each set that has a free factor, and their slopes. Returns all the factors.
+  std::vector<double> apply_factors(std::vector<double>& predictions, std::vector<double>& slopes) const;
   [[nodiscard]] Terms terms(std::span<const double> predictions) const;
 
   std::vector<DataSet> sets_;

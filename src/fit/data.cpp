@@ -24,6 +24,15 @@ std::string problem_of_errors(const Measurement& point) {
 
 }  // namespace
 
+void free_what_data_determine(Settings& settings) {
+  if (settings.given_fit_keys.contains("fit.free") || !settings.evolution.scheme->has_flavours) return;
+  std::set<std::string> own;
+  for (const std::string& entry : settings.fit.data) own.insert(source_of(entry).own_parameter());
+  settings.fit.free =
+      own.erase("") > 0 ? settings.evolution.scheme->usual_fit.free : std::vector<std::string>{};
+  settings.fit.free.insert(settings.fit.free.end(), own.begin(), own.end());
+}
+
 void check_data(const Settings& settings, const std::vector<DataSet>& sets) {
   std::map<std::array<float, 3>, std::pair<const DataSet*, std::size_t>>
       seen;  // By the value and two columns.

@@ -9,6 +9,9 @@ namespace ccfm {
 std::vector<DataSet> load_data(const Settings& settings, std::size_t threads, const Warn& warn,
                                const Path& package = {});
 
+/// Unless the user has chosen them, makes the free parameters of a pb fit those that its data determine.
+void free_what_data_determine(Settings& settings);
+
 /// Throws, with the file and the line, if a point cannot be fitted or is there twice.
 void check_data(const Settings& settings, const std::vector<DataSet>& sets);
 

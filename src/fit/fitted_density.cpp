@@ -1,11 +1,12 @@
 #include "fit/fitted_density.hpp"
 
+#include <bit>
+
 #include "convolution/species.hpp"
 
 namespace ccfm {
 namespace {
 
-constexpr double kSideStep = 0.2;    // In the logarithm of a parameter of the evolution.
 constexpr double kSmallStep = 0.01;  // Along an axis, in the parameters of the start.
 constexpr double kLargestShift = 10;
 
@@ -37,6 +38,11 @@ double relative_difference(double a, double b) {
   return a != b ? 2 * (a - b) / std::copysign(std::abs(a) + std::abs(b), a + b) : 0;
 }
 
+/// To 12 bits, which is far finer than its noise, and halves a file.
+float rounded(double shift) {
+  return std::bit_cast<float>((std::bit_cast<std::uint32_t>(static_cast<float>(shift)) + 0x400U) & ~0x7FFU);
+}
+
 class DensityMaker {
  public:
   DensityMaker(const FitOutcome& outcome, const FitControl& control)
@@ -50,33 +56,35 @@ class DensityMaker {
   ResultData make() {
     Settings settings = through_kernels(with_legal_slices(outcome_.settings));
     if (!settings.run.precision) settings.run.chains = settings.run.chains.value_or(kDefaultFitChains);
-    RunOutcome run = kernels_.evolve(settings, true);
+    RunOutcome run = kernels_.evolve(settings, control_.with_deviations);
     run.result.warnings = warnings_of(run);
     std::erase_if(run.result.warnings,
                   [&](const std::string& one) { return std::ranges::count(outcome_.warnings, one) > 0; });
     ResultData& result = run.result;
-
-    std::vector<BinValues> shifts;
-    shifts.reserve(outcome_.axes.size());
-    for (const Values& axis : outcome_.axes) shifts.push_back(shift_of_start(result, axis));
-    for (const std::size_t k : parameters_.slow()) {
-      const auto moves = [&](const Values& axis) { return axis[k] != 0; };
-      if (parameters_[k].needs != Parameter::Needs::evolution || std::ranges::none_of(outcome_.axes, moves))
-        continue;
-      for (const auto& [parton, slopes] : slopes_by(k, result)) {
-        for (std::size_t i = 0; i < shifts.size(); ++i) {
-          for (std::size_t bin = 0; bin < slopes.size(); ++bin)
-            shifts[i][parton][bin] += outcome_.axes[i][k] * slopes[bin];
-        }
-      }
+    if (run.agreement) {
+      progress_.stage = run.agreement->text();
+      if (control_.progress && !control_.progress(progress_)) throw FitInterrupted();
     }
 
-    FitRecord record{outcome_.report, outcome_.data};
-    for (const BinValues& member : shifts) {
-      for (const auto& [parton, values] : member) {
-        for (const double shift : values)
-          record.hessian[parton].push_back(
-              static_cast<float>(std::clamp(shift, -kLargestShift, kLargestShift)));
+    FitRecord record{outcome_.report, outcome_.data, {}, outcome_.axes};
+    std::map<std::size_t, BinValues> slopes;
+    for (const std::size_t k : parameters_.slow()) {
+      const auto moves = [&](const Values& axis) { return axis[k] != 0; };
+      if (parameters_[k].needs == Parameter::Needs::evolution && std::ranges::any_of(outcome_.axes, moves))
+        slopes[k] = slopes_by(k, result);
+    }
+    if (!outcome_.axes.empty()) progress_.stage = "folding the members";
+    for (const Values& axis : outcome_.axes) {
+      for (const auto& [parton, shifts] : shift_of_start(result, axis)) {
+        std::vector<float>& stored = record.hessian[parton];
+        stored.reserve(outcome_.axes.size() * shifts.size());
+        std::vector<double> sums = shifts;
+        for (const auto& [k, own] : slopes) {
+          const std::vector<double>& by_k = own.at(parton);
+          for (std::size_t bin = 0; bin < sums.size(); ++bin) sums[bin] += axis[k] * by_k[bin];
+        }
+        for (const double sum : sums)
+          stored.push_back(rounded(std::clamp(sum, -kLargestShift, kLargestShift)));
       }
     }
     result.fit = std::make_shared<const FitRecord>(std::move(record));
@@ -111,7 +119,7 @@ class DensityMaker {
   BinValues slopes_by(std::size_t k, const ResultData& central) {
     progress_.stage = "evolving the density's slope by " + parameters_[k].name;
     const Axes& axes = central.axes;
-    const Stencil stencil(best_, {k}, parameters_.bounds(), kSideStep, false);
+    const Stencil stencil(best_, {k}, parameters_.bounds(), parameters_[k].side_step, false);
     const std::array<Values, 2> ends = {stencil.places().front(), stencil.places().back()};
     std::array<BinValues, 2> sides;
     for (const int side : {0, 1}) {

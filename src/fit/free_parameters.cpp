@@ -1,6 +1,7 @@
 #include "fit/free_parameters.hpp"
 
 #include "config/validate.hpp"
+#include "fit/data.hpp"
 #include "observables/observable.hpp"
 
 namespace ccfm {
@@ -52,6 +53,7 @@ std::vector<std::string> parameter_names() {
 
 Settings prepared_for_fit(Settings settings) {
   validate(settings);
+  free_what_data_determine(settings);
   settings.evolution.scheme->prepare_fit(settings);
   const StartForm& form = *settings.start.main_form();
   if (!form.factorises)

@@ -1,8 +1,6 @@
 #include "fit/minimise.hpp"
 
-#include <ceres/cost_function.h>
-#include <ceres/problem.h>
-#include <ceres/solver.h>
+#include <ceres/tiny_solver.h>
 
 #include <Eigen/SVD>
 #include <utility>
@@ -51,60 +49,60 @@ struct Scaled {
   }
 };
 
-class Cost final : public ceres::CostFunction {
- public:
-  Cost(const ChiSquare& chi2, const LocalModel& model, const Values& values, const Indices& free)
-      : chi2_(chi2), model_(model), values_(values), free_(free) {
-    set_num_residuals(static_cast<int>(chi2.residuals()));
-    mutable_parameter_block_sizes()->assign(free.size(), 1);
+/// What the solver takes. Beyond a bound, chi-squared stays as it is there.
+struct BoundedCost {
+  using Scalar = double;
+  enum { NUM_RESIDUALS = Eigen::Dynamic, NUM_PARAMETERS = Eigen::Dynamic };
+
+  const ChiSquare& chi2;
+  const LocalModel& model;
+  const Values& values;
+  const Indices& free;
+  const Bounds& bounds;
+
+  [[nodiscard]] int NumResiduals() const { return static_cast<int>(chi2.residuals()); }
+  [[nodiscard]] int NumParameters() const { return static_cast<int>(free.size()); }
+
+  [[nodiscard]] Values values_at(const double* parameters) const {
+    Values all = values;
+    for (std::size_t k = 0; k < free.size(); ++k)
+      all[free[k]] = std::clamp(parameters[k], bounds[free[k]].low, bounds[free[k]].high);
+    return all;
   }
 
-  bool Evaluate(double const* const* parameters, double* residuals, double** jacobians) const override {
-    Values values = values_;
-    for (std::size_t k = 0; k < free_.size(); ++k) values[free_[k]] = *parameters[k];
-    const auto found = linearised(chi2_, model_, values, jacobians != nullptr ? free_ : Indices());
-    if (!found) return false;
-    std::copy_n(found->residuals.data(), chi2_.residuals(), residuals);
-    for (Eigen::Index k = 0; k < found->jacobian.cols(); ++k) {
-      if (jacobians[k] != nullptr)
-        std::copy_n(found->jacobian.col(k).data(), chi2_.residuals(), jacobians[k]);
+  bool operator()(const double* parameters, double* residuals, double* jacobian) const {
+    const Values all = values_at(parameters);
+    auto found = linearised(chi2, model, all, jacobian != nullptr ? free : Indices());
+    if (!found) {  // The solver refuses such a step.
+      std::fill_n(residuals, chi2.residuals(), 1e30);
+      return false;
     }
+    std::copy_n(found->residuals.data(), chi2.residuals(), residuals);
+    for (Eigen::Index k = 0; k < found->jacobian.cols(); ++k) {
+      if (all[free[k]] != parameters[k]) found->jacobian.col(k).setZero();
+    }
+    std::copy_n(found->jacobian.data(), found->jacobian.size(), jacobian);
     return true;
   }
-
- private:
-  const ChiSquare& chi2_;
-  const LocalModel& model_;
-  Values values_;
-  const Indices& free_;
 };
 
 void solve(const ChiSquare& chi2, const LocalModel& model, Values& values, const Indices& free,
            const Bounds& bounds) {
-  ceres::Problem problem;
-  std::vector<double*> blocks;
-  blocks.reserve(free.size());
-  for (const std::size_t parameter : free) blocks.push_back(&values[parameter]);
-  problem.AddResidualBlock(new Cost(chi2, model, values, free), nullptr, blocks);
-  for (const std::size_t parameter : free) {
-    problem.SetParameterLowerBound(&values[parameter], 0, bounds[parameter].low);
-    problem.SetParameterUpperBound(&values[parameter], 0, bounds[parameter].high);
-  }
-  ceres::Solver::Options options;
-  options.linear_solver_type = ceres::DENSE_QR;
-  options.logging_type = ceres::SILENT;
-  options.max_num_iterations = 20;
-  options.max_num_line_search_step_size_iterations = 0;
-  options.function_tolerance = 1e-4 / chi2.offset();
-  options.parameter_tolerance = 1e-12;
-  ceres::Solver::Summary summary;
-  ceres::Solve(options, &problem, &summary);
+  const BoundedCost cost{chi2, model, values, free, bounds};
+  Eigen::VectorXd parameters(free.size());
+  for (Eigen::Index k = 0; k < parameters.size(); ++k) parameters[k] = values[free[k]];
+  ceres::TinySolver<BoundedCost> solver;
+  solver.options.max_num_iterations = 20;
+  solver.options.function_tolerance = 1e-4;  // In chi-squared.
+  solver.options.parameter_tolerance = 1e-12;
+  solver.Solve(cost, &parameters);
+  values = cost.values_at(parameters.data());
 }
 
 }  // namespace
 
-// Ceres only projects its steps into the bounds, and then crawls along them. So a parameter that is pressed
-// against one is held there, until the gradient lets it go.
+// The solver knows no bounds. So a parameter that is pressed against one is held there, until the gradient
+// lets it go.
 Minimum minimise(const ChiSquare& chi2, const LocalModel& model, const Values& start, const Indices& free,
                  const Bounds& bounds, const std::function<void()>& poll) {
   constexpr int kPasses = 30;

@@ -1,276 +1,104 @@
 #include "fit/search.hpp"
 
+#include "fit/course.hpp"
 #include "fit/data.hpp"
-#include "fit/theory.hpp"
 #include "settings/names.hpp"
-#include "util/parallel.hpp"
 
 namespace ccfm {
 namespace {
 
-/// A run of local models, each around the minimum of the last.
-struct Stage {
-  const char* name;
-  double step;   ///< Of the stencil, in the logarithms.
-  double reach;  ///< How many steps from its centre a model is trusted.
-  bool pairs;
-  std::uint64_t thinning;  ///< Of the chains.
-  int rounds;
-};
-
-constexpr Stage kTravel{"searching", 0.35, 2, false, 5, 12};
-constexpr Stage kSettle{"refining", 0.2, 1.5, true, 2, 4};
-constexpr std::uint64_t kLeastChains = 10'000;
-constexpr double kNegligibleGain = 1;  // In chi-squared.
-
-// As in any trust-region method, the reach shrinks after a step that gains too little of what its model
-// promised.
-constexpr double kLeastKeptPromise = 0.25;
-constexpr double kShrinking = 0.7;
-
-/// The theory, sampled on a stencil.
-struct Survey {
-  Stencil stencil;
-  std::vector<Sample> samples;
-};
-
-struct Noise {
-  Values values;
-  double chi2 = 0;
-};
-
-class Search {
- public:
-  Search(const Settings& settings, std::vector<DataSet> data, const FitControl& control)
-      : settings_(settings),
-        control_(control),
-        parameters_(settings),
-        chains_(settings.run.chains.value_or(kDefaultFitChains)),
-        chi2_(std::move(data)),
-        kernels_(control.hardware, [this] { return tell(); }),
-        theory_(theory_of(settings, chi2_.sets(), kernels_)),
-        best_{parameters_.values_in(settings), 0, false, {}} {
-    if (chi2_.points() < free_.size())
-      reject("{} point(s) pass the cuts, which is fewer than the {} free parameters", chi2_.points(),
-             free_.size());
-    if (chains_ < kLeastChains) reject("run.chains: a fit needs at least {} chains a kernel", kLeastChains);
-    sample_start(settings, starting_partons(settings.cascades()), 1,
-                 [&](const std::string& warning) { outcome_.warnings.push_back(warning); });
-  }
-
-  FitOutcome run() {
-    try {
-      if (!slow_.empty()) {
-        pursue(kTravel);
-        if (!pursue(kSettle))
-          problems_.push_back(
-              fmt::format("{} did not settle; start again from this point", parameters_.listed(slow_)));
-      }
-      confirm();
-    } catch (const FitInterrupted&) {
-      outcome_.report = {};
-      outcome_.data.clear();
-      outcome_.report.chi2 = progress_.chi2;
-      outcome_.report.parameters = progress_.parameters;
+/// The free parameters that belong to observables with Monte Carlo noise.
+Names sampled_parameters(const Settings& settings) {
+  Names own;
+  for (const ObservableModel* observable : ObservableModel::all()) {
+    if (observable->is_exact() || !observable->serves(*settings.evolution.scheme)) continue;
+    for (const Parameter& one : observable->parameters()) {
+      if (settings.fit.is_free(one.name)) own.push_back(one.name);
     }
-    outcome_.settings = parameters_.settings_at(best_.values);
-    return std::move(outcome_);
   }
+  return own;
+}
 
- private:
-  bool tell() {
-    progress_.kernels = kernels_.count();
-    return !control_.progress || control_.progress(progress_);
+/// Adds a stage to the outcome of the whole fit. The errors of two stages count as independent.
+void add_stage(FitOutcome& whole, const FitOutcome& stage, const FreeParameters& parameters) {
+  FitReport& report = whole.report;
+  const FitReport& own = stage.report;
+  Indices places;
+  for (const FittedParameter& one : own.parameters) {
+    std::size_t& place = places.emplace_back();
+    while (parameters[place].name != one.name) ++place;
+    report.parameters[place] = one;
   }
-
-  void accept(const Minimum& minimum) {
-    best_ = minimum;
-    progress_.chi2 = minimum.chi2;
-    progress_.parameters.clear();
-    for (const std::size_t parameter : free_)
-      progress_.parameters.push_back({parameters_[parameter].name, minimum.values[parameter]});
-    if (control_.keep) control_.keep(parameters_.settings_at(minimum.values));
-    if (!tell()) throw FitInterrupted();
+  const auto spread = [&](const Values& values, Values all) {
+    for (std::size_t k = 0; k < places.size(); ++k) all[places[k]] = values[k];
+    return all;
+  };
+  for (const Values& axis : stage.axes) whole.axes.push_back(spread(axis, Values(parameters.size())));
+  for (std::size_t i = 0; i < own.covariance.size(); ++i)
+    report.covariance[places[i / places.size()] * parameters.size() + places[i % places.size()]] =
+        own.covariance[i];
+  for (const FoundMinimum& one : own.minima)
+    report.minima.push_back(
+        {one.chi2, one.starting_points, spread(one.values, parameters.values_in(whole.settings))});
+  report.status = std::max(report.status, own.status);
+  report.message += (report.message.empty() || own.message.empty() ? "" : "; ") + own.message;
+  report.negative_start += own.negative_start;
+  report.chi2 += own.chi2;
+  report.chi2_noise += own.chi2_noise;
+  report.shifts.insert(report.shifts.end(), own.shifts.begin(), own.shifts.end());
+  whole.data.insert(whole.data.end(), stage.data.begin(), stage.data.end());
+  for (const std::string& warning : stage.warnings) {
+    if (std::ranges::count(whole.warnings, warning) == 0) whole.warnings.push_back(warning);
   }
+}
 
-  Survey survey(Stencil stencil, std::uint64_t chains, std::uint64_t seed) {
-    Survey result{std::move(stencil), {}};
-    for (const Values& place : result.stencil.places()) {
-      Settings settings = parameters_.settings_at(place);
-      settings.run.chains = chains;
-      settings.run.seed = seed;
-      result.samples.push_back(theory_(settings));
-    }
-    return result;
+/// The exact data first. The others then meet the start that those have given.
+FitOutcome search_in_turn(const Settings& settings, std::vector<DataSet> exact, std::vector<DataSet> sampled,
+                          FitControl control) {
+  const auto with_own_keys = [&](Settings point) {
+    point.fit = settings.fit;
+    return point;
+  };
+  if (control.keep)
+    control.keep = [&, keep = control.keep](const Settings& point) { keep(with_own_keys(point)); };
+  const Names later = sampled_parameters(settings);
+  Settings stage = settings;
+  std::erase_if(stage.fit.free, [&](const std::string& name) { return std::ranges::count(later, name) > 0; });
+  check_fit_chains(settings);
+  std::vector stages = {exact_search(stage, std::move(exact), control)};
+  if (stages[0].report.status != FitStatus::interrupted) {
+    stage = stages[0].settings;
+    stage.fit.free = later;
+    stages.push_back(sampled_search(stage, std::move(sampled), control));
   }
+  stages.back().settings = with_own_keys(stages.back().settings);
+  if (stages.back().report.status == FitStatus::interrupted) return stages.back();
 
-  [[nodiscard]] LocalModel model_of(const Survey& survey, LeftOut left_out = {}) const {
-    return {parameters_, survey.stencil, survey.samples, best_.values, left_out};
-  }
-
-  Minimum minimum_of(const LocalModel& model, const Values& start, const Indices& free,
-                     const Bounds& bounds) {
-    return minimise(chi2_, model, start, free, bounds, [this] { kernels_.poll(); });
-  }
-
-  /// Far from the data, the logarithmic terms mislead. So a parameter that is a scale is first set by their
-  /// mean.
-  [[nodiscard]] Minimum fit_start(const LocalModel& model) {
-    Values values = best_.values;
-    const bool scalable =
-        progress_.parameters.empty() && !fast_.empty() && parameters_[fast_.front()].is_scale;
-    for (int pass = 0; scalable && pass < 4; ++pass) {
-      const auto predictions = model(values, {});
-      if (!predictions) break;
-      double sum = 0;
-      const double* prediction = predictions->values.data();
-      for (const DataSet& set : chi2_.sets()) {
-        for (const Measurement& point : set.points) sum += std::log(point.value / *prediction++);
-      }
-      if (std::isfinite(sum)) values[fast_.front()] *= std::exp(sum / static_cast<double>(chi2_.points()));
-    }
-    return minimum_of(model, values, fast_, bounds_);
-  }
-
-  /// Returns whether the minimum has come to lie inside a stencil.
-  bool pursue(const Stage& stage) {
-    double reach = stage.reach;
-    for (int round = 1; round <= stage.rounds; ++round) {
-      progress_.stage = fmt::format("{}, round {}", stage.name, round);
-      // The same seed at every place lets the noise cancel between them.
-      last_ = survey({best_.values, slow_, bounds_, stage.step, stage.pairs},
-                     std::max(chains_ / stage.thinning, kLeastChains), settings_.run.seed);
-      const LocalModel model = model_of(*last_);
-      const Minimum here = fit_start(model);
-      if (round > 1 && promised_.high - here.chi2 < kLeastKeptPromise * (promised_.high - promised_.low))
-        reach = std::max(1.0, kShrinking * reach);
-      const Minimum there = minimum_of(model, here.values, free_, last_->stencil.within(bounds_, reach));
-      promised_ = {there.chi2, here.chi2};
-      accept(there);
-      const bool inside = std::all_of(slow_.begin(), slow_.end(), [&](std::size_t parameter) {
-        const Range near = last_->stencil.within(bounds_, 0.999)[parameter];
-        return on_bound(parameter) ||
-               (there.values[parameter] > near.low && there.values[parameter] < near.high);
-      });
-      if (inside || here.chi2 - there.chi2 < kNegligibleGain) return true;
-    }
-    return false;
-  }
-
-  [[nodiscard]] bool on_bound(std::size_t parameter) const {
-    const auto near = [&](double end) {
-      return std::abs(best_.values[parameter] - end) <= 1e-8 * std::abs(end);
-    };
-    return near(bounds_[parameter].low) || near(bounds_[parameter].high);
-  }
-
-  /// A jackknife over the groups of chains, which minimises again without each.
-  [[nodiscard]] Noise noise_of(const Survey& survey, const Indices& free) {
-    std::vector<Minimum> minima(kGroups);
-    parallel_for(kGroups, kernels_.threads(), [&](std::size_t group, std::size_t /*worker*/) {
-      minima[group] = minimum_of(model_of(survey, group), best_.values, free,
-                                 survey.stencil.within(bounds_, 2 * kSettle.reach));
-    });
-    const auto spread = [&](const auto& of) {
-      double mean = 0;
-      double squares = 0;
-      for (const Minimum& minimum : minima) mean += of(minimum) / kGroups;
-      for (const Minimum& minimum : minima) squares += std::pow(of(minimum) - mean, 2);
-      return std::sqrt(squares * (kGroups - 1) / kGroups);
-    };
-    Noise noise{Values(free_.size()), spread([](const Minimum& minimum) { return minimum.chi2; })};
-    for (const std::size_t parameter : free)
-      noise.values[parameter] = spread([&](const Minimum& minimum) { return minimum.aim[parameter]; });
-    return noise;
-  }
-
-  /// Fits the fast parameters on a kernel at the best point, which the search has never seen.
-  void confirm() {
-    progress_.stage = slow_.empty() ? "fitting" : "confirming";
-    const Minimum searched = best_;
-    const Noise search_noise = last_ ? noise_of(*last_, free_) : Noise{Values(free_.size())};
-    const std::uint64_t seed = last_ ? settings_.run.seed ^ (std::uint64_t{1} << 62) : settings_.run.seed;
-    std::optional<Survey> fresh;
-    // The second pass has the normalisation of the first one's minimum. It needs no new kernel.
-    for (int pass = 0; pass < 2; ++pass) {
-      fresh = survey({best_.values, {}, bounds_, 0, false}, chains_, seed);
-      accept(fit_start(model_of(*fresh)));
-    }
-    FitReport& report = outcome_.report;
-    chi2_.describe(model_of(*fresh)(best_.values, {}).value().values, outcome_);
-    Noise noise = noise_of(*fresh, fast_);
-    report.chi2_noise = noise.chi2;
-    if (!best_.converged || (last_ && !searched.converged))
-      problems_.emplace_back("the minimiser did not converge");
-    if (last_ && std::abs(best_.chi2 - searched.chi2) > 3 + 4 * std::hypot(noise.chi2, search_noise.chi2)) {
-      problems_.push_back(
-          fmt::format("a fresh kernel gives chi2 = {:.1f}, where the search found {:.1f}; start again from "
-                      "this point, with more chains",
-                      best_.chi2, searched.chi2));
-    }
-    for (const std::size_t parameter : free_)
-      noise.values[parameter] = std::hypot(noise.values[parameter], search_noise.values[parameter]);
-    find_errors(model_of(last_ ? *last_ : *fresh), noise.values);
-  }
-
-  void find_errors(const LocalModel& model, const Values& noise) {
-    Indices inner;
-    Indices bounded;
-    for (const std::size_t parameter : free_) (on_bound(parameter) ? bounded : inner).push_back(parameter);
-    const ErrorEllipsoid ellipsoid = error_ellipsoid(chi2_, model, best_.values, inner);
-    outcome_.axes = ellipsoid.axes;
-    FitReport& report = outcome_.report;
-    Indices noisy;
-    for (const std::size_t row : free_) {
-      double variance = 0;
-      for (const std::size_t column : free_) {
-        double& sum = report.covariance.emplace_back();
-        for (const Values& axis : ellipsoid.axes) sum += axis[row] * axis[column];
-        if (column == row) variance = sum;
-      }
-      report.parameters.push_back(
-          {parameters_[row].name, best_.values[row], std::sqrt(variance), noise[row], on_bound(row)});
-      if (variance > 0 && noise[row] > 0.5 * std::sqrt(variance)) noisy.push_back(row);
-    }
-    if (!noisy.empty())
-      outcome_.warnings.push_back(
-          fmt::format("the Monte Carlo noise of {} is over half of the error from the data; use more chains",
-                      parameters_.listed(noisy)));
-    if (!ellipsoid.undetermined.empty())
-      problems_.push_back(
-          fmt::format("the data do not determine {}", parameters_.listed(ellipsoid.undetermined)));
-    report.status = !problems_.empty() ? FitStatus::failed
-                                       : (bounded.empty() ? FitStatus::converged : FitStatus::at_bound);
-    if (!bounded.empty())
-      problems_.push_back(
-          fmt::format("{} ended on a bound, and the errors take that as fixed", parameters_.listed(bounded)));
-    report.message = join(problems_, "; ");
-  }
-
-  const Settings& settings_;
-  const FitControl& control_;
-  FreeParameters parameters_;
-  Indices free_ = parameters_.all();
-  Indices fast_ = parameters_.fast();
-  Indices slow_ = parameters_.slow();
-  const Bounds& bounds_ = parameters_.bounds();
-  std::uint64_t chains_;
-  ChiSquare chi2_;
-  KernelSource kernels_;
-  Theory theory_;
-  Minimum best_;
-  Range promised_;  ///< Chi-squared at the minimum of the last round's model, and where that round began.
-  std::optional<Survey> last_;
-  FitProgress progress_;
-  Names problems_;
-  FitOutcome outcome_;
-};
+  const FreeParameters parameters(settings);
+  FitOutcome whole;
+  whole.settings = stages.back().settings;
+  whole.report.status = FitStatus::converged;
+  whole.report.parameters.resize(parameters.size());
+  whole.report.covariance.resize(parameters.size() * parameters.size());
+  for (const FitOutcome& one : stages) add_stage(whole, one, parameters);
+  whole.fill_report();
+  return whole;
+}
 
 }  // namespace
 
 FitOutcome search(const Settings& settings, std::vector<DataSet> data, const FitControl& control) {
   check_data(settings, data);
-  return Search(settings, std::move(data), control).run();
+  std::vector<DataSet> exact;
+  std::vector<DataSet> sampled;
+  for (DataSet& set : data)
+    (observable_for(settings, set).is_exact() ? exact : sampled).push_back(std::move(set));
+  if (exact.empty()) return sampled_search(settings, std::move(sampled), control);
+  if (!sampled.empty()) return search_in_turn(settings, std::move(exact), std::move(sampled), control);
+  if (const Names idle = sampled_parameters(settings); !idle.empty())
+    reject(R"(fit.free: {} does not enter these data; add a spectrum in qT, such as "atlas-z-8tev")",
+           join(idle));
+  return exact_search(settings, std::move(exact), control);
 }
 
 }  // namespace ccfm

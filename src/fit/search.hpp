@@ -15,11 +15,11 @@ struct FitControl {
 
   /// Called with the settings of each new best point.
   std::function<void(const Settings&)> keep;
+  bool with_deviations = true;  ///< Evaluation of the density needs them. Its file does not.
 };
 
 struct FitOutcome : FitRecord {
-  Settings settings;         ///< At the best point.
-  std::vector<Values> axes;  ///< Of the error ellipsoid.
+  Settings settings;  ///< At the best point.
   std::vector<std::string> warnings;
 };
 

@@ -55,6 +55,14 @@ void for_each_column(const FittedShift& /*tag*/, const Visitor& visit) {
       "value", [](auto& row) -> auto& { return row.value; });
 }
 
+template <class Visitor>
+void for_each_column(const FoundMinimum& /*tag*/, const Visitor& visit) {
+  visit(
+      "chi2", [](auto& row) -> auto& { return row.chi2; });
+  visit(
+      "starting_points", [](auto& row) -> auto& { return row.starting_points; });
+}
+
 template <class Row>
 constexpr bool kNamedRows = requires(Row row) {
   row.name;
@@ -157,6 +165,25 @@ std::vector<FittedData> read_kinematics(const hdf5::Reader& file, const FitRepor
   return data;
 }
 
+using FitMatrix = std::vector<std::vector<double>>;
+
+void write_matrix(hdf5::Writer& file, const std::string& path, const FitMatrix& rows) {
+  std::vector<double> all;
+  for (const auto& row : rows) all.insert(all.end(), row.begin(), row.end());
+  if (!all.empty()) file.dataset(path, {rows.size(), rows.front().size()}, all);
+}
+
+FitMatrix read_matrix(const hdf5::Reader& file, const std::string& path, std::size_t rows,
+                      std::size_t columns) {
+  FitMatrix matrix(rows);
+  if (rows * columns == 0) return matrix;
+  const auto all = file.dataset<double>(path, {rows, columns});
+  if (!std::ranges::all_of(all, [](double one) { return std::isfinite(one); }))
+    file.refuse(path + " is corrupt");
+  for (std::size_t i = 0; i < all.size(); ++i) matrix[i / columns].push_back(all[i]);
+  return matrix;
+}
+
 }  // namespace
 
 void write_fit(hdf5::Writer& file, const ResultData& result) {
@@ -170,8 +197,18 @@ void write_fit(hdf5::Writer& file, const ResultData& result) {
     file.number("/fit", parameter.name, parameter.value);
   write_table(file, "/fit/parameters", report.parameters);
   write_table(file, "/fit/sets", report.sets);
+  std::vector<double> factors;
+  factors.reserve(report.sets.size());
+  for (const FittedSet& set : report.sets) factors.push_back(set.factor);
+  if (!factors.empty()) file.dataset("/fit/sets/factor", {factors.size()}, factors);
   write_table(file, "/fit/data", report.points);
   write_table(file, "/fit/shifts", report.shifts);
+  write_table(file, "/fit/minima", report.minima);
+  FitMatrix minima;
+  for (const FoundMinimum& one : report.minima) minima.push_back(one.values);
+  write_matrix(file, "/fit/minima/values", minima);
+  if (!report.negative_start.empty()) file.text("/fit", "negative_start", report.negative_start, true);
+  if (result.settings.evolution.scheme->has_flavours) write_matrix(file, "/fit/axes", result.fit->axes);
   write_kinematics(file, result.fit->data);
   if (!report.parameters.empty())
     file.dataset("/fit/covariance", {report.parameters.size(), report.parameters.size()}, report.covariance);
@@ -201,14 +238,25 @@ FitRecord read_fit(const hdf5::Reader& file, const ResultData& result) {
       !std::all_of(report.points.begin(), report.points.end(), sound))
     file.refuse("/fit is corrupt");
   record.data = read_kinematics(file, report);
+  if (file.has("/fit/sets/factor")) {
+    const auto factors = file.dataset<double>("/fit/sets/factor", {record.data.size()});
+    for (std::size_t i = 0; i < factors.size(); ++i) record.data[i].factor = factors[i];
+  }
   record.fill_report();
   if (size > 0) report.covariance = file.dataset<double>("/fit/covariance", {size, size});
+  read_table(file, "/fit/minima", report.minima);
+  const FitMatrix minima = read_matrix(file, "/fit/minima/values", report.minima.size(), size);
+  for (std::size_t i = 0; i < minima.size(); ++i) report.minima[i].values = minima[i];
+  if (file.has_attribute("/fit", "negative_start"))
+    report.negative_start = file.text("/fit", "negative_start");
   if (!file.has("/fit/hessian")) return record;
 
   const auto path_of = [](const Species& species) { return "/fit/hessian/" + name_of(species.parton); };
   const hdf5::Shape first = file.shape(path_of(result.species.front()));
   const hdf5::Shape shape = {first.empty() ? 0 : std::min(first[0], size), result.axes.np(),
                              result.axes.nkt(), result.axes.nx()};
+  if (result.settings.evolution.scheme->has_flavours)
+    record.axes = read_matrix(file, "/fit/axes", shape[0], size);
   for (const Species& species : result.species) {
     auto& shifts = record.hessian[species.parton] = file.dataset<float>(path_of(species), shape);
     if (!std::all_of(shifts.begin(), shifts.end(), [](float shift) { return std::abs(shift) < 100; }))

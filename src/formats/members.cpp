@@ -94,4 +94,18 @@ double band_of(const MemberErrors& errors, std::span<const double> values) {
   return std::sqrt(variance);
 }
 
+std::vector<Estimate> with_band(const ResultData& central, const std::string& name,
+                                const std::function<std::vector<Estimate>(const ResultData&)>& compute) {
+  const MemberErrors errors = member_errors(central);
+  check_band(errors, name);
+  std::vector<Estimate> estimates = compute(central);
+  std::vector<std::vector<double>> values(estimates.size());
+  for (std::size_t number = 0; number < errors.members; ++number) {
+    const std::vector<Estimate> own = number == 0 ? estimates : compute(member_of(central, number));
+    for (std::size_t i = 0; i < values.size(); ++i) values[i].push_back(own.at(i).value);
+  }
+  for (std::size_t i = 0; i < values.size(); ++i) estimates[i].error = band_of(errors, values[i]);
+  return estimates;
+}
+
 }  // namespace ccfm

@@ -18,4 +18,8 @@ void check_band(const MemberErrors& errors, const std::string& name);
 /// departure.
 double band_of(const MemberErrors& errors, std::span<const double> values);
 
+/// The estimates that `compute` gives for `central`, with the band of its members as their errors.
+std::vector<Estimate> with_band(const ResultData& central, const std::string& name,
+                                const std::function<std::vector<Estimate>(const ResultData&)>& compute);
+
 }  // namespace ccfm

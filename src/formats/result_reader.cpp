@@ -37,7 +37,7 @@ class ResultReader {
     if (part_ && !std::all_of(part_->partons.begin(), part_->partons.end(), is_stored))
       part_->partons.clear();
     try {
-      read_densities(with_deviations);
+      read_densities(with_deviations && (!part_ || part_->with_deviations));
     } catch (const std::bad_alloc&) {
       throw OutOfMemory(name_, result_bytes(result_.settings, result_.provenance == Provenance::evolved));
     }
@@ -63,6 +63,10 @@ class ResultReader {
       read_cascades();
       if (with_deviations) derive_deviations();
       if (part_) result_.cascades.clear();
+    }
+    for (const std::string& name : file_.has("/member") ? parameter_names() : std::vector<std::string>{}) {
+      if (file_.has_attribute("/member", name))
+        result_.member_shifts[name] = file_.number<double>("/member", name);
     }
     if (file_.has("/fit")) result_.fit = std::make_shared<const FitRecord>(read_fit(file_, result_));
   }

@@ -106,6 +106,7 @@ void save_on_threads(const ResultData& result, const Path& path, std::size_t thr
     for (const auto& [parton, number] : result.start->valence_numbers)
       file.number("/input", name_of(parton) + "_number", number);
   }
+  for (const auto& [name, shift] : result.member_shifts) file.number("/member", name, shift);
   if (result.fit) write_fit(file, result);
   write_file(path, file.finish());
 }

@@ -26,7 +26,7 @@ void FitRecord::fill_report() {
     report.sets.push_back(
         {set.name,
          named != known.end() ? static_cast<Observable>(named - known.begin()) : Observable::sigma_r,
-         set.points.size(), set.chi2});
+         set.points.size(), set.chi2, set.factor});
   }
 }
 

@@ -3,14 +3,21 @@
 namespace ccfm {
 namespace {
 
-void scale_bin(Bins& bins, std::size_t bin, double shift) {
-  bins.value[bin] *= std::exp(shift);
-  bins.error[bin] *= std::exp(shift);
-}
+/// A density that may change its sign moves linearly, which keeps its sum rules. Any other stays positive.
+struct MemberRule {
+  double sign;
+  bool linear;
+
+  void scale(Bins& bins, std::size_t bin, double shift) const {
+    const double factor = linear ? 1 + sign * shift : std::exp(sign * shift);
+    bins.value[bin] *= factor;
+    bins.error[bin] *= std::abs(factor);
+  }
+};
 
 /// An inner bin has the shift of its outer one, interpolated between the slices. An empty bin has none.
 void shift_inner_bins(Species& species, const Axes& inner, const Axes& outer, std::span<const float> shifts,
-                      double sign) {
+                      const MemberRule& rule) {
   const std::vector<std::size_t> owners = outer_rows(inner, outer);
   const std::vector<std::size_t> places = inner_slices(inner, outer);
   for (std::size_t bin = 0; bin < species.inner.value.size(); ++bin) {
@@ -25,7 +32,7 @@ void shift_inner_bins(Species& species, const Axes& inner, const Axes& outer, st
           static_cast<double>(places[above] - ip) / static_cast<double>(places[above] - places[above - 1]);
       shift += share * (shifts[lower] - shift);
     }
-    scale_bin(species.inner, bin, sign * shift);
+    rule.scale(species.inner, bin, shift);
   }
 }
 
@@ -38,15 +45,18 @@ std::size_t eigenvectors_of(const ResultData& result) {
 }
 
 ResultData hessian_member(const ResultData& result, std::size_t number) {
-  const double sign = number % 2 == 1 ? 1 : -1;
+  const MemberRule rule{number % 2 == 1 ? 1.0 : -1.0, result.settings.evolution.scheme->has_flavours};
   ResultData member = without_sums(result);
   for (Species& species : member.species) {
     const std::size_t bins = species.value.size();
     const auto shifts =
         std::span(result.fit->hessian.at(species.parton)).subspan((number - 1) / 2 * bins, bins);
-    shift_inner_bins(species, result.inner(), result.axes, shifts, sign);
-    for (std::size_t bin = 0; bin < bins; ++bin) scale_bin(species, bin, sign * shifts[bin]);
+    shift_inner_bins(species, result.inner(), result.axes, shifts, rule);
+    for (std::size_t bin = 0; bin < bins; ++bin) rule.scale(species, bin, shifts[bin]);
   }
+  for (std::size_t k = 0; rule.linear && k < result.fit->report.parameters.size(); ++k)
+    member.member_shifts[result.fit->report.parameters[k].name] =
+        rule.sign * result.fit->axes.at((number - 1) / 2)[k];
   member.fit.reset();
   return member;
 }

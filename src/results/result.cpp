@@ -28,6 +28,7 @@ std::uint64_t ResultData::chains() const {
 
 ResultData without_sums(const ResultData& result) {
   ResultData copy{result, {}};
+  if (result.settings.evolution.scheme->has_flavours) copy.start = result.start;
   const auto plain = [](const Bins& bins) { return Bins{bins.value, bins.error, bins.beyond, {}}; };
   for (const Species& one : result.species)
     copy.species.push_back({plain(one), one.parton, plain(one.inner), one.points, one.nodes});

@@ -76,7 +76,9 @@ struct ResultHeader {
   TextHeader text_header;
   std::shared_ptr<const FitRecord> fit;  ///< If a fit made it.
   std::shared_ptr<const SetRecord> set;  ///< If it was read from a TMDlib set.
-  std::int64_t stored_version = 0;       ///< The format version of its file, if it was read from HDF5.
+  /// In a Hessian member of a pb fit: how far each parameter lies from the value in the settings.
+  std::map<std::string, double> member_shifts;
+  std::int64_t stored_version = 0;  ///< The format version of its file, if it was read from HDF5.
 
   [[nodiscard]] Axes inner() const { return inner_axes(settings, axes); }
   [[nodiscard]] Axes finest_axes(const Species& species) const {

@@ -27,6 +27,8 @@ struct Parameter {
   std::function<double(const Settings&)> get;
   std::function<void(Settings&, double)> set;
   bool is_scale = false;  ///< Whether predictions are about proportional to it.
+  /// In its logarithm: far enough for a slope to stand out of the Monte Carlo noise, and still about linear.
+  double side_step = 0.2;
 };
 
 /// Those of all starts, observables and schemes, in that order, and each once.

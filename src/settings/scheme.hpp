@@ -6,7 +6,7 @@
 #include <optional>
 
 #include "settings/cascade_layout.hpp"
-#include "settings/parameter.hpp"
+#include "settings/fit_settings.hpp"
 
 namespace ccfm {
 
@@ -35,6 +35,7 @@ struct Conventions {
   std::vector<Parton> partons{};
   std::string form{};
   Preset preset = Preset::standard;
+  FitSettings usual_fit{};
 
   bool has_flavours =
       false;  ///< Whether its species are the gluon and 12 flavours, and not sea and valence quarks.

@@ -2,10 +2,12 @@
 #pragma once
 
 #include <algorithm>
+#include <cmath>
 #include <cstdint>
 #include <map>
 #include <numbers>
 #include <optional>
+#include <set>
 #include <string>
 #include <vector>
 
@@ -24,7 +26,6 @@ enum class Method { automatic, direct, fold };
 enum class BackendKind { automatic, cuda, cuda_host, cpu, reference };
 
 constexpr std::uint64_t kMaxChains = 1'000'000'000'000'000;
-constexpr double kMaxQ2 = 1000;  ///< GeV². Above it, Z exchange matters.
 constexpr std::size_t kMaxTableValues = 250'000;
 constexpr std::uint64_t kMaxShards = 1'000'000;
 
@@ -88,6 +89,12 @@ struct EvolutionSettings {
     int active = 3;
     for (const double mass : quark_masses()) active += mass <= mu * (1 + 1e-6) ? 1 : 0;
     return fixed_flavours.value_or(active);
+  }
+
+  /// The scale at which the densities step as a flavour from 4 to 6 becomes active. Infinite if they do not.
+  [[nodiscard]] double step_scale(int flavour) const {
+    const bool steps = order == Order::nnlo && !fixed_flavours && flavour > flavours_at(first_scale());
+    return steps ? quark_masses().at(flavour - 4) : HUGE_VAL;
   }
 };
 
@@ -167,19 +174,13 @@ struct RunSettings {
   Method method = Method::automatic;
 };
 
-struct FitSettings {
-  std::vector<std::string> data = {"hera"};
-  double q2_min = 5;
-  double q2_max = kMaxQ2;
-  double x_max = 0.005;
-  std::vector<std::string> free = {"A1", "A2", "A3"};  ///< In the order of parameter_names.
-  std::map<std::string, Range> bounds;
-
-  [[nodiscard]] bool is_free(const std::string& name) const {
-    return std::find(free.begin(), free.end(), name) != free.end();
-  }
-
-  bool operator==(const FitSettings&) const = default;
+/// The beams and cuts of a user's own spectra. A range has two numbers, or two for each table in turn.
+struct DrellYanSettings {
+  std::optional<double> sqrt_s;
+  std::optional<std::vector<double>> mass, rapidity;
+  std::optional<double> lepton_pt;
+  std::optional<std::vector<double>> lepton_eta;
+  std::optional<Beams> beams;
 };
 
 struct Settings {
@@ -190,14 +191,24 @@ struct Settings {
   RunSettings run;
   QuarkMasses dis;
   FitSettings fit;
+  DrellYanSettings drell_yan{};
+  std::set<std::string> given_fit_keys{};  ///< Such as "fit.data". The others follow the scheme.
 
-  /// Changes the scheme, and with it the defaults of q0 and of the start.
+  /// Changes the scheme, and with it the defaults of q0, of the start and of a fit.
   void set_scheme(const Scheme* scheme) {
     evolution.scheme = scheme;
     if (start.usual_form->name == scheme->form) return;  // The CCFM schemes share these.
     start.usual_form = named<StartForm>(scheme->form);
     if (!evolution.q0_given) evolution.q0 = scheme->q0;
     if (!start.partons_given) start.partons = scheme->partons;
+    const auto follow = [&](const char* key, auto FitSettings::*field) {
+      if (!given_fit_keys.contains(key)) fit.*field = scheme->usual_fit.*field;
+    };
+    follow("fit.data", &FitSettings::data);
+    follow("fit.q2_min", &FitSettings::q2_min);
+    follow("fit.q2_max", &FitSettings::q2_max);
+    follow("fit.x_max", &FitSettings::x_max);
+    follow("fit.free", &FitSettings::free);
   }
 
   [[nodiscard]] std::vector<CascadeLayout> cascades() const { return evolution.scheme->cascades(*this); }

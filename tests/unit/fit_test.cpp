@@ -236,7 +236,7 @@ TEST(Hessian, AMemberIsTheDensityOfItsParameters) {
   Values moved = parameters.values_in(outcome.settings);
   for (const std::size_t k : parameters.all()) moved[k] += axis[k];
   const ResultData direct =
-      fitted_density({{outcome.report}, parameters.settings_at(moved), {}, {}}, quiet_control()).value();
+      fitted_density({{outcome.report}, parameters.settings_at(moved), {}}, quiet_control()).value();
   for (const Point& at : {Point{1e-4, 0, 50}, Point{1e-3, 0, 10}}) {
     const auto integral = [&](const ResultData& result) {
       return Evaluator(result, Parton::gluon).integrated(at.x, at.p, KtRange::all).value;
