@@ -171,7 +171,7 @@ Path find_commondata(const Path& hint) {
   }
   if (found.empty()) {
     fail(ErrorKind::unavailable,
-         "the HERA data come with the Python package nnpdf-data, which was not found (tried {}); run "
+         "the data come with the Python package nnpdf-data, which was not found (tried {}); run "
          "scripts/setup, or "
          "pip install --no-deps --target DIR nnpdf-data, and set CCFM_NNPDF_DATA to DIR",
          join(python_candidates()));
@@ -196,9 +196,11 @@ DataSet load_packaged(const PackagedSet& source, const Path& commondata,
            values.size(), bins.size(), errors.size());
   const auto targets = read_definitions(errors.head(), set);
   for (std::size_t i = 0; i < values.size(); ++i) {
-    const auto middle = [&](const char* name) {
-      return kinematics.number(kinematics.child(kinematics.child(bins[i], name, YAML::NodeType::Map), "mid",
-                                                YAML::NodeType::Scalar));
+    const auto coordinate = [&](const std::string& column) {
+      const auto parts = words(column);
+      const YAML::Node bin = kinematics.child(bins[i], std::string(parts[0]).c_str(), YAML::NodeType::Map);
+      const std::string place(parts.size() > 1 ? parts[1] : "mid");
+      return kinematics.number(kinematics.child(bin, place.c_str(), YAML::NodeType::Scalar));
     };
     Measurement point{{},
                       central.number(values[i]),
@@ -207,7 +209,7 @@ DataSet load_packaged(const PackagedSet& source, const Path& commondata,
                       0,
                       std::vector<double>(set.sources.size()),
                       central.line_at(values[i].Mark())};
-    for (const std::string& column : set.columns) point.kinematics.push_back(middle(column.c_str()));
+    for (const std::string& column : set.columns) point.kinematics.push_back(coordinate(column));
     if (!wanted(set, point)) continue;
     errors.visit(i, [&](const YamlText& text, const YAML::Node& bin) {
       if (!bin.IsMap() || bin.size() != targets.size())

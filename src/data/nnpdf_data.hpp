@@ -10,7 +10,7 @@ namespace ccfm {
 
 /// One observable of one folder of commondata/.
 struct PackagedSet {
-  DataSet header;  ///< With its name, its quantity and its columns.
+  DataSet header;  ///< With its name, its quantity and its columns. "y min" is the lower end of the bin in y.
   std::string folder;
   std::string label;  ///< The end of the names of its three files.
 };

@@ -34,6 +34,9 @@ class DataSource {
     return std::find(known.begin(), known.end(), entry) != known.end();
   }
 
+  /// The only parameter that its data determine. Empty if they serve those that a scheme frees by default.
+  [[nodiscard]] virtual std::string own_parameter() const { return ""; }
+
   [[nodiscard]] virtual std::vector<DataSet> load(const std::string& entry,
                                                   const DataRequest& request) const = 0;
 };

@@ -76,7 +76,15 @@ class Columns {
   std::string_view read_comments(const Fields& comments, std::size_t width) {
     std::string_view doubtful;
     for (auto comment = comments.rbegin(); comment != comments.rend(); ++comment) {
-      const auto found = names_in_comment(*comment);
+      auto found = names_in_comment(*comment);
+      // Those words have lost their underscores.
+      for (std::string& word : found) {
+        const auto own = std::ranges::find_if(names_, [&](std::string name) {
+          std::erase(name, '_');
+          return name == word;
+        });
+        if (own != names_.end()) word = *own;
+      }
       if (found.size() == width && read_header({found.begin(), found.end()})) return {};
       std::vector<std::ptrdiff_t> places;
       for (const auto& word : found) {
@@ -102,7 +110,7 @@ class Columns {
   [[nodiscard]] const std::vector<std::string>& header() const { return header_; }
 
   /// Returns what is wrong with the row, or nothing.
-  std::string read_row(const Fields& fields, std::array<double, 3>& values) const {
+  std::string read_row(const Fields& fields, std::array<double, 4>& values) const {
     if (fields.size() > header_.size())
       return fmt::format("it has {} fields, where {} are expected", fields.size(), join(header_));
     for (std::size_t i = 0; i < names_.size(); ++i) {
@@ -163,7 +171,7 @@ std::vector<ListedRow> parse_rows(std::string_view bytes, const std::string& nam
         warn(fmt::format("{}: the columns are read as {}, whatever '{}' says", name, join(columns.header()),
                          excerpt(doubtful)));
     }
-    std::array<double, 3> point{};
+    std::array<double, 4> point{};
     const std::string problem = columns.read_row(fields, point);
     if (!problem.empty()) {
       reject("{}:{}: '{}' is not a point: {}{}", name, number, excerpt(line), problem,

@@ -13,12 +13,12 @@ namespace ccfm {
 constexpr std::size_t kMaxPointListBytes = 512 * kMebibyte;
 
 struct ListLayout {
-  std::vector<std::string> columns;  ///< Two or three, in their usual order.
+  std::vector<std::string> columns;  ///< Two to four, in their usual order.
   std::string barred;                ///< A column that a header must not have, or empty.
 };
 
 struct ListedRow {
-  std::array<double, 3> values{};  ///< In the order of the layout.
+  std::array<double, 4> values{};  ///< In the order of the layout.
   std::size_t line = 0;
 };
 

@@ -2,6 +2,7 @@
 #include <cstdlib>
 
 #include "config/toml_writer.hpp"
+#include "data/spectra.hpp"
 #include "data/xfitter_data.hpp"
 #include "fit/data.hpp"
 #include "formats/config_file.hpp"
@@ -46,6 +47,12 @@ void tmdlib(std::string_view bytes) {
 
 void xfitter_data(std::string_view bytes) {
   check_data({}, {parse_xfitter_data(bytes, "in", [](const std::string& /*warning*/) {})});
+}
+
+void spectrum(std::string_view bytes) {
+  Settings settings;
+  settings.set_scheme(named<Scheme>("pb"));
+  check_data(settings, {parse_spectrum(bytes, "in", {8000, {66, 116}}, ignore_warning)});
 }
 
 void start_table(std::string_view bytes) {

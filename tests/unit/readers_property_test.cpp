@@ -4,6 +4,7 @@
 #include <random>
 
 #include "config/toml_writer.hpp"
+#include "data/spectra.hpp"
 #include "data/xfitter_data.hpp"
 #include "formats/config_file.hpp"
 #include "formats/point_list.hpp"
@@ -191,6 +192,27 @@ TEST_F(Readers, PointList) {
   EXPECT_EQ(parse_point_list("bin,p,x,note\n1,10,0.5,low\n2,20,0.25,\n", "in", false).at(1).point.x, 0.25);
   expect_robust("x kt2 p\n0.01 4 10\n1e-3 25 100\n", 2000,
                 [](const std::string& bytes) { parse_point_list(bytes, "in", true); });
+}
+
+TEST_F(Readers, Spectrum) {
+  const PairSelection pairs{8000, {66, 116}};
+  for (int trial = 0; trial < 100; ++trial) {
+    const DataSet read = parse_spectrum(
+        saved({"value error qt_min qt_max", "6.5 0.13 2 4", "3.25 0.065 0 2"}), "in", pairs, ignore);
+    ASSERT_EQ(bins_of(read), (std::vector<Range>{{0, 2}, {2, 4}}));
+    ASSERT_EQ(read.points[1].value, 6.5);
+    ASSERT_NEAR(read.points[0].constant, 0.02, 1e-12);
+  }
+  EXPECT_EQ(parse_spectrum("# value error qt_min qt_max\n6.5 0.13 2 4", "in", pairs, ignore).points[0].value,
+            6.5);
+  for (const auto& [row, cause] : std::map<std::string, std::string>{{"1 3 1 1", "overlaps that of line 1"},
+                                                                     {"4 3 1 1", "must rise"},
+                                                                     {"2 4 0 1", "value 0"},
+                                                                     {"2 4 1 -1", "error -1"},
+                                                                     {"2 4 nan 1", "not a finite number"},
+                                                                     {"2 4 1", "error is missing"}})
+    expect_error([&, &own = row] { parse_spectrum("0 2 1 0.1\n" + own, "in", pairs, ignore); },
+                 {"in:2", cause});
 }
 
 TEST_F(Readers, XfitterData) {
