@@ -1,6 +1,7 @@
 // The Python interface. ccfm/_core.pyi gives its types.
 #include "cli/programs.hpp"
 #include "formats/export.hpp"
+#include "python/drell_yan_bindings.hpp"
 #include "python/fit_bindings.hpp"
 #include "python/plot_bindings.hpp"
 
@@ -81,7 +82,8 @@ void bind_evolution(py::module_& module) {
           [](const Result& result, const Path& path, const std::string& format) {
             exported({result}, path, {}, from_name<ExportFormat>(format, "format"), {});
           },
-          "path"_a, "format"_a, "Writes an 'updfevolv' text grid, or a 'tmdlib' or 'tmdlib-dense' set.")
+          "path"_a, "format"_a,
+          "Writes an 'updfevolv' text grid, or a 'tmdlib', 'tmdlib-dense' or 'lhapdf' set.")
       .def_property_readonly("config", &Result::config)
       .def_property_readonly("partons",
                              [](const Result& result) {
@@ -262,6 +264,7 @@ PYBIND11_MODULE(_core, module) {
   ccfm::python::bind_density(module);
   ccfm::python::bind_folds(module);
   ccfm::python::bind_structure_functions(module);
+  ccfm::python::bind_drell_yan(module);
   ccfm::python::bind_fit(module);
   ccfm::python::bind_plots(module);
   ccfm::python::bind_program(module, "_ccfm", ccfm::cli::ccfm_main);

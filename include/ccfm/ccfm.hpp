@@ -4,6 +4,7 @@
 #include "ccfm/config.hpp"
 #include "ccfm/density.hpp"
 #include "ccfm/dis.hpp"
+#include "ccfm/drell_yan.hpp"
 #include "ccfm/fit.hpp"
 #include "ccfm/kernel.hpp"
 #include "ccfm/result.hpp"

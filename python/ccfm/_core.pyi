@@ -10,6 +10,7 @@ _Path: TypeAlias = str | PathLike[str]
 _Flavour: TypeAlias = Literal["d", "u", "s", "c", "b", "t", "dbar", "ubar", "sbar", "cbar", "bbar", "tbar"]
 _Parton: TypeAlias = Literal["gluon", "sea", "u_valence", "d_valence"] | _Flavour
 _KtRange: TypeAlias = Literal["p", "all"]
+_Process: TypeAlias = Literal["nc+", "nc-", "cc+", "cc-"]
 _Observable: TypeAlias = Literal["F2", "FL", "F2c", "FLc", "F2b", "FLb", "sigma_r", "sigma_rc", "sigma_rb"]
 _Start: TypeAlias = ArrayLike | Callable[[float], float]
 
@@ -59,7 +60,9 @@ class Result:
     @staticmethod
     def load(path: _Path) -> Result: ...
     def save(self, path: _Path) -> None: ...
-    def export_to(self, path: _Path, format: Literal["updfevolv", "tmdlib", "tmdlib-dense"]) -> None: ...
+    def export_to(
+        self, path: _Path, format: Literal["updfevolv", "tmdlib", "tmdlib-dense", "lhapdf"]
+    ) -> None: ...
     @property
     def config(self) -> Config: ...
     @property
@@ -148,10 +151,20 @@ class StructureFunctions:
         m_bottom: float | None = None,
     ) -> None: ...
     def __call__(
-        self, x: ArrayLike, q2: ArrayLike, observable: _Observable = "F2", y: ArrayLike = 0.0
+        self,
+        x: ArrayLike,
+        q2: ArrayLike,
+        observable: _Observable = "F2",
+        y: ArrayLike = 0.0,
+        process: _Process = "nc+",
     ) -> _Array | Any: ...
     def estimate(
-        self, x: ArrayLike, q2: ArrayLike, observable: _Observable = "F2", y: ArrayLike = 0.0
+        self,
+        x: ArrayLike,
+        q2: ArrayLike,
+        observable: _Observable = "F2",
+        y: ArrayLike = 0.0,
+        process: _Process = "nc+",
     ) -> tuple[_Array, _Array] | Any: ...
 
 class FittedParameter:
@@ -184,6 +197,12 @@ class FitReport:
     @property
     def chi2_noise(self) -> float: ...
     @property
+    def minima(self) -> list[tuple[float, int, dict[str, float]]]: ...
+    @property
+    def negative_start(self) -> str: ...
+    @property
+    def factors(self) -> dict[str, float]: ...
+    @property
     def points(self) -> int: ...
     @property
     def parameters(self) -> dict[str, FittedParameter]: ...
@@ -214,6 +233,18 @@ def fit(
     threads: int = 0,
     progress: Callable[[FitProgress], bool | None] | None = None,
 ) -> Fit: ...
+def drell_yan(
+    density: Result,
+    qt: Sequence[float] | _Array,
+    *,
+    sqrt_s: float,
+    mass: tuple[float, float],
+    rapidity: tuple[float, float] | None = None,
+    lepton_pt: float = 0.0,
+    lepton_eta: tuple[float, float] | None = None,
+    beams: Literal["pp", "ppbar"] = "pp",
+    band: bool = False,
+) -> tuple[_Array, _Array]: ...
 def _ccfm(arguments: list[bytes], /) -> int: ...
 def _updf_evolve(arguments: list[bytes], /) -> int: ...
 def _updfread(arguments: list[bytes], /) -> int: ...
@@ -226,6 +257,9 @@ def _figure(
     partons: Sequence[str],
     title: str,
     envelope: bool,
+    math: bool,
+    spectra: Sequence[str],
+    config: Config | None,
     /,
 ) -> str: ...
 def _render(json: str, python: str, /) -> bytes: ...

@@ -68,10 +68,21 @@ struct DisOptions {
   std::optional<double> x, q2, y;
   std::string points;
   Observable observable = Observable::f2;
+  std::optional<Process> process;
   MemberChoice members;
 };
 
 int dis_command(const DisOptions& options, const std::vector<std::string>& assignments);
+struct DrellYanOptions {
+  std::string file;
+  PairSelection pairs;
+  std::vector<std::array<double, 2>> rapidities;  ///< A spectrum for each.
+  std::vector<double> qt_edges;
+  MemberChoice members;
+};
+
+int drell_yan_command(const DrellYanOptions& options);
+
 int eval_command(const EvalOptions& options);
 int plot_command(const std::vector<std::string>& files, const std::vector<std::string>& labels,
                  const PlotOptions& options, const Path& output);

@@ -122,6 +122,16 @@ Interpolated Evaluator::estimate(Point point, Outside outside) const {
   return {{weighted.value / point.kt2, weighted.error / point.kt2}, weighted.monte_carlo_error / point.kt2};
 }
 
+Errors Evaluator::weighted_errors(const Point& point) const {
+  Errors errors;
+  if (nodes_) {
+    errors.interpolation = nodes_->estimate(logarithms_of(point)).error;
+  } else {
+    density_->add_errors(place_of(point), 1, errors);
+  }
+  return errors;
+}
+
 Interpolated Evaluator::integrated(double x, double p, KtRange range, Outside outside) const {
   Point point{x, domain_.high().kt2, p};
   if (!domain_.admit(point, outside)) return {};

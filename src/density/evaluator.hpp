@@ -28,6 +28,9 @@ class Evaluator {
   /// The error covers the Monte Carlo and the interpolation. It is slower to find than the value.
   [[nodiscard]] Interpolated estimate(Point point, Outside outside = Outside::error) const;
 
+  /// The parts of the error of kt² xA, as a sum of values needs them. The point must lie on the grid.
+  [[nodiscard]] Errors weighted_errors(const Point& point) const;
+
   /// The integral of xA over kt².
   [[nodiscard]] Interpolated integrated(double x, double p, KtRange range,
                                         Outside outside = Outside::error) const;

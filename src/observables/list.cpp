@@ -5,6 +5,8 @@ namespace ccfm {
 std::vector<const ObservableModel*>& ObservableModel::all() {
   static std::vector<const ObservableModel*> observables = {
       CCFM_LISTED(ObservableModel, dis_by_kt_factorisation),  //
+      CCFM_LISTED(ObservableModel, collinear_dis),            //
+      CCFM_LISTED(ObservableModel, drell_yan_spectra),        //
   };
   return observables;
 }

@@ -51,6 +51,21 @@ def test_results_become_the_members_of_a_set(kernel):
     assert 0 < report.below_p.median < report.below_p.ninetieth
 
 
+def test_a_pb_fit_its_cross_sections_and_its_spectrum():
+    config = ccfm.Config().set("evolution.scheme", "pb").set("fit.data", ["hera-cc"])
+    config.set("fit.free", ["Cuv", "Cdv"]).set("grid.p", [50, 70, 100, 130, 180])
+    fit = ccfm.fit(config, chains=2e4)
+    assert fit.report.minima[0][2]["Cuv"] == fit.report.parameters["Cuv"].value
+    data = fit.density.fitted_data["HERA e-p CC"]
+    found = ccfm.StructureFunctions(fit.density)(data["x"], data["Q2"], "sigma_r", data["y"], "cc-")
+    np.testing.assert_allclose(found, data["prediction"], rtol=1e-3)
+    pairs = {"sqrt_s": 8000, "mass": (66, 116), "rapidity": (0, 0.4)}
+    values, errors = ccfm.drell_yan(fit.density, [0, 4, 8], **pairs)
+    _, band = ccfm.drell_yan(fit.density, [0, 4, 8], **pairs, band=True)
+    assert np.all((values > 1) & (errors > 0) & (band > 0) & (band < 0.1 * values))
+    ccfm.plot(fit.density, spectra="lhcb-z-13tev").save("lhcb.png")
+
+
 def test_a_fit_and_its_structure_functions():
     config = ccfm.Config().set("fit.data", ["hera-charm"]).set("fit.free", ["A1", "A2"])
     fit = ccfm.fit(config, chains=5e4)
