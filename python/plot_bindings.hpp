@@ -13,9 +13,11 @@ inline void bind_plots(py::module_& module) {
   module.def(
       "_figure",
       [](const std::vector<std::pair<Result, std::string>>& labelled, const std::string& view, Number x,
-         Number kt2, Number p, const Names& partons, const std::string& title, bool envelope) {
+         Number kt2, Number p, const Names& partons, const std::string& title, bool envelope, bool math,
+         const Names& spectra, const std::optional<Config>& config) {
         if (labelled.empty()) reject("a plot needs at least one result");
-        PlotOptions options{from_name<View>(view, "view"), x, kt2, p, {}, title, envelope};
+        PlotOptions options{from_name<View>(view, "view"), x, kt2, p, {}, title, envelope, math, spectra};
+        if (config) options.settings = Access::of(*config).settings;
         for (const std::string& name : partons) options.partons.push_back(parton_named(name));
         Figure figure(options);
         for (const auto& [result, label] : labelled) figure.add(Access::of(result), label);

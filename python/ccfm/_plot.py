@@ -33,7 +33,7 @@ class Plot:
 
 def plot(
     *results: _core.Result,
-    view: Literal["all", "x", "kt", "p", "map", "data"] = "all",
+    view: Literal["all", "x", "kt", "p", "map", "data", "flavours"] = "all",
     x: float | None = None,
     kt2: float | None = None,
     p: float | None = None,
@@ -41,10 +41,15 @@ def plot(
     labels: Sequence[str] = (),
     title: str = "",
     envelope: bool = False,
+    math: bool = False,
+    spectra: Sequence[str] = (),
+    config: _core.Config | None = None,
 ) -> Plot:
     """Draws results with their bands, and a fit with its data. The keywords are the command's options."""
-    partons, labels = ([names] if isinstance(names, str) else list(names) for names in (partons, labels))
+    partons, labels, spectra = (
+        [names] if isinstance(names, str) else list(names) for names in (partons, labels, spectra)
+    )
     if len(labels) > len(results):
         raise _core.Error(f"there are {len(labels)} labels for {len(results)} result(s)")
     labelled = [(one, labels[i] if i < len(labels) else f"result {i + 1}") for i, one in enumerate(results)]
-    return Plot(_core._figure(labelled, view, x, kt2, p, partons, title, envelope))
+    return Plot(_core._figure(labelled, view, x, kt2, p, partons, title, envelope, math, spectra, config))

@@ -7,6 +7,7 @@
 #include <csignal>
 
 #include "cli/commands.hpp"
+#include "formats/config_file.hpp"
 #include "formats/export.hpp"
 #include "formats/hdf5.hpp"
 #include "run/hardware.hpp"
@@ -52,16 +53,19 @@ void add_threads(CLI::App& app, std::size_t& threads) {
   });
 }
 
-void add_range(CLI::App& app, const std::string& name, std::optional<std::array<double, 2>>& field,
-               const std::string& help) {
-  add_converted(app, name, "MIN,MAX", help, [&field, name](const std::string& text) {
-    const auto parts = split(text, ',');
-    const auto low = parse_number(trim(parts.front()));
-    const auto high = parse_number(trim(parts.back()));
-    if (parts.size() != 2 || !low || !high)
-      reject("{}: '{}' is not two numbers with a comma between them", name, excerpt(text));
-    field = {*low, *high};
-  });
+std::array<double, 2> range_from(const std::string& text, const std::string& name) {
+  const auto parts = split(text, ',');
+  const auto low = parse_number(trim(parts.front()));
+  const auto high = parse_number(trim(parts.back()));
+  if (parts.size() != 2 || !low || !high)
+    reject("{}: '{}' is not two numbers with a comma between them", name, excerpt(text));
+  return {*low, *high};
+}
+
+template <class Field>
+CLI::Option* add_range(CLI::App& app, const std::string& name, Field& field, const std::string& help) {
+  return add_converted(app, name, "MIN,MAX", help,
+                       [&field, name](const std::string& text) { field = range_from(text, name); });
 }
 
 void add_member_options(CLI::App& app, MemberChoice& choice) {
@@ -122,8 +126,9 @@ struct PlotRequest {
   PlotOptions options;
 
   void add_to(CLI::App& app) {
-    add_choice<View>(app, "--view", options.view,
-                     "The density against x, kt or p, a map in x and kt, the data of a fit, or all [all]");
+    add_choice<View>(
+        app, "--view", options.view,
+        "The density against x, kt or p, a map, the data of a fit, or a panel for each flavour [all]");
     add_number(app, "--x", options.x, "x of the curves [1e-3]");
     add_number(app, "--kt2", options.kt2, "kt^2 of the curves, in GeV^2 [25]");
     add_number(app, "--p", options.p, "p of the curves and the map, in GeV [100]");
@@ -135,6 +140,13 @@ struct PlotRequest {
     app.add_option("--label", labels, "A name for each file in turn [its file name]")
         ->allow_extra_args(false);
     app.add_option("--title", options.title, "A title");
+    app.add_option("--spectrum", options.spectra, "Predict these data of lepton pairs, such as lhcb-z-13tev")
+        ->type_name("DATA")
+        ->allow_extra_args(false);
+    add_converted(app, "--config", "FILE",
+                  "A configuration whose [drell_yan] and [fit] serve --spectrum [the result's]",
+                  [this](const std::string& text) { options.settings = load_config(text, warn); });
+    app.add_flag("--math", options.math, "Set $...$ in the labels and the title as mathematics");
     app.add_flag("--envelope", options.envelope,
                  "Draw the first file, with the range of all the files as a band");
   }
@@ -183,7 +195,7 @@ class Commands {
         ->delimiter(',')
         ->required();
 
-    auto& fit = add("fit", "Fit the gluon to structure-function data", [this] { return fit_command(run_); });
+    auto& fit = add("fit", "Fit a density to data", [this] { return fit_command(run_); });
     fit.add_option("CONFIG", run_.config, "A TOML or steering file, or - for standard input [the defaults]");
     fit.add_option("-o,--output", run_.output, "The fitted density, with the fit")
         ->type_name("FILE")
@@ -214,12 +226,13 @@ class Commands {
     merge.add_option("FILE", list_, "Results of ccfm evolve or merge")->required();
     merge.add_option("-o,--output", output_, "The HDF5 result")->required();
 
-    auto& convert = add("export", "Write a grid for CASCADE, xFitter or TMD libraries",
+    auto& convert = add("export", "Write a grid for CASCADE, xFitter, TMD libraries or LHAPDF",
                         [this] { return export_command(export_); });
     convert.add_option("FILE", export_.inputs, "A result, or the members of a set, the central one first")
         ->required();
-    add_choice<ExportFormat>(convert, "--format", export_.format,
-                             "A text grid, a set in a directory, or one with more nodes than TMDlib holds")
+    add_choice<ExportFormat>(
+        convert, "--format", export_.format,
+        "A text grid, a TMD set, one with more nodes than TMDlib holds, or its collinear partner")
         ->required();
     convert
         .add_option("-o,--output", export_.output,
@@ -233,7 +246,7 @@ class Commands {
               "A narrower range for a set, which brings its nodes closer [the result's]");
     add_range(convert, "--kt-range", export_.ranges.kt, "The same in kt, in GeV");
     add_range(convert, "--p-range", export_.ranges.p, "The same in p, in GeV");
-    convert.add_option("--set-index", export_.info.index, "SetIndex of a TMDlib set [900000]");
+    convert.add_option("--set-index", export_.info.index, "SetIndex of a set [900000]");
     convert.add_option("--description", export_.info.description, "Its SetDesc");
     convert.add_option("--authors", export_.info.authors, "Its Authors");
     convert.add_option("--reference", export_.info.reference, "Its Reference");
@@ -269,8 +282,12 @@ class Commands {
         ->type_name("FILE");
     add_choice<Observable>(dis, "--observable", dis_.observable,
                            "c is the part of charm, and b that of beauty [F2]");
+    add_choice<Process>(dis, "--process", dis_.process,
+                        "The current and the lepton of sigma_r, in the pb scheme [nc+]");
     add_member_options(dis, dis_.members);
     add_assignments(dis, run_, "Set a mass, as in --set dis.m_charm=1.4 [the file's]");
+
+    add_drell_yan();
 
     auto& plot =
         add("plot", "Draw densities, with ratios if there are several", [this] { return plot_.run(); });
@@ -281,6 +298,41 @@ class Commands {
     add("info", "Describe a result", [this] { return info_command(input_); })
         .add_option("FILE", input_, "A result, a text grid or a TMDlib set")
         ->required();
+  }
+
+  void add_drell_yan() {
+    auto& command = add("drell-yan", "Print the qT spectrum of lepton pairs, in pb/GeV",
+                        [this] { return drell_yan_command(drell_yan_); });
+    PairSelection& pairs = drell_yan_.pairs;
+    command.add_option("FILE", drell_yan_.file, "A density of the pb scheme, or a TMDlib set")->required();
+    add_number(command, "--sqrt-s", pairs.sqrt_s, "The energy of the collision, in GeV")->required();
+    add_range(command, "--mass", pairs.mass, "Of the pair, in GeV")->required();
+    command
+        .add_option_function<Names>(
+            "--rapidity",
+            [this](const Names& all) {
+              for (const std::string& text : all)
+                drell_yan_.rapidities.push_back(range_from(text, "--rapidity"));
+            },
+            "Of the pair, with its sign. Repeat it for several spectra [all]")
+        ->type_name("MIN,MAX")
+        ->allow_extra_args(false);
+    add_converted(command, "--qt", "LIST", "The edges of the bins, in GeV, such as 0,2,4",
+                  [this](const std::string& text) {
+                    for (const auto part : split(text, ',')) {
+                      const auto edge = parse_number(trim(part));
+                      if (!edge) reject("--qt: '{}' is not a finite number", excerpt(part));
+                      drell_yan_.qt_edges.push_back(*edge);
+                    }
+                  })
+        ->required();
+    add_number(command, "--lepton-pt", pairs.lepton_pt, "The least pt of both leptons, in GeV [0]");
+    add_range(command, "--lepton-eta", pairs.lepton_eta, "Of both leptons [all]");
+    add_choice<Beams>(command, "--beams", pairs.beams, "A proton goes towards positive rapidities [pp]");
+    add_member_options(command, drell_yan_.members);
+    command.footer(
+        "Example: ccfm drell-yan tmd.h5 --sqrt-s 8000 --mass 66,116 --rapidity=-0.4,0.4 --qt 0,2,4\n"
+        "It prints 'qt_min qt_max value error' for each bin.");
   }
 
   void add_checks() {
@@ -319,6 +371,7 @@ class Commands {
   RunOptions run_;
   EvalOptions eval_;
   DisOptions dis_;
+  DrellYanOptions drell_yan_;
   SelftestOptions selftest_;
   PlotRequest plot_;
   Criteria criteria_;

@@ -2,6 +2,7 @@
 
 #include <nlohmann/json.hpp>
 
+#include "plot/spectra.hpp"
 #include "results/hessian.hpp"
 
 namespace ccfm {
@@ -43,15 +44,13 @@ Json curves(const Sources& sources, View view, const Domain& domain, Point point
   panel["positions"] = positions;
   for (const auto& source : sources) {
     Json curve = {
-        {"label", source.label}, {"parton", name_of(source.parton)}, {"fitted", !source.members.empty()}};
+        {"label", source.label}, {"parton", name_of(source.parton)}, {"fitted", source.band.has_value()}};
     for (const double position : positions) {
       point.*axis = position;
       const Estimate estimate = source.evaluator.estimate(point);
       curve["value"].push_back(estimate.value);
-      double error = estimate.error;
-      for (const Evaluator& member : source.members)
-        error = std::hypot(error, member.value(point) - estimate.value);
-      curve["error"].push_back(error);
+      const double from_data = source.band ? (*source.band)(point)*estimate.value : 0;
+      curve["error"].push_back(std::hypot(estimate.error, from_data));
     }
     panel["curves"].push_back(curve);
   }
@@ -70,36 +69,44 @@ Json map(const Figure::Source& source, const Domain& domain, double p) {
           {"xs", xs},      {"kt2s", kt2s}, {"rows", rows}};
 }
 
-/// One panel for each observable.
-Json data_panels(const FitReport& report) {
-  std::map<Observable, Json> panels;
-  for (const FittedPoint& point : report.points) {
-    const FittedSet& set = report.sets[point.set];
-    Json& panel = panels[set.observable];
-    panel["observable"] = name_of(set.observable);
-    panel["points"].push_back(
-        {point.set, point.at.x, point.at.q2, point.shifted, point.error, point.prediction});
+/// One block of panels for each quantity.
+Json data_blocks(const FitRecord& fit) {
+  Json blocks = Json::array();
+  for (const FittedData& set : fit.data) {
+    auto block = std::find_if(blocks.begin(), blocks.end(),
+                              [&](const Json& one) { return one["quantity"] == set.quantity; });
+    if (block == blocks.end()) {
+      block = blocks.insert(block, Json{{"quantity", set.quantity},
+                                        {"chi2", fit.report.chi2},
+                                        {"total", fit.report.points.size()},
+                                        {"status", name_of(fit.report.status)}});
+    }
+    Json own = {{"name", set.name}, {"chi2", set.chi2}, {"factor", set.factor}};
+    for (const FittedMeasurement& point : set.points) {
+      for (std::size_t k = 0; k < set.columns.size(); ++k) own[set.columns[k]].push_back(point.kinematics[k]);
+      own["data"].push_back(point.shifted);
+      own["error"].push_back(point.error);
+      own["theory"].push_back(point.prediction);
+    }
+    (*block)["sets"].push_back(own);
   }
-  Json listed = Json::array();
-  for (auto& [observable, panel] : panels) {
-    for (const FittedSet& set : report.sets)
-      panel["sets"].push_back({{"name", set.name}, {"chi2", set.chi2}, {"points", set.points}});
-    panel["chi2"] = report.chi2;
-    panel["total"] = report.points.size();
-    panel["status"] = name_of(report.status);
-    listed.push_back(panel);
-  }
-  return listed;
+  return blocks;
 }
 
 }  // namespace
 
 void Figure::add(const ResultData& result, const std::string& label) {
+  if (!options_.spectra.empty()) {
+    options_.settings = options_.settings.value_or(result.settings);
+    spectra_.emplace_back(label, predicted_spectra(result, options_.spectra, *options_.settings));
+    return;
+  }
   const bool first = sources_.empty();
-  if (first && result.fit) fit_ = result.fit->report;
+  if (first && result.fit) fit_ = {result.fit->report, result.fit->data};
   if (options_.view == View::data && !fit_)
     reject("{} is not the result of a fit, so it has no data to draw", label);
-  if (options_.partons.empty() && fit_) options_.partons = {Parton::gluon};
+  if (options_.partons.empty() && fit_ && !result.settings.evolution.scheme->has_flavours)
+    options_.partons = {Parton::gluon};
   if (options_.partons.empty()) {
     for (const Species& species : result.species) {
       if (!is_flavour(species.parton) || (pdg_id(species.parton) > 0 && pdg_id(species.parton) < 6))
@@ -111,15 +118,20 @@ void Figure::add(const ResultData& result, const std::string& label) {
     if (first || result.find(parton) != nullptr)
       sources_.push_back({label, parton, Evaluator(result, parton), {}});
   }
-  for (std::size_t i = 0; i < eigenvectors_of(result) && options_.view != View::data; ++i) {
-    const ResultData member = hessian_member(result, 2 * i + 1);
-    for (Source& source : std::span(sources_).subspan(before))
-      source.members.emplace_back(member, source.parton);
+  for (Source& source : std::span(sources_).subspan(before)) {
+    if (eigenvectors_of(result) > 0) source.band.emplace(result, source.parton);
   }
   if (sources_.size() == before) reject("{} has none of the species that are plotted", label);
 }
 
 std::string Figure::to_json(const std::string& format) const {
+  Json figure = {{"format", format},          {"title", options_.title}, {"envelope", options_.envelope},
+                 {"math", options_.math},     {"data", Json::array()},   {"predictions", Json::array()},
+                 {"flavours", Json::array()}, {"panels", Json::array()}};
+  const auto text = [&] { return figure.dump(-1, ' ', false, Json::error_handler_t::replace); };
+  for (const auto& [label, record] : spectra_)
+    figure["predictions"].emplace_back(data_blocks(record).front())["label"] = label;
+  if (!spectra_.empty()) return text();
   const Domain domain = common_domain(sources_);
   Point usual{1e-3, 25, 100};
   domain.admit(usual, Outside::clamp);
@@ -128,23 +140,21 @@ std::string Figure::to_json(const std::string& format) const {
   for (const auto& source : sources_)
     static_cast<void>(source.evaluator.value(cut));  // Throws if it is outside.
 
-  Json figure = {
-      {"format", format},
-      {"title", options_.title},
-      {"envelope", options_.envelope},
-      {"data", fit_ && (options_.view == View::all || options_.view == View::data) ? data_panels(*fit_)
-                                                                                   : Json::array()},
-      {"panels", Json::array()}};
+  if (fit_ && (options_.view == View::all || options_.view == View::data))
+    figure["data"] = data_blocks(*fit_);
+  const bool by_flavour =
+      options_.view == View::flavours || (options_.view == View::all && fit_ && options_.partons.size() > 2);
   for (const View view : {View::x, View::kt, View::p}) {
-    if ((options_.view == View::all && (!fit_ || view != View::p)) || options_.view == view)
-      figure["panels"].push_back(curves(sources_, view, domain, cut));
+    const bool usual_view = view != View::p || (!fit_ && !by_flavour);
+    if (((options_.view == View::all || by_flavour) && usual_view) || options_.view == view)
+      figure[by_flavour ? "flavours" : "panels"].push_back(curves(sources_, view, domain, cut));
   }
   for (const auto& source : sources_) {
     const bool wanted =
         options_.view == View::map || (options_.view == View::all && !fit_ && &source == sources_.data());
     if (wanted) figure["panels"].push_back(map(source, domain, cut.p));
   }
-  return figure.dump(-1, ' ', false, Json::error_handler_t::replace);
+  return text();
 }
 
 }  // namespace ccfm

@@ -6,12 +6,13 @@
 #include <vector>
 
 #include "density/evaluator.hpp"
+#include "plot/relative_band.hpp"
 #include "settings/names.hpp"
 
 namespace ccfm {
 
-enum class View { all, x, kt, p, map, data };
-inline Names names(View /*tag*/) { return {"all", "x", "kt", "p", "map", "data"}; }
+enum class View { all, x, kt, p, map, data, flavours };
+inline Names names(View /*tag*/) { return {"all", "x", "kt", "p", "map", "data", "flavours"}; }
 
 struct PlotOptions {
   View view = View::all;
@@ -19,6 +20,9 @@ struct PlotOptions {
   std::vector<Parton> partons;      ///< Empty for all that the first result has.
   std::string title;
   bool envelope = false;  ///< Draw the first result, with the range that all of them cover.
+  bool math = false;      ///< Whether what stands between two $ in the labels and the title is mathematics.
+  std::vector<std::string> spectra{};  ///< As in fit.data. If there are any, the figure shows only them.
+  std::optional<Settings> settings{};  ///< For the spectra, in place of those of the first result.
 };
 
 /// Collects results one at a time, so that only their interpolants stay in memory.
@@ -35,13 +39,14 @@ class Figure {
     std::string label;
     Parton parton;
     Evaluator evaluator;
-    std::vector<Evaluator> members;  ///< Of a fit: one error up each eigenvector.
+    std::optional<RelativeBand> band;  ///< Of a fit.
   };
 
  private:
   PlotOptions options_;
   std::vector<Source> sources_;
-  std::optional<FitReport> fit_;  ///< That of the first result.
+  std::optional<FitRecord> fit_;  ///< That of the first result, without its members.
+  std::vector<std::pair<std::string, FitRecord>> spectra_;  ///< With the label of each result.
 };
 
 }  // namespace ccfm
