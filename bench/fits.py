@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 import h5py
-from programs import BIN, Cost, timed
+from programs import BIN, ROOT, Cost, timed
 
 START = ["A1", "A2", "A3"]
 EVOLUTION = [*START, "intrinsic_kt2", "q0", "lambda_qcd"]
@@ -65,6 +65,47 @@ def fit() -> None:
             f" {cost.seconds / unit.seconds:.2f} evolutions, {cost.megabytes:.0f} MB",
             flush=True,
         )
+
+
+def print_in_evolutions(costs: dict[str, Cost]) -> None:
+    for name, cost in costs.items():
+        ratio = cost.seconds / costs["evolve"].seconds
+        print(f"{name}: {cost.seconds:.1f} s, {ratio:.2f} evolutions, {cost.megabytes:.0f} MB")
+
+
+def branching_fit() -> None:
+    """The pb fit with its density at 2%, beside that evolution alone."""
+    with tempfile.TemporaryDirectory() as directory:
+        options = ("-o", Path(directory) / "out.h5", "--precision", "0.02", "--threads", "2", "--quiet")
+        alone = timed(
+            BIN / "ccfm",
+            "evolve",
+            ROOT / "examples/fitted/pb-qt.toml",
+            "--set=evolution.intrinsic_kt2=0.125",
+            *options,
+        )
+        whole = timed(BIN / "ccfm", "fit", ROOT / "examples/pb-fit.toml", *options)
+    print_in_evolutions({"evolve": alone, "fit": whole})
+
+
+def drell_yan() -> None:
+    """The six spectra of ATLAS with their errors, beside the evolution of their density to 2%."""
+    cuts = ("--sqrt-s", "8000", "--mass", "66,116", "--lepton-pt", "20", "--lepton-eta=-2.4,2.4")
+    edges = "0,2,4,6,8,10,13,16,20,25,30,37,45,55,65,75,85,105,150,200,900"
+    rapidities = [f"--rapidity={0.4 * i:.1f},{0.4 * (i + 1):.1f}" for i in range(6)]
+    with tempfile.TemporaryDirectory() as directory:
+        file = Path(directory) / "tmd.h5"
+        alone = timed(
+            BIN / "ccfm", "evolve", ROOT / "examples/fitted/pb-qt.toml", "-o", file, "--precision", "0.02"
+        )
+        costs = {
+            "evolve": alone,
+            "six spectra in one command": timed(
+                BIN / "ccfm", "drell-yan", file, *cuts, "--qt", edges, *rapidities
+            ),
+            "one spectrum": timed(BIN / "ccfm", "drell-yan", file, *cuts, "--qt", edges, rapidities[0]),
+        }
+    print_in_evolutions(costs)
 
 
 def fit_settings() -> None:

@@ -6,7 +6,7 @@ import subprocess
 
 from branching import branching
 from comparison import release
-from fits import fit, fit_settings
+from fits import branching_fit, drell_yan, fit, fit_settings
 from gpu_counts import gpu_counts
 from programs import BIN
 from quickstart import quickstart
@@ -110,6 +110,8 @@ def main() -> None:
             scaling,
             branching,
             fit,
+            branching_fit,
+            drell_yan,
             fit_settings,
             quickstart,
         )
