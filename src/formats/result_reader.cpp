@@ -237,6 +237,8 @@ class ResultReader {
       if (const std::string key = name_of(parton) + "_number"; file_.has_attribute("/input", key))
         start.valence_numbers[parton] = file_.number<double>("/input", key);
     }
+    if (file_.has_attribute("/input", "continued_below"))
+      start.continued_below = file_.number<double>("/input", "continued_below");
     result_.start = std::make_shared<const SampledStart>(std::move(start));
   }
 

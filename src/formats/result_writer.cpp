@@ -105,6 +105,7 @@ void save_on_threads(const ResultData& result, const Path& path, std::size_t thr
       file.dataset("/input/" + name_of(parton), {samples.size()}, samples);
     for (const auto& [parton, number] : result.start->valence_numbers)
       file.number("/input", name_of(parton) + "_number", number);
+    if (const double x = result.start->continued_below; x > 0) file.number("/input", "continued_below", x);
   }
   for (const auto& [name, shift] : result.member_shifts) file.number("/member", name, shift);
   if (result.fit) write_fit(file, result);

@@ -74,11 +74,12 @@ void check_start_is_positive(const Settings& settings, Parton parton, double num
   }
 }
 
-// Releases differ in how they continue a set below its knots, so only the x that every set has is compared.
+// Release 1.1.0 continued a set with another slope. Its shards must still merge, so beside one of them only
+// the x of the set itself count.
 bool SampledStart::matches(const SampledStart& other, double x_min) const {
-  constexpr double kInEverySet = 1e-3;
-  const auto compared = static_cast<std::ptrdiff_t>(
-      UpperIntegral::kSamples * std::sqrt(std::min(std::log(kInEverySet) / std::log(x_min), 1.0)));
+  const bool one_is_older = (continued_below > 0) != (other.continued_below > 0);
+  const double lowest = one_is_older ? std::max(continued_below, other.continued_below) : x_min;
+  const auto compared = static_cast<std::ptrdiff_t>(UpperIntegral::samples_down_to(lowest, x_min));
   const auto is_near = [](double a, double b) { return std::abs(a - b) <= 1e-9 * std::abs(a) + 1e-12; };
   return std::equal(samples.begin(), samples.end(), other.samples.begin(), other.samples.end(),
                     [&](const auto& own, const auto& theirs) {
@@ -95,6 +96,7 @@ SampledStart sample_start(const Settings& settings, const std::vector<Parton>& p
     std::vector<double>& samples = sampled.samples[parton] =
         UpperIntegral::samples_of(start.x_density, x_min);
     for (double& sample : samples) sample *= is_valence(parton) ? 1 : factor;
+    if (start.continued_below > x_min) sampled.continued_below = start.continued_below;
     if (settings.evolution.scheme->has_flavours) continue;  // A flavour may be absent.
     const double number = UpperIntegral(samples, x_min, 0)(std::log(x_min));
     check_start_is_positive(settings, parton, number);

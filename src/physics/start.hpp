@@ -53,6 +53,7 @@ struct Start {
   XFunction x_density;                 ///< xA0, integrated over kt². It may be negative.
   std::optional<KtDistribution> kt{};  ///< Only if it does not factorise. Otherwise the scheme decides.
   bool keeps_own_number = false;       ///< Otherwise valence quarks are normalised to a proton's.
+  double continued_below = 0;          ///< The lowest x of its set, if it goes on below that.
 };
 
 /// The starts of `partons`, each from its form.
@@ -67,6 +68,7 @@ struct SampledStart {
   /// x f(x), as UpperIntegral::samples_of takes it down to the grid's lowest x.
   std::map<Parton, std::vector<double>> samples;
   std::map<Parton, double> valence_numbers{};  ///< What normalisation restores, where that is not a proton's.
+  double continued_below = 0;  ///< As in Start, if the samples reach there. Files of release 1.1.0 lack it.
 
   /// Whether the two are the same, apart from rounding. The samples reach down to `x_min`.
   [[nodiscard]] bool matches(const SampledStart& other, double x_min) const;

@@ -42,19 +42,24 @@ Start valence_start(const Settings& settings, Parton parton, const Warn& warn) {
   return {std::move(input.density), {}, !input.proton};
 }
 
-/// x f of a PDG id.
-std::function<double(int, double)> densities_of(const Settings& settings, const Warn& warn) {
+struct Densities {
+  std::function<double(int id, double x)> xf;
+  double lowest_knot = 0;
+};
+
+Densities densities_of(const Settings& settings, const Warn& warn) {
   const std::string& name = settings.start.pdf;
-  if (name == "builtin") return les_houches;
+  if (name == "builtin") return {les_houches};
   const auto set = std::make_shared<const LhapdfSet>(load_lhapdf(find_lhapdf_member(name)));
   check_set(settings, *set, warn);
   const bool nearest = lower_case(set->keys.text("Extrapolator")) == "nearest";
-  return [set, name, nearest, q = settings.evolution.input_scale()](int id, double x) {
+  const auto xf = [set, name, nearest, q = settings.evolution.input_scale()](int id, double x) {
     const double value = continued(set->grid, nearest, id, x, q);
     if (!std::isfinite(value))
       reject("the LHAPDF set '{}' is not finite at x = {:.6g} and Q = {}", name, x, q);
     return value;
   };
+  return {xf, set->grid.x_min()};
 }
 
 class CollinearStart final : public StartForm {
@@ -72,11 +77,12 @@ class CollinearStart final : public StartForm {
       for (const Parton parton : partons) starts[parton] = valence_start(settings, parton, warn);
       return starts;
     }
-    const auto densities = densities_of(settings, warn);
+    const Densities densities = densities_of(settings, warn);
     const int active = settings.evolution.flavours_at(settings.evolution.input_scale());
     for (const Parton parton : partons) {
       const int id = pdg_id(settings.start.hadron == Hadron::proton ? parton : antiparticle(parton));
-      XFunction& density = starts[parton].x_density = [densities, id](double x) { return densities(id, x); };
+      starts[parton].continued_below = densities.lowest_knot;
+      XFunction& density = starts[parton].x_density = [xf = densities.xf, id](double x) { return xf(id, x); };
       const bool inactive = flavour_number(parton) > active;
       const double momentum = inactive ? x_moment(density, make_axes(settings).x_edges.front(), 1) : 0;
       if (std::abs(momentum) > 1e-4) {

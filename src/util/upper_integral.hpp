@@ -26,6 +26,12 @@ class UpperIntegral {
     return samples;
   }
 
+  /// How many of the samples lie at `x` or above it.
+  static std::size_t samples_down_to(double x, double x_min) {
+    const double share = std::sqrt(std::clamp(std::log(x) / std::log(x_min), 0.0, 1.0));
+    return 1 + static_cast<std::size_t>(share * (kSamples - 1));
+  }
+
   /// f(x) again, by the cubic through the nearest samples.
   static double value_from(std::span<const double> samples, double x_min, double x) {
     const double position = std::sqrt(-std::log(x)) / root(1, step_to(x_min));

@@ -9,6 +9,7 @@ import pdfxtmd
 import pytest
 import yaml
 from support import (
+    DATA,
     EXAMPLES,
     HAS_MPI,
     MPIRUN,
@@ -59,6 +60,28 @@ def test_a_set_brings_its_keys_and_its_signs():
     assert "has changed" in ccfm("evolve", "toy.toml", "-o", file, "--resume", status=2).stderr
     other = evolve(FROM_SET + grid, "other", 100, "--seed", 2)
     assert "starting distribution" in ccfm("merge", file, other, "-o", "both.h5", status=2).stderr
+
+
+@pytest.mark.quick
+def test_a_shard_of_an_earlier_release_goes_on_though_it_continued_its_set_otherwise():
+    """Release 1.1.0 wrote the file, and it must never be regenerated. Its grid reaches below the set."""
+    old = DATA / "format-2/below-the-knots.h5"
+    with h5py.File(old) as file:
+        Path("in.toml").write_text(file.attrs["config"])
+    other_shard = ("evolve", "in.toml", "-o", "new.h5", "--shard", "1/2")
+    ccfm(*other_shard)
+    with h5py.File(old) as theirs, h5py.File("new.h5") as ours:
+        assert abs(ours["input/gluon"][-1] / theirs["input/gluon"][-1] - 1) > 1e-6
+    ccfm("merge", old, "new.h5", "-o", "both.h5")
+    shutil.copy(old, "more.h5")
+    assert "resuming after" in ccfm("evolve", "in.toml", "-o", "more.h5", "--resume", "--chains", 256).stderr
+
+    write_set(xf=lambda pdg_id, x: start(pdg_id, x) * (1.01 if x < 2e-6 else 1))
+    ccfm(*other_shard)
+    assert "starting distribution" in ccfm("merge", old, "new.h5", "-o", "both.h5", status=2).stderr
+    write_set(Extrapolator="nearest")
+    ccfm(*other_shard)
+    assert "starting distribution" in ccfm("merge", "more.h5", "new.h5", "-o", "both.h5", status=2).stderr
 
 
 @pytest.mark.quick
