@@ -114,12 +114,19 @@ def go_on(slurm):
         slurm("scontrol", "update", f"JobId={job}", "StartTime=now")
 
 
+def works_here(pid):
+    try:
+        return Path(f"/proc/{pid}/cwd").readlink() == Path.cwd()
+    except (FileNotFoundError, ProcessLookupError):  # It was another test's, and has ended.
+        return False
+
+
 def held_runs(starts):
     """Stops the processes of ccfm once they have started, so that they cannot end before Slurm has acted."""
     wait_for(lambda: logs().count("back end") >= starts, "the start")
     time.sleep(1)
     found = [int(pid) for pid in execute(["pgrep", "--exact", "ccfm"]).stdout.split()]
-    found = [pid for pid in found if Path(f"/proc/{pid}/cwd").resolve() == Path.cwd()]
+    found = list(filter(works_here, found))
     for pid in found:
         os.kill(pid, signal.SIGSTOP)
     return found
