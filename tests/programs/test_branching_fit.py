@@ -80,6 +80,19 @@ def test_dis_gives_the_predictions_of_the_fit(fitted):
     assert "its evolution" in ccfm("dis", fitted[0], *point, "--set", "dis.m_charm=1.3", status=2).stderr
 
 
+def test_dis_gives_the_same_for_a_density_and_its_tmdlib_set():
+    changed = ("--set", "evolution.masses=[1.7, 4.2, 173]", "--set", "evolution.alpha_s=0.11")
+    ccfm("evolve", EXAMPLES / "fitted" / "pb-q.toml", "-o", "pb.h5", "--chains", 5e5, *changed)
+    ccfm("export", "pb.h5", "--format", "tmdlib", "-o", "Set")
+    points = "1e-4 3.5 0.5\n0.001 10 0.1\n0.01 100 0.5\n0.1 1000 0.3\n"
+    for what in (["sigma_r"], ["sigma_r", "--process", "cc-"], ["sigma_rc"]):
+        exact, of_set = (
+            np.loadtxt(ccfm("dis", source, "--observable", *what, input=points).stdout.splitlines())[:, 3]
+            for source in ("pb.h5", "Set")
+        )
+        assert of_set == pytest.approx(exact, rel=0.02 if what == ["sigma_rc"] else 0.01)
+
+
 @pytest.mark.parametrize(
     "header", ['Reaction = "CC e+-p"', "TermName = 'R'\nTheorExpr = 'R'\nTermSource = 'BaseDISCC'"]
 )

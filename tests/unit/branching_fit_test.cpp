@@ -1,6 +1,7 @@
 // Fits of the pb scheme to pseudo-data.
 #include <random>
 
+#include "convolution/species.hpp"
 #include "dis/any_evaluator.hpp"
 #include "fit/fitted_density.hpp"
 #include "fit/theory.hpp"
@@ -156,6 +157,32 @@ TEST(BranchingFit, TakesItsDefaultsFromTheSchemeAndRefusesWhatItCannotFit) {
                       {{{0.1, 500, 0.5}, 1, 0.1, 0, 0, {}, 7}},
                       {{condition, 0.3}, {kLeptonCharge, 1}}};
     expect_error([&] { search(pb_fit_with({}), {set}, on_all_cores()); }, {"file:7", words});
+  }
+}
+
+// This file was written by release 1.2.0, from pseudo-data, and must never be regenerated.
+TEST(BranchingFit, AStoredOneOpensWhole) {
+  const Scratch scratch;
+  const ResultData stored = load_result(data_path("format-3/branching-fit.h5"), true);
+  save_result(stored, scratch / "copy.h5");
+  for (const ResultData& result : {stored, load_result(scratch / "copy.h5", true)}) {
+    const FitReport& report = result.fit->report;
+    ASSERT_TRUE(report.points.size() == 6 && report.minima.size() == 1 && eigenvectors_of(result) == 2);
+    EXPECT_EQ(report.minima[0].starting_points, 2);
+    EXPECT_EQ(report.minima[0].values.at(1), report.parameters.at(1).value);
+    const auto& axes = result.fit->axes;
+    EXPECT_NEAR(std::hypot(axes.at(0).at(1), axes.at(1).at(1)), report.parameters.at(1).error, 1e-9);
+
+    const DisEvaluator evaluator(result, {});
+    for (const FittedPoint& point : report.points) {
+      const double value =
+          evaluator(Observable::sigma_r, Process::nc_positron, std::array{point.at})[0].value;
+      EXPECT_NEAR(value / point.prediction, 1, 3e-4);
+    }
+    const double central = result.at(Parton::u).value.back();
+    ASSERT_GT(central, 0);
+    EXPECT_NEAR(fold(result, result.settings.start).at(Parton::u).value.back() / central, 1, 1e-5);
+    EXPECT_GT(std::abs(hessian_member(result, 1).at(Parton::u).value.back() / central - 1), 1e-4);
   }
 }
 
