@@ -109,8 +109,7 @@ class SpectrumFiles final : public SpectrumSource {
     if (!keys.sqrt_s || !keys.mass)
       reject(
           "{}: this is no xFitter data file: it has no namelist &Data. A spectrum in qT needs sqrt_s and "
-          "mass in "
-          "[drell_yan]",
+          "mass in [drell_yan]",
           entry);
     std::vector<std::string> tables = settings.fit.data;
     std::erase_if(tables, [this](const std::string& one) { return !has(one); });

@@ -56,8 +56,7 @@ void StructureEvaluator::check(Observable observable, const DisPoint& point) con
       low * kReachInP < axes_.p.front() || high > axes_.p.back() * (1 + 1e-6)) {
     fail(ErrorKind::out_of_range,
          "x = {} and Q2 = {} need the gluon from that x up to 1, and at p from {:.4g} to {:.4g} GeV; the "
-         "grid covers x "
-         "from {:.4g} to {:.4g}, and p from {:.4g} to {:.4g}",
+         "grid covers x from {:.4g} to {:.4g}, and p from {:.4g} to {:.4g}",
          x, q2, low, high, axes_.x_edges.front(), axes_.x_edges.back(), axes_.p.front(), axes_.p.back());
   }
 }

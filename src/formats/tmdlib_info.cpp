@@ -17,8 +17,7 @@ constexpr std::string_view kNamesOfTmdlib =
     "PB-NLO_ptoPb208-set1 PB-NLO_ptoPb208-set2 KS-2013-linear KS-2013-non-linear KS-hardscale-linear "
     "KS-hardscale-non-linear BHKS EKMP PB-EPPS16nlo_CT14nlo_Pb208-set1 PB-EPPS16nlo_CT14nlo_Pb208-set2 "
     "PB-nCTEQ15FullNuc_208_82-set1 PB-nCTEQ15FullNuc_208_82-set2 SBRS-2013-TMDPDFs PV19_grid_pdf "
-    "PV17_grid_pdf "
-    "PV17_grid_ff_Pip PV17_grid_ff_Pim";
+    "PV17_grid_pdf PV17_grid_ff_Pip PV17_grid_ff_Pim";
 
 /// On one line, since some readers take the file line by line.
 std::string evolution_text(const Settings& settings) {

@@ -64,8 +64,7 @@ ValenceInput lhapdf_valence(const std::string& set, int pdg_id, double q) {
   if (!input.proton) {
     input.warning = fmt::format(
         "the LHAPDF set '{}' is not an unpolarised proton's (Particle: {}, with {:.3g} {} valence quarks), "
-        "so "
-        "it keeps its own number and is not scaled to {}",
+        "so it keeps its own number and is not scaled to {}",
         set, particle.empty() ? "not stated" : excerpt(particle), number, quark, expected);
   }
   return input;

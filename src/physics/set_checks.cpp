@@ -15,10 +15,9 @@ constexpr std::string_view kKnownKeys =
     "SetDesc PdfDesc MemDesc SetIndex Authors Reference Note Comment DataVersion MinLHAPDFVersion Format "
     "Verbosity Pythia6LambdaV5Compat PdfType SetType NumMembers ErrorType ErrorConfLevel Particle Flavors "
     "OrderQCD FlavorScheme NumFlavors ForcePositive Interpolator Extrapolator XMin XMax QMin QMax MZ MUp "
-    "MDown "
-    "MStrange MCharm MBottom MTop ThresholdCharm ThresholdBottom ThresholdTop AlphaS_MZ AlphaS_OrderQCD "
-    "AlphaS_Type AlphaS_Qs AlphaS_Vals AlphaS_Reference AlphaS_MassReference AlphaS_Lambda3 AlphaS_Lambda4 "
-    "AlphaS_Lambda5 AlphaS_FlavorScheme AlphaS_NumFlavors";
+    "MDown MStrange MCharm MBottom MTop ThresholdCharm ThresholdBottom ThresholdTop AlphaS_MZ "
+    "AlphaS_OrderQCD AlphaS_Type AlphaS_Qs AlphaS_Vals AlphaS_Reference AlphaS_MassReference AlphaS_Lambda3 "
+    "AlphaS_Lambda4 AlphaS_Lambda5 AlphaS_FlavorScheme AlphaS_NumFlavors";
 
 constexpr double kCouplingTolerance = 0.005;
 

@@ -11,8 +11,7 @@ int with_ranks(const std::string& /*shard*/, const std::function<int(Ranks&)>& j
   if (size != nullptr && std::string(size) != "1") {
     fail(ErrorKind::unavailable,
          "this build has no MPI, so every rank would repeat the same run; run scripts/setup and build again, "
-         "or use "
-         "--shard");
+         "or use --shard");
   }
   Ranks alone;
   return job(alone);
