@@ -56,8 +56,8 @@ struct ChainLaunch {
   std::uint64_t seed;
   std::uint64_t first_serial;
   std::uint32_t serial_stride;
-  std::uint32_t
-      serials;  ///< Once these are taken, the launch ends. Without any, it ends with the last history.
+  /// Once these are taken, the launch ends. Without any, it ends with the last history.
+  std::uint32_t serials;
   std::uint32_t batch;
   std::uint32_t threads;
   std::uint32_t turns;  ///< The most steps that a thread makes in this launch.

@@ -34,8 +34,8 @@ CCFM_INLINE Branching<Real> branch_by(const Physics& physics, const Chain<Real>&
   Real rate = 0.0F;
   Real loss = 0.0F;
   Word species = 0U;
-  Real chance_left =
-      u.spare;  // Each rival channel takes its chance off it, and the last that finds some left wins.
+  // Each rival channel takes its chance off it, and the last that finds some left wins.
+  Real chance_left = u.spare;
   List::for_each([&]<class Own>(Own /*channel*/) CCFM_LAMBDA {
     const auto if_own = [&](const auto& yes, const auto& no) CCFM_LAMBDA {
       return List::kSpecies == 1 ? yes

@@ -100,8 +100,8 @@ class HardTrials {
 
  private:
   static constexpr std::size_t kRoom = kBlock + 80;
-  alignas(
-      64) std::uint32_t columns_[Queue::kColumns + 4][kRoom];  // Lanes that are not in use may hold anything.
+  // Lanes that are not in use may hold anything.
+  alignas(64) std::uint32_t columns_[Queue::kColumns + 4][kRoom];
   std::size_t size_ = 0;
 };
 

@@ -99,7 +99,7 @@ CCFM_API int ccfm_evolve(const ccfm_config* config, int threads, ccfm_progress p
                          ccfm_result** result);
 /** Adds up shards and independent seeds, which it leaves as they are. */
 CCFM_API int ccfm_merge(size_t count, ccfm_result* const* parts, ccfm_result** result);
-/** Reads an HDF5 result or a uPDFevolv text grid. */
+/** Reads an HDF5 result, a uPDFevolv text grid or a TMDlib set. */
 CCFM_API int ccfm_result_load(const char* path, ccfm_result** result);
 /** In the pb scheme, the 13 species for another collinear set. `pdf` is as start.pdf. */
 CCFM_API int ccfm_result_fold_set(const ccfm_result* kernels, const char* pdf, ccfm_result** result);

@@ -172,8 +172,7 @@ Path find_commondata(const Path& hint) {
   if (found.empty()) {
     fail(ErrorKind::unavailable,
          "the data come with the Python package nnpdf-data, which was not found (tried {}); run "
-         "scripts/setup, or "
-         "pip install --no-deps --target DIR nnpdf-data, and set CCFM_NNPDF_DATA to DIR",
+         "scripts/setup, or pip install --no-deps --target DIR nnpdf-data, and set CCFM_NNPDF_DATA to DIR",
          join(python_candidates()));
   }
   return found;

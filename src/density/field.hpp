@@ -24,8 +24,8 @@ struct Landmarks {
   double onset = 0;             ///< The scale up to which it stays as it starts.
   bool starts_empty = false;    ///< Whether it is known to be zero there.
   bool steps_at_onset = false;  ///< Whether it is not zero just above, all the same.
-  std::vector<std::pair<double, double>>
-      small_steps{};        ///< The ln p of others, and the most that each changes it by.
+  /// For each later mass, its ln p and the largest relative step there.
+  std::vector<std::pair<double, double>> small_steps{};
   double kt2_cut = 0;       ///< Where it steps up in kt², or 0.
   double kt2_of_drift = 0;  ///< From here on, its shape moves with p. Infinity if it does not.
 };
@@ -81,9 +81,9 @@ class Field {
   bool steps_at_onset_;
   double ln_onset_;
   double ln_kt2_cut_ = std::numeric_limits<double>::infinity();
-  double first_evolved_ =
-      std::numeric_limits<double>::infinity();  ///< In t. From here on, Side::evolved interpolates.
-  std::vector<double> first_steps_;             ///< The nodes of the polynomial.
+  /// In t. From here on, Side::evolved interpolates.
+  double first_evolved_ = std::numeric_limits<double>::infinity();
+  std::vector<double> first_steps_;  ///< The nodes of the polynomial.
   Drift drift_at_onset_;
   std::array<Side, 2> sides_;
 };

@@ -96,8 +96,8 @@ std::vector<std::vector<double>> LocalModel::interpolated(
 }
 
 std::optional<Predictions> LocalModel::operator()(const Values& values, const Indices& free) const {
-  constexpr double kRelativeStep =
-      1e-7;  // Rounding and curvature then both leave a slope good to about this.
+  // Rounding and curvature then both leave a slope good to about this.
+  constexpr double kRelativeStep = 1e-7;
   const auto step_of = [&](std::size_t k) { return kRelativeStep * std::max(std::abs(values[k]), 1.0); };
 
   // The fast parameters come first in `free`, and get a forward difference. For a slow one, a central

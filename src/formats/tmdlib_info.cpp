@@ -13,11 +13,10 @@ namespace {
 constexpr std::string_view kNamesOfTmdlib =
     "GBWlight GBWcharm Bluem ccfm-JH-2013-set1 ccfm-JH-2013-set2 ccfm-JH-set1 ccfm-JH-set2 ccfm-JH-set3 "
     "ccfm-JS-2001 ccfm-setA0 ccfm-setA1 ccfm-setB0 ccfm-setB1 PB-NLO-HERAI+II-2018-set1 "
-    "PB-NLO-HERAI+II-2018-set2 "
-    "PB-NLO_ptoPb208-set1 PB-NLO_ptoPb208-set2 KS-2013-linear KS-2013-non-linear KS-hardscale-linear "
-    "KS-hardscale-non-linear BHKS EKMP PB-EPPS16nlo_CT14nlo_Pb208-set1 PB-EPPS16nlo_CT14nlo_Pb208-set2 "
-    "PB-nCTEQ15FullNuc_208_82-set1 PB-nCTEQ15FullNuc_208_82-set2 SBRS-2013-TMDPDFs PV19_grid_pdf "
-    "PV17_grid_pdf PV17_grid_ff_Pip PV17_grid_ff_Pim";
+    "PB-NLO-HERAI+II-2018-set2 PB-NLO_ptoPb208-set1 PB-NLO_ptoPb208-set2 KS-2013-linear KS-2013-non-linear "
+    "KS-hardscale-linear KS-hardscale-non-linear BHKS EKMP PB-EPPS16nlo_CT14nlo_Pb208-set1 "
+    "PB-EPPS16nlo_CT14nlo_Pb208-set2 PB-nCTEQ15FullNuc_208_82-set1 PB-nCTEQ15FullNuc_208_82-set2 "
+    "SBRS-2013-TMDPDFs PV19_grid_pdf PV17_grid_pdf PV17_grid_ff_Pip PV17_grid_ff_Pim";
 
 /// On one line, since some readers take the file line by line.
 std::string evolution_text(const Settings& settings) {

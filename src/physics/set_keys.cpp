@@ -117,8 +117,7 @@ Settings with_keys_of_set(Settings settings) {
       has_running_masses(set.keys))
     reject(
         "the LHAPDF set '{}' has MS-bar masses, and the steps of NNLO are for pole masses; give "
-        "evolution.masses "
-        "to use it all the same",
+        "evolution.masses to use it all the same",
         name);
   if (!evolution.masses)
     evolution.masses = evolution.fixed_flavours ? evolution.quark_masses() : stated_masses(set);

@@ -56,8 +56,8 @@ inline std::vector<std::string> names(Provenance /*tag*/) {
 struct TextHeader {
   std::optional<int> ikincut, ipgg, ns;
   std::optional<double> lambda;
-  std::string
-      scale_line{};  ///< "Qscal = ... Iqqbar = ...", from which generators take their choice of scale.
+  /// "Qscal = ... Iqqbar = ...", from which generators take their choice of scale.
+  std::string scale_line{};
 };
 
 struct SetRecord;

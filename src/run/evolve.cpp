@@ -283,8 +283,7 @@ std::vector<std::string> warnings_of(const RunOutcome& outcome) {
   if (outcome.agreement && !outcome.agreement->holds()) {
     warnings.push_back(
         fmt::format("the bins do not agree with the solution on a grid: {}, which is {:.0f} errors. Do not "
-                    "use them before "
-                    "`ccfm selftest` passes on this machine",
+                    "use them before `ccfm selftest` passes on this machine",
                     outcome.agreement->worst, outcome.agreement->largest_pull));
   }
   if (outcome.end == RunEnd::chain_limit)

@@ -37,10 +37,10 @@ struct Conventions {
   Preset preset = Preset::standard;
   FitSettings usual_fit{};
 
-  bool has_flavours =
-      false;  ///< Whether its species are the gluon and 12 flavours, and not sea and valence quarks.
-  bool has_kt_cut =
-      false;  ///< If so, q0 is also the lowest scale. Otherwise no structure is narrower than the start.
+  /// Whether its species are the gluon and 12 flavours, and not sea and valence quarks.
+  bool has_flavours = false;
+  /// If so, q0 is also the lowest scale. Otherwise no structure is narrower than the start.
+  bool has_kt_cut = false;
   bool has_fortran_bins = false;  ///< Whether its text grids hold bin averages, and not point values.
   double kernel_x = 1;            ///< Where the chains of form = "kernel" start.
   double form_factor = 1;         ///< On a start of the standard form.

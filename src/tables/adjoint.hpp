@@ -47,9 +47,9 @@ class AdjointSolution {
   CoarseGrid grid_;
   int start_interval_;
   CoarseField start_;  ///< The source's weight, for each state.
-  CoarseField made_at_front_,
-      depth_at_front_;  ///< What lies ahead of a chain at the last front that was set.
-  Profile start_x_{};   ///< Summed over the states.
+  /// What lies ahead of a chain at the last front that was set.
+  CoarseField made_at_front_, depth_at_front_;
+  Profile start_x_{};  ///< Summed over the states.
   std::vector<Window> windows_;
 };
 

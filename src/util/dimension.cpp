@@ -140,8 +140,8 @@ double Dimension::slope(std::span<const double> values, std::size_t i) const {
 double Dimension::remainder(std::span<const double> values, std::span<const double> noise, std::size_t i,
                             double position) const {
   constexpr double kNoiseVariances = 4;  // Noise passes for structure in one case of twenty.
-  constexpr double kBinBlur =
-      0.35;  // A bin average is never nearer to a position than this share of the bin.
+  // A bin average is never nearer to a position than this share of the bin.
+  constexpr double kBinBlur = 0.35;
   const auto [lowest, highest] = filled_around(values, i, kWindow - 1);
   const std::size_t count = std::min(kWindow, highest - lowest + 1);
   const std::size_t first = std::min(std::max(i, lowest + 2) - 2, highest + 1 - count);
