@@ -58,22 +58,33 @@ inline void bind_structure_functions(py::module_& module) {
            "process"_a = "nc+", "The values and their errors.");
 }
 
+/// An array with of(point) for each point.
+template <class FitPoint, class Of>
+auto column_of(const std::vector<FitPoint>& points, const Of& of) {
+  py::array_t<decltype(of(FitPoint()))> column(std::ssize(points));
+  std::transform(points.begin(), points.end(), column.mutable_data(), of);
+  return column;
+}
+
+/// Adds the columns that data of every kind have.
+template <class FitPoint>
+void add_measured_columns(py::dict& columns, const std::vector<FitPoint>& points) {
+  columns["value"] = column_of(points, [](const FitPoint& point) { return point.data; });
+  columns["shifted"] = column_of(points, [](const FitPoint& point) { return point.shifted; });
+  columns["error"] = column_of(points, [](const FitPoint& point) { return point.error; });
+  columns["prediction"] = column_of(points, [](const FitPoint& point) { return point.prediction; });
+  columns["pull"] = column_of(points, [](const FitPoint& point) { return point.pull(); });
+}
+
 inline py::dict columns_of(const FitReport& report) {
+  const std::vector<FittedPoint>& points = report.points;
   py::dict columns;
-  const auto add = [&](const char* name, const auto& of) {
-    py::array_t<decltype(of(FittedPoint()))> column(std::ssize(report.points));
-    std::transform(report.points.begin(), report.points.end(), column.mutable_data(), of);
-    columns[name] = column;
-  };
-  add("set", [](const FittedPoint& point) { return static_cast<std::int64_t>(point.set); });
-  add("x", [](const FittedPoint& point) { return point.at.x; });
-  add("Q2", [](const FittedPoint& point) { return point.at.q2; });
-  add("y", [](const FittedPoint& point) { return point.at.y; });
-  add("value", [](const FittedPoint& point) { return point.data; });
-  add("shifted", [](const FittedPoint& point) { return point.shifted; });
-  add("error", [](const FittedPoint& point) { return point.error; });
-  add("prediction", [](const FittedPoint& point) { return point.prediction; });
-  add("pull", [](const FittedPoint& point) { return point.pull(); });
+  columns["set"] =
+      column_of(points, [](const FittedPoint& point) { return static_cast<std::int64_t>(point.set); });
+  columns["x"] = column_of(points, [](const FittedPoint& point) { return point.at.x; });
+  columns["Q2"] = column_of(points, [](const FittedPoint& point) { return point.at.q2; });
+  columns["y"] = column_of(points, [](const FittedPoint& point) { return point.at.y; });
+  add_measured_columns(columns, points);
   return columns;
 }
 
@@ -81,18 +92,10 @@ inline py::dict fitted_data_of(const Result& result) {
   py::dict sets;
   for (const FittedData& set : result.fitted_data()) {
     py::dict columns;
-    const auto add = [&](const std::string& name, const auto& of) {
-      py::array_t<double> column(std::ssize(set.points));
-      std::transform(set.points.begin(), set.points.end(), column.mutable_data(), of);
-      columns[py::str(name)] = column;
-    };
     for (std::size_t i = 0; i < set.columns.size(); ++i)
-      add(set.columns[i], [i](const FittedMeasurement& point) { return point.kinematics.at(i); });
-    add("value", std::mem_fn(&FittedMeasurement::data));
-    add("shifted", std::mem_fn(&FittedMeasurement::shifted));
-    add("error", std::mem_fn(&FittedMeasurement::error));
-    add("prediction", std::mem_fn(&FittedMeasurement::prediction));
-    add("pull", std::mem_fn(&FittedMeasurement::pull));
+      columns[py::str(set.columns[i])] =
+          column_of(set.points, [i](const FittedMeasurement& point) { return point.kinematics.at(i); });
+    add_measured_columns(columns, set.points);
     sets[py::str(set.name)] = columns;
   }
   return sets;
