@@ -43,30 +43,36 @@ double product(const Extent& extent) {
   return std::accumulate(extent.begin(), extent.end(), 1.0, std::multiplies<>());
 }
 
-/// The chunks of a dataset as they are stored, if Writer::chunks has made it with two chunk axes. A chunk of
-/// zeros is empty. Nothing if another program has repacked the dataset, or if anything is amiss.
+/// The chunks of a dataset of T as they are stored, if Writer::chunks has made it with so many chunk axes. A
+/// chunk of zeros is empty. Nothing if another program has repacked the dataset, or if anything is amiss.
+/// `is_wanted` gets the first index.
+template <class T>
 std::optional<std::vector<std::string>> packed_chunks(hid_t dataset, const Shape& shape,
+                                                      std::size_t chunk_axes,
                                                       const std::function<bool(std::size_t)>& is_wanted) {
+  if (shape.size() <= chunk_axes) return std::nullopt;
   const Handle properties(H5Dget_create_plist(dataset));
   const Handle type(H5Dget_type(dataset));
   const Handle space(H5Dget_space(dataset));
   std::vector<hsize_t> wanted(shape.begin(), shape.end());
-  wanted[0] = wanted[1] = 1;
+  std::fill_n(wanted.begin(), chunk_axes, 1);
   std::vector<hsize_t> chunk(shape.size());
   const auto filter = [&](unsigned place) {
     return H5Pget_filter2(properties, place, nullptr, nullptr, nullptr, 0, nullptr, nullptr);
   };
   hsize_t stored = 0;
+  T fill{};
   if (H5Pget_chunk(properties, static_cast<int>(chunk.size()), chunk.data()) < 0 || chunk != wanted ||
-      H5Tequal(type, H5T_NATIVE_INT64) <= 0 || H5Pget_nfilters(properties) != 2 ||
+      H5Tequal(type, native_type<T>()) <= 0 || H5Pget_nfilters(properties) != 2 ||
       filter(0) != H5Z_FILTER_SHUFFLE || filter(1) != H5Z_FILTER_DEFLATE ||
+      H5Pget_fill_value(properties, native_type<T>(), &fill) < 0 || fill != 0 ||
       H5Dget_num_chunks(dataset, space, &stored) < 0)
     return std::nullopt;
-  std::vector<std::string> chunks(shape[0] * shape[1]);
+  std::vector<std::string> chunks(static_cast<std::size_t>(product(std::span(shape).first(chunk_axes))));
   std::vector<hsize_t> offset(shape.size());
   for (std::size_t i = 0; i < chunks.size(); ++i) {
-    offset[0] = i / shape[1];
-    offset[1] = i % shape[1];
+    for (std::size_t axis = chunk_axes, rest = i; axis-- > 0; rest /= shape[axis])
+      offset[axis] = rest % shape[axis];
     hsize_t bytes = 0;
     // For a chunk that is not there, some versions of the library fail. The count at the end tells that from
     // damage.
@@ -80,6 +86,19 @@ std::optional<std::vector<std::string>> packed_chunks(hid_t dataset, const Shape
       return std::nullopt;
   }
   return stored == 0 ? std::optional(std::move(chunks)) : std::nullopt;
+}
+
+/// This is several times faster than the library's own filters. Returns false if the chunk is corrupt.
+template <class T>
+bool unpack_chunk(const std::string& packed, std::span<T> values, std::vector<unsigned char>& room) {
+  if (packed.empty()) {
+    std::fill(values.begin(), values.end(), 0);
+    return true;
+  }
+  room.resize(values.size_bytes());
+  if (!inflate_exactly(packed, room)) return false;
+  unshuffle_bytes(room.data(), values);
+  return true;
 }
 
 }  // namespace
@@ -182,17 +201,26 @@ std::vector<T> Reader::dataset(const std::string& path, const Shape& expected) c
   check_array(path, expected);
   const Handle dataset(state_->open_dataset(*this, path));
   std::vector<T> values(static_cast<std::size_t>(product(expected)));
-  state_->checked(H5Dread(dataset, native_type<T>(), H5S_ALL, H5S_ALL, H5P_DEFAULT, values.data()), path);
+  const auto chunks = packed_chunks<T>(dataset, expected, 1, [](std::size_t /*row*/) { return true; });
+  if (!chunks) {
+    state_->checked(H5Dread(dataset, native_type<T>(), H5S_ALL, H5S_ALL, H5P_DEFAULT, values.data()), path);
+    return values;
+  }
+  std::vector<unsigned char> room;
+  for (std::size_t i = 0; i < chunks->size(); ++i) {
+    const std::size_t length = values.size() / chunks->size();
+    state_->checked(unpack_chunk((*chunks)[i], std::span(values).subspan(i * length, length), room) ? 0 : -1,
+                    path);
+  }
   return values;
 }
 
-// The chunks are unpacked here where possible, which is several times faster than the library's own filters.
 void Reader::rows(const std::string& path, const Shape& expected, std::size_t threads, const RowSink& take,
                   const std::function<bool(std::size_t row)>& wanted) const {
   check_array(path, expected);
   const Handle dataset(state_->open_dataset(*this, path));
   const std::size_t length = static_cast<std::size_t>(product(expected)) / expected[0];
-  const auto chunks = packed_chunks(dataset, expected, wanted);
+  const auto chunks = packed_chunks<std::int64_t>(dataset, expected, 2, wanted);
   if (!chunks) {
     const auto all = this->dataset<std::int64_t>(path, expected);
     for (std::size_t row = 0; row < expected[0]; ++row)
@@ -204,16 +232,10 @@ void Reader::rows(const std::string& path, const Shape& expected, std::size_t th
   parallel_for(expected[0], threads, [&](std::size_t row, std::size_t thread) {
     if (!wanted(row)) return;
     rows[thread].resize(length);
-    std::vector<unsigned char> bytes(chunk_length * sizeof(std::int64_t));
+    std::vector<unsigned char> room;
     for (std::size_t i = 0; i < expected[1]; ++i) {
-      const std::string& packed = (*chunks)[row * expected[1] + i];
       const std::span part = std::span(rows[thread]).subspan(i * chunk_length, chunk_length);
-      if (packed.empty()) {
-        std::fill(part.begin(), part.end(), 0);
-        continue;
-      }
-      state_->checked(inflate_exactly(packed, bytes) ? 0 : -1, path);
-      unshuffle_bytes(bytes.data(), part);
+      state_->checked(unpack_chunk((*chunks)[row * expected[1] + i], part, room) ? 0 : -1, path);
     }
     take(row, rows[thread]);
   });
