@@ -38,21 +38,27 @@ Estimate share_below(const Bins& bins, const Axes& axes, std::size_t ip, std::si
   return {share_by(below, above).value_or(t), spread};
 }
 
+/// Of `rows` rows of one slice.
+std::vector<float> deviations_in(const Bins& bins, const Axes& axes, std::size_t ip, std::size_t first_row,
+                                 std::size_t rows) {
+  const float* first = &bins.deviations[axes.row_index(ip, first_row, 0) * kBatches];
+  return {first, first + rows * axes.nx() * kBatches};
+}
+
 }  // namespace
 
-BinTable table_of(const Bins& bins, const Axes& axes) {
+BinTable table_of(const Bins& bins, const Axes& axes, const Range& p_range) {
   BinTable table{axes, BinTable::Kind::averages, bins.value, bins.error};
-  if (bins.deviations.empty()) return table;
-  table.deviations.reserve(axes.bins() * kBatches);
-  for (std::size_t ip = 0; ip < axes.np(); ++ip) {
-    const float* slice = &bins.deviations[axes.row_index(ip, 1, 0) * kBatches];
-    table.deviations.insert(table.deviations.end(), slice, slice + axes.nkt() * axes.nx() * kBatches);
-  }
+  table.p_range = p_range;
+  for (std::size_t ip = 0; ip < axes.np() && !bins.deviations.empty(); ++ip)
+    table.deviations.push_back(deviations_in(bins, axes, ip, 1, table.is_wanted(ip) ? axes.nkt() : 0));
   return table;
 }
 
 BinTable row_table(const Bins& bins, const Axes& axes) {
-  BinTable table{with_rows(axes, axes.rows()), BinTable::Kind::rows, {}, {}, bins.deviations};
+  BinTable table{with_rows(axes, axes.rows()), BinTable::Kind::rows, {}};
+  for (std::size_t ip = 0; ip < axes.np() && !bins.deviations.empty(); ++ip)
+    table.deviations.push_back(deviations_in(bins, axes, ip, 0, axes.rows()));
   for (std::size_t i = 0; i < axes.np() * axes.rows(); ++i) {
     const std::size_t ip = i / axes.rows();
     const std::size_t row = i % axes.rows();
@@ -72,7 +78,7 @@ BinTable integral_table(const Bins& bins, const Axes& axes, KtRange range) {
   BinTable table{with_rows(axes, 1), BinTable::Kind::rows, std::vector<double>(size),
                  std::vector<double>(size)};
   table.bias.resize(size);
-  table.deviations.resize(bins.deviations.empty() ? 0 : size * kBatches);
+  if (!bins.deviations.empty()) table.deviations.assign(axes.np(), std::vector<float>(axes.nx() * kBatches));
   std::vector<double> widths;
   widths.reserve(axes.nkt());
   for (std::size_t ik = 0; ik < axes.nkt(); ++ik) widths.push_back(axes.ln_kt2_width(ik));
@@ -99,7 +105,7 @@ BinTable integral_table(const Bins& bins, const Axes& axes, KtRange range) {
     if (bins.deviations.empty() || table.value[cell] == 0) continue;
     table.error[cell] = error_of(spread);
     for (std::size_t batch = 0; batch < kBatches; ++batch)
-      table.deviations[cell * kBatches + batch] = static_cast<float>(spread[batch] / table.value[cell]);
+      table.deviations[ip][ix * kBatches + batch] = static_cast<float>(spread[batch] / table.value[cell]);
   }
   return table;
 }

@@ -18,8 +18,9 @@ struct BinTable {
 
   // Each of these may be empty.
   std::vector<double> error{};  ///< From the Monte Carlo. Without deviations it counts as fully correlated.
-  std::vector<float> deviations{};  ///< [bin][batch], as in Bins.
-  std::vector<double> bias{};       ///< An estimate of what else may be wrong with a value.
+  /// For each slice, [kt2][x][batch], as in Bins. A slice that is not wanted has none.
+  std::vector<std::vector<float>> deviations{};
+  std::vector<double> bias{};  ///< An estimate of what else may be wrong with a value.
 
   Range p_range{0, HUGE_VAL};  ///< The slices outside need not be interpolated.
 
@@ -29,7 +30,7 @@ struct BinTable {
 };
 
 /// The bins inside the range of kt.
-BinTable table_of(const Bins& bins, const Axes& axes);
+BinTable table_of(const Bins& bins, const Axes& axes, const Range& p_range);
 
 /// The integrals over each row in kt, with the rows below and above the bins.
 BinTable row_table(const Bins& bins, const Axes& axes);

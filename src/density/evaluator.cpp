@@ -28,8 +28,7 @@ Field point_field(const ResultData& result, Parton parton, const Range& p) {
              species.points},
             landmarks};
   }
-  BinTable table = table_of(species.finest(), result.finest_axes(species));
-  table.p_range = p;
+  BinTable table = table_of(species.finest(), result.finest_axes(species), p);
   if (result.has_errors()) smooth(table, result.axes, result.settings.evolution);
   return {table, landmarks};
 }

@@ -47,16 +47,20 @@ BinTable block_of(const BinTable& table, const IndexRange& slices, const IndexRa
   block.axes.p.assign(&table.axes.p[slices.first], &table.axes.p[slices.first] + slices.size());
   block.p_range = table.p_range;
   const std::size_t length = rows.size() * table.axes.nx();
-  const auto copy = [&](auto field, std::size_t width) {
-    if ((table.*field).empty()) return;
-    (block.*field).reserve(slices.size() * length * width);
+  for (const auto field : {&BinTable::value, &BinTable::error, &BinTable::bias}) {
+    if ((table.*field).empty()) continue;
+    (block.*field).reserve(slices.size() * length);
     for (std::size_t ip = slices.first; ip < slices.end; ++ip) {
-      const auto* first = &(table.*field)[table.axes.index(ip, rows.first, 0) * width];
-      (block.*field).insert((block.*field).end(), first, first + length * width);
+      const double* first = &(table.*field)[table.axes.index(ip, rows.first, 0)];
+      (block.*field).insert((block.*field).end(), first, first + length);
     }
-  };
-  for (const auto field : {&BinTable::value, &BinTable::error, &BinTable::bias}) copy(field, 1);
-  copy(&BinTable::deviations, kBatches);
+  }
+  for (std::size_t ip = slices.first; ip < slices.end && !table.deviations.empty(); ++ip) {
+    std::vector<float>& own = block.deviations.emplace_back();
+    if (table.deviations[ip].empty()) continue;
+    const float* first = &table.deviations[ip][rows.first * table.axes.nx() * kBatches];
+    own.assign(first, first + length * kBatches);
+  }
   return block;
 }
 

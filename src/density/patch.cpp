@@ -80,16 +80,16 @@ std::vector<double> floor_under(const BinTable& table, const Dimensions& dimensi
 
 Patch::Patch(std::array<Dimension, 3> dimensions, BinTable table, const Drift& drift,
              const std::vector<double>& ln_p)
-    : interpolates_rows_(table.kind != BinTable::Kind::rows) {
+    : interpolates_rows_(table.kind != BinTable::Kind::rows),
+      per_slice_(table.value.size() / dimensions[0].size()) {
   table.error.resize(table.value.size());
   table.bias.resize(table.value.size());
   std::vector<double> floor = floor_under(table, dimensions);
   raise(table, floor);
-  const std::size_t per_slice = table.value.size() / dimensions[0].size();
   for (std::size_t ip = 0; ip < dimensions[0].size(); ++ip) {
     if (table.is_wanted(ip)) continue;
-    std::fill_n(&table.value[ip * per_slice], per_slice, 0.0);
-    if (!floor.empty()) std::fill_n(&floor[ip * per_slice], per_slice, 0.0);
+    std::fill_n(&table.value[ip * per_slice_], per_slice_, 0.0);
+    if (!floor.empty()) std::fill_n(&floor[ip * per_slice_], per_slice_, 0.0);
   }
   const auto make = [&](std::span<const double> data) { return Interpolant(dimensions, data, drift, ln_p); };
   raised_ = make(table.value);
@@ -116,17 +116,26 @@ void Patch::raise(BinTable& table, std::vector<double>& floor) {
     bias_[i] += kRounding * under;
     if (scale == 0) continue;
     noise_[i] = static_cast<float>(table.error[i] / scale);
-    for (std::size_t batch = 0; batch < kBatches && !deviations_.empty() && datum != scale; ++batch)
-      deviations_[i * kBatches + batch] *= static_cast<float>(datum / scale);
+    if (datum == scale || deviations_of(i).empty()) continue;
+    for (float& deviation :
+         std::span(deviations_[i / per_slice_]).subspan(i % per_slice_ * kBatches, kBatches))
+      deviation *= static_cast<float>(datum / scale);
   }
+}
+
+std::span<const float> Patch::deviations_of(std::size_t datum) const {
+  if (deviations_.empty() || deviations_[datum / per_slice_].empty()) return {};
+  return std::span(deviations_[datum / per_slice_]).subspan(datum % per_slice_ * kBatches, kBatches);
 }
 
 void Patch::perturb(const std::function<Interpolant(std::span<const double>)>& make,
                     const std::vector<double>& data) {
   constexpr double kLeastChange = 1e-3;  // Well above the rounding of the interpolant's floats.
   std::vector<float> sizes;
-  for (const float deviation : deviations_) {
-    if (deviation != 0) sizes.push_back(std::abs(deviation));
+  for (const std::vector<float>& slice : deviations_) {
+    for (const float deviation : slice) {
+      if (deviation != 0) sizes.push_back(std::abs(deviation));
+    }
   }
   if (sizes.empty()) return;
   const auto low = sizes.begin() + std::ssize(sizes) / 4;
@@ -135,7 +144,7 @@ void Patch::perturb(const std::function<Interpolant(std::span<const double>)>& m
   std::vector<double> changed(data.size());
   for (std::size_t batch = 0; batch < kBatches; ++batch) {
     for (std::size_t i = 0; i < data.size(); ++i) {
-      const double change = magnification_ * deviations_[i * kBatches + batch];
+      const double change = deviations_of(i).empty() ? 0 : magnification_ * deviations_of(i)[batch];
       changed[i] = data[i] * std::exp(std::clamp(change, -3.0, 3.0));
     }
     perturbed_.push_back(make(changed));
@@ -168,19 +177,19 @@ std::array<float, kBatches> Patch::relative_deviations(const Position& position)
   const std::size_t first_slice = interpolant.dimension(0).sensitivity(position[0], weights[0]);
   const std::size_t first_x = interpolant.dimension(2).sensitivity(position[2], weights[2]);
   for (std::size_t i = 0; i < weights[0].size(); ++i) {
-    if (weights[0][i] == 0) continue;
+    const std::size_t slice = first_slice + i;
+    if (weights[0][i] == 0 || (!deviations_.empty() && deviations_[slice].empty())) continue;
     const std::size_t first_row =
-        (first_slice + i) * interpolant.dimension(1).size() +
-        interpolant.dimension(1).sensitivity(interpolant.drifted(position, first_slice + i), weights[1]);
+        interpolant.dimension(1).sensitivity(interpolant.drifted(position, slice), weights[1]);
     for (std::size_t j = 0; j < weights[1].size(); ++j) {
       const std::size_t first = (first_row + j) * interpolant.dimension(2).size() + first_x;
       for (std::size_t k = 0; k < weights[2].size() && weights[1][j] != 0; ++k) {
         const auto share = static_cast<float>(weights[0][i] * weights[1][j] * weights[2][k]);
         if (deviations_.empty()) {
-          sum[0] += share * noise_[first + k];
+          sum[0] += share * noise_[slice * per_slice_ + first + k];
           continue;
         }
-        const float* bin = &deviations_[(first + k) * kBatches];
+        const float* bin = &deviations_[slice][(first + k) * kBatches];
         for (std::size_t batch = 0; batch < kBatches; ++batch) sum[batch] += share * bin[batch];
       }
     }

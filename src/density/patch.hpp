@@ -45,6 +45,8 @@ class Patch {
   void raise(BinTable& table, std::vector<double>& floor);
   void perturb(const std::function<Interpolant(std::span<const double>)>& make,
                const std::vector<double>& data);
+  /// The deviations of a datum. Empty if its slice has none.
+  [[nodiscard]] std::span<const float> deviations_of(std::size_t datum) const;
   [[nodiscard]] double remainder_of(const Interpolant& interpolant, const Position& position) const;
   [[nodiscard]] double signed_value(const Position& position) const;
   [[nodiscard]] std::array<float, kBatches> relative_deviations(const Position& position) const;
@@ -54,9 +56,11 @@ class Patch {
   std::vector<double> negative_;  ///< With a floor: each datum that is negative, and 0 for the others.
   bool interpolates_rows_;
 
-  std::vector<float> noise_;       ///< The relative error of each raised datum.
-  std::vector<float> deviations_;  ///< Relative to the raised data. If there are none, `noise_` stands in.
-  std::vector<double> bias_;       ///< What else may be wrong with each datum.
+  std::vector<float> noise_;  ///< The relative error of each raised datum.
+  /// As in BinTable, but relative to the raised data. If there are none, `noise_` stands in.
+  std::vector<std::vector<float>> deviations_;
+  std::size_t per_slice_;     ///< The number of data.
+  std::vector<double> bias_;  ///< What else may be wrong with each datum.
 
   std::vector<Interpolant> perturbed_;  ///< By each batch's deviations, times `magnification_`. Or empty.
   double magnification_ = 1;

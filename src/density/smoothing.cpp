@@ -13,6 +13,9 @@ struct KtRun {
   [[nodiscard]] std::size_t bin(std::size_t i) const { return table.axes.index(ip, first_row + i, ix); }
   [[nodiscard]] double value(std::size_t i) const { return table.value[bin(i)]; }
   [[nodiscard]] double error(std::size_t i) const { return table.error.empty() ? 0 : table.error[bin(i)]; }
+  [[nodiscard]] float* deviations(std::size_t i) const {
+    return &table.deviations[ip][table.axes.index(0, first_row + i, ix) * kBatches];
+  }
 
   /// Replaces the first `size` bins by a square matrix times them. Their errors follow.
   void mix(std::span<const double> matrix, std::size_t size) {
@@ -29,16 +32,14 @@ struct KtRun {
       }
       for (std::size_t j = 0; j < size && with_deviations && mixed[i].value != 0; ++j) {
         const auto share = static_cast<float>(matrix[i * size + j] * value(j) / mixed[i].value);
-        const float* deviations = &table.deviations[bin(j) * kBatches];
-        for (std::size_t batch = 0; batch < kBatches; ++batch)
-          mixed[i].spread[batch] += share * deviations[batch];
+        const float* own = deviations(j);
+        for (std::size_t batch = 0; batch < kBatches; ++batch) mixed[i].spread[batch] += share * own[batch];
       }
     }
     for (std::size_t i = 0; i < size; ++i) {
       table.value[bin(i)] = mixed[i].value;
       if (!table.error.empty()) table.error[bin(i)] = std::sqrt(mixed[i].variance);
-      if (with_deviations)
-        std::copy_n(mixed[i].spread.begin(), kBatches, &table.deviations[bin(i) * kBatches]);
+      if (with_deviations) std::copy_n(mixed[i].spread.begin(), kBatches, deviations(i));
     }
   }
 };
