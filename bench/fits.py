@@ -67,7 +67,13 @@ def fit() -> None:
         )
 
 
-def print_in_evolutions(costs: dict[str, Cost]) -> None:
+def print_in_evolutions(commands: dict[str, tuple[str | Path, ...]]) -> None:
+    """Runs ccfm with each in turn, five times, and holds the medians against that of "evolve"."""
+    turns = [[timed(BIN / "ccfm", *command) for command in commands.values()] for _ in range(5)]
+    costs = {
+        name: sorted(own, key=lambda cost: cost.seconds)[len(turns) // 2]
+        for name, own in zip(commands, zip(*turns, strict=True), strict=True)
+    }
     for name, cost in costs.items():
         ratio = cost.seconds / costs["evolve"].seconds
         print(f"{name}: {cost.seconds:.1f} s, {ratio:.2f} evolutions, {cost.megabytes:.0f} MB")
@@ -77,15 +83,10 @@ def branching_fit() -> None:
     """The pb fit with its density at 2%, beside that evolution alone."""
     with tempfile.TemporaryDirectory() as directory:
         options = ("-o", Path(directory) / "out.h5", "--precision", "0.02", "--threads", "2", "--quiet")
-        alone = timed(
-            BIN / "ccfm",
-            "evolve",
-            ROOT / "examples/fitted/pb-qt.toml",
-            "--set=evolution.intrinsic_kt2=0.125",
-            *options,
+        fitted = (ROOT / "examples/fitted/pb-qt.toml", "--set=evolution.intrinsic_kt2=0.125")
+        print_in_evolutions(
+            {"evolve": ("evolve", *fitted, *options), "fit": ("fit", ROOT / "examples/pb-fit.toml", *options)}
         )
-        whole = timed(BIN / "ccfm", "fit", ROOT / "examples/pb-fit.toml", *options)
-    print_in_evolutions({"evolve": alone, "fit": whole})
 
 
 def drell_yan() -> None:
@@ -95,17 +96,14 @@ def drell_yan() -> None:
     rapidities = [f"--rapidity={0.4 * i:.1f},{0.4 * (i + 1):.1f}" for i in range(6)]
     with tempfile.TemporaryDirectory() as directory:
         file = Path(directory) / "tmd.h5"
-        alone = timed(
-            BIN / "ccfm", "evolve", ROOT / "examples/fitted/pb-qt.toml", "-o", file, "--precision", "0.02"
+        spectra = ("drell-yan", file, *cuts, "--qt", edges)
+        print_in_evolutions(
+            {
+                "evolve": ("evolve", ROOT / "examples/fitted/pb-qt.toml", "-o", file, "--precision", "0.02"),
+                "six spectra in one command": (*spectra, *rapidities),
+                "one spectrum": (*spectra, rapidities[0]),
+            }
         )
-        costs = {
-            "evolve": alone,
-            "six spectra in one command": timed(
-                BIN / "ccfm", "drell-yan", file, *cuts, "--qt", edges, *rapidities
-            ),
-            "one spectrum": timed(BIN / "ccfm", "drell-yan", file, *cuts, "--qt", edges, rapidities[0]),
-        }
-    print_in_evolutions(costs)
 
 
 def fit_settings() -> None:

@@ -17,4 +17,6 @@ def release_bin() -> Path:
         subprocess.run(["tar", "-x"], cwd=source, input=archive.stdout, check=True)
         for command in ("-S . -B build -G Ninja -DCCFM_FORTRAN=OFF", "--build build --target ccfm_program"):
             subprocess.run(["cmake", *command.split()], cwd=source, stdout=subprocess.DEVNULL, check=True)
+    if not (source / ".deps").exists():
+        (source / ".deps").symlink_to(ROOT / ".deps")  # A fit looks for its data there.
     return source / "build/bin"
