@@ -104,6 +104,18 @@ def test_without_apt_setup_takes_the_conda_that_it_finds_or_says_how_to_get_one(
     assert "gxx" not in setup("--quick")[1] + setup()[1]
 
 
+def test_a_build_from_the_quickstart_is_configured_anew_once_mpi_and_fortran_have_come(setup):
+    mock_conda("micromamba")
+    setup("--quick")
+    cache = Path("build/CMakeCache.txt")
+    cache.parent.mkdir()
+    cache.write_text("CCFM_MPI:BOOL=OFF\n")
+    setup("--quick")
+    assert cache.exists()
+    setup()
+    assert not cache.exists()
+
+
 def test_a_user_without_root_gets_conda_and_one_with_all_packages_needs_none(setup):
     mock_conda("micromamba")
     program("mock/apt-get", "echo apt-get >>installed")
