@@ -46,6 +46,10 @@ def read_headers(app: Sphinx, config: Config) -> None:
     xml.mkdir(parents=True, exist_ok=True)
     settings = (HERE / "Doxyfile").read_text() + f'XML_OUTPUT = "{xml}"\n'
     subprocess.run(["doxygen", "-"], input=settings, text=True, cwd=ROOT / "include", check=True)
+    # Newer Doxygens close the bracket of a function pointer before its name, which Breathe cannot read.
+    header = xml / "ccfm_8h.xml"
+    closed_early = r"\(\*\)(</type>.*?<argsstring>)"
+    header.write_text(re.sub(closed_early, r"(*\1)", header.read_text(), flags=re.DOTALL))
     config.breathe_projects = {"ccfm": str(xml)}
 
 
