@@ -111,7 +111,11 @@ def pending(slurm):
 def go_on(slurm):
     """Slurm holds a requeued job back for two minutes, unless it is told not to."""
     for job in pending(slurm):
-        slurm("scontrol", "update", f"JobId={job}", "StartTime=now")
+        try:
+            slurm("scontrol", "update", f"JobId={job}", "StartTime=now")
+        except AssertionError as refusal:
+            if "no longer pending" not in str(refusal):  # It may have started since it was listed.
+                raise
 
 
 def works_here(pid):
